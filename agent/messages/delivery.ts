@@ -1,0 +1,13 @@
+import * as z from 'zod';
+import { streamSchema } from '../protocol/record.ts';
+
+/** A batch holds consecutive records of one stream. */
+export const MAX_BATCH_RECORDS = 500;
+
+export const ackSchema = z
+  .object({ stream: streamSchema, from: z.int().min(1), to: z.int().min(1) })
+  .describe('The records from..to of a stream, both included, are committed');
+export type Ack = z.infer<typeof ackSchema>;
+
+export const presenceSchema = z.enum(['online', 'offline', 'lost']);
+export type Presence = z.infer<typeof presenceSchema>;
