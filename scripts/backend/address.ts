@@ -1,0 +1,26 @@
+import { InputError } from '../../config/input-error.ts';
+
+export interface Address {
+  readonly host: string;
+  readonly port: number;
+}
+
+export const LOOPBACK = '127.0.0.1';
+
+/** Reads HOST:PORT, [IPv6]:PORT, or a port alone, which is then on loopback. */
+export function parseListen(text: string): Address {
+  const [, ipv6, name, port] = /^(?:\[([\da-f:.]+)\]:|([\w.-]*):)?(\d{1,5})$/i.exec(text.trim()) ?? [];
+  if (port === undefined || Number(port) > 65_535) {
+    throw new InputError(`--listen ${text}: write it as HOST:PORT, such as 127.0.0.1:8178.`);
+  }
+  return { host: ipv6 ?? (name?.length ? name : LOOPBACK), port: Number(port) };
+}
+
+export function isLoopback(host: string): boolean {
+  return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
+}
+
+/** A URL fit for a message or a log: no password, and no query, which may hold one. */
+export function withoutSecrets(url: string): string {
+  return url.replace(/^([^/]*\/\/[^:/]*):.*@/, '$1@').replace(/\?.*/, '');
+}

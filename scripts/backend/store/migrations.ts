@@ -1,0 +1,63 @@
+import type { Database } from './sql.ts';
+
+export type Migration = (engine: Database['engine']) => readonly string[];
+
+function firstSchema(engine: Database['engine']): readonly string[] {
+  const isSqlite = engine === 'sqlite';
+  const id = isSqlite ? 'id INTEGER PRIMARY KEY' : 'id BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY';
+  const key = isSqlite ? 'TEXT' : 'TEXT COLLATE "C"';
+  return [
+    `CREATE TABLE records (
+      ${id},
+      stream ${key} NOT NULL,
+      seq BIGINT NOT NULL,
+      unit ${key} NOT NULL,
+      kind TEXT NOT NULL,
+      operator TEXT,
+      received_ms BIGINT NOT NULL,
+      body TEXT NOT NULL,
+      UNIQUE (stream, seq))`,
+    `CREATE INDEX records_of_unit ON records (unit, id)`,
+    `CREATE TABLE units (
+      unit ${key} PRIMARY KEY,
+      presence TEXT,
+      presence_ms BIGINT,
+      contact_ms BIGINT,
+      last_call_ms BIGINT,
+      status TEXT,
+      retired_ms BIGINT)`,
+    `CREATE TABLE commands (
+      ${id},
+      command_id ${key} NOT NULL UNIQUE,
+      unit ${key} NOT NULL,
+      name TEXT NOT NULL,
+      args TEXT NOT NULL,
+      created_ms BIGINT NOT NULL,
+      expires_ms BIGINT NOT NULL,
+      sent_ms BIGINT NOT NULL,
+      state TEXT NOT NULL,
+      state_ms BIGINT NOT NULL,
+      settled_by TEXT,
+      reason TEXT,
+      result TEXT)`,
+    `CREATE INDEX commands_of_unit ON commands (unit, id)`,
+    `CREATE INDEX open_commands ON commands (id) WHERE settled_by IS NULL`,
+    `CREATE TABLE set_aside (
+      ${id},
+      digest ${key} NOT NULL UNIQUE,
+      unit ${key} NOT NULL,
+      channel TEXT NOT NULL,
+      kind TEXT NOT NULL,
+      reason TEXT NOT NULL,
+      first_ms BIGINT NOT NULL,
+      last_ms BIGINT NOT NULL,
+      times BIGINT NOT NULL,
+      dismissed_ms BIGINT,
+      bytes BIGINT NOT NULL,
+      content ${isSqlite ? 'BLOB' : 'BYTEA'} NOT NULL)`,
+    `CREATE INDEX set_aside_of_unit ON set_aside (unit, id)`,
+  ];
+}
+
+/** The schema's version is the number of these that have run. Add to the end; never change one that is released. */
+export const MIGRATIONS: readonly Migration[] = [firstSchema];

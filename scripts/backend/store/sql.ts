@@ -1,0 +1,38 @@
+export type SqlValue = string | number | Uint8Array | null;
+
+/** A table's columns with their PostgreSQL types, in the order of a row's values. */
+export interface Table {
+  readonly name: string;
+  readonly columns: Readonly<Record<string, 'text' | 'bigint'>>;
+}
+
+/** Statements are written once for both engines, with $1, $2, … for their parameters. */
+export interface Reader {
+  all<Row>(sql: string, params?: readonly SqlValue[]): Promise<Row[]>;
+}
+
+export interface Transaction extends Reader {
+  /** Gives the number of rows changed. */
+  run(sql: string, params?: readonly SqlValue[]): Promise<number>;
+  /** Inserts in order, passes over the rows whose key is taken, and gives the number inserted. */
+  insertNew(table: Table, rows: readonly (readonly SqlValue[])[]): Promise<number>;
+}
+
+export interface Database extends Reader {
+  readonly engine: 'sqlite' | 'postgres';
+  /** For messages: the path, or the URL without its password. */
+  readonly name: string;
+  /**
+   * Resolves once the work is on disk. Writers take turns, across processes too: what a transaction has read stays
+   * true until it commits, two backends cannot deadlock, and row ids grow in the order of the commits.
+   */
+  write<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result>;
+  close(): Promise<void>;
+}
+
+export type Access = 'read' | 'write';
+
+/** PostgreSQL refuses NUL in text and SQLite cuts the text there. JSON escapes it, so a stored record never has one. */
+export function storable(value: SqlValue): SqlValue {
+  return typeof value === 'string' && value.includes('\0') ? value.replaceAll('\0', '\ufffd') : value;
+}
