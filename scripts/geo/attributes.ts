@@ -1,0 +1,60 @@
+import type { Attributes } from './shapes.ts';
+
+/** For each field, the values that are wanted. */
+export type Filter = Readonly<Record<string, readonly (string | number)[]>>;
+
+/** Text without what varies with who typed it: case, accents, spaces and punctuation. */
+export function folded(text: string): string {
+  return text
+    .normalize('NFKD')
+    .toLowerCase()
+    .replaceAll('œ', 'oe')
+    .replace(/[^\p{L}\p{N}]/gu, '');
+}
+
+/** The first of these fields that a feature has, in any case. Undefined if it has none of them. */
+export function valueOf(attributes: Attributes, fields: readonly string[]): Attributes[string] | undefined {
+  const names = Object.keys(attributes);
+  for (const field of fields) {
+    const name = names.find((candidate) => candidate.trim().toLowerCase() === field.trim().toLowerCase());
+    if (name !== undefined) return attributes[name];
+  }
+  return undefined;
+}
+
+export function textOf(attributes: Attributes, fields: readonly string[]): string {
+  return String(valueOf(attributes, fields) ?? '')
+    .normalize('NFC')
+    .trim();
+}
+
+/** "05" is 5, since a code may have been stored or typed as a number. */
+function comparable(value: string | number): string {
+  const text = String(value).normalize('NFC').trim().toLowerCase();
+  return /^\d+$/.test(text) ? text.replace(/^0+\B/, '') : text;
+}
+
+export function matches(attributes: Attributes, filter: Filter): boolean {
+  return Object.entries(filter).every(([field, wanted]) => {
+    const value = comparable(valueOf(attributes, [field]) ?? '');
+    return wanted.some((candidate) => comparable(candidate) === value);
+  });
+}
+
+const listed = (values: Iterable<string>): string => {
+  const distinct = [...new Set(values)];
+  return distinct.slice(0, 15).join(', ') + (distinct.length > 15 ? ', …' : '');
+};
+
+export const fieldsOf = (features: readonly Attributes[]): string =>
+  listed(features.flatMap((attributes) => Object.keys(attributes))) || 'none';
+
+/** Why a filter keeps none of these features. */
+export function explainFilter(features: readonly Attributes[], filter: Filter): string {
+  const faults = Object.entries(filter).map(([field, wanted]) =>
+    features.some((attributes) => valueOf(attributes, [field]) !== undefined)
+      ? `${field} = ${listed(wanted.map(String))} is asked for, and it has ${listed(features.map((attributes) => textOf(attributes, [field])))}`
+      : `it has no field "${field}" (its fields: ${fieldsOf(features)})`,
+  );
+  return `the filter keeps nothing: ${faults.join('; ')}`;
+}

@@ -1,0 +1,119 @@
+import type { TownHall } from '../../agent/protocol/assess.ts';
+import { cantonCode, fiveCharacterCode } from '../../agent/protocol/canton-code.ts';
+import { folded, textOf, type Filter } from '../geo/attributes.ts';
+import { Clipper } from '../geo/clip.ts';
+import { dissolve } from '../geo/dissolve.ts';
+import type { Layer, Layers } from '../geo/layer.ts';
+import { codeFields, communesWithin, nameFields, placesWithin, type Commune } from '../geo/places.ts';
+import { areaOf, grow, type Shape } from '../geo/shapes.ts';
+import { windingAt, Zone } from '../geo/zone.ts';
+import type { Canton } from './survey.ts';
+
+const MAP_MARGIN_M = 200;
+const PLACES_MARGIN_M = 5000;
+/** A canton may be a white zone. With no coverage this far around it, the map is taken to be the wrong one. */
+const MAP_NEAR_M = 10_000;
+/** Several areas that add up to more than this are a département's, not the communes of one canton. */
+const MAX_UNFILTERED_KM2 = 2000;
+const PICK_REMEDY = 'Pick it with a filter, as in boundary = { file = "…", filter = { code = "4807" } }';
+
+/** A canton of the survey, with its boundary. */
+export interface Site {
+  readonly canton: Canton;
+  readonly zone: Zone;
+}
+
+export interface Geography {
+  readonly clipper: Clipper;
+  /** The map's polygons in and around the canton. */
+  readonly coverage: readonly Shape[];
+  readonly covered: Zone;
+  /** Cut at the canton's boundary. */
+  readonly communes: readonly Commune[];
+  readonly townHalls: readonly TownHall[] | null;
+  /** Those that seem to be the canton's, yet lie outside its boundary, where no sample counts. */
+  readonly townHallsOutside: readonly string[];
+}
+
+/** What picks the canton out of its boundary file, which may hold many cantons, or else the canton's communes. */
+function boundaryFilter(layer: Layer, { code, name }: Canton): Filter | undefined {
+  const { spec } = layer;
+  const spellings = [code, fiveCharacterCode(code)];
+  if (spec.filter) {
+    const spelt = (value: string | number): (string | number)[] => (cantonCode(value) === code ? spellings : [value]);
+    return Object.fromEntries(Object.entries(spec.filter).map(([field, values]) => [field, values.flatMap(spelt)]));
+  }
+  const features = layer.features().map((attributes) => ({ attributes, code: textOf(attributes, codeFields(spec)) }));
+  if (new Set(features.map((feature) => feature.code)).size <= 1) return undefined;
+
+  const own = features.find((feature) => cantonCode(feature.code) === code);
+  const field = own && codeFields(spec).find((candidate) => textOf(own.attributes, [candidate]) === own.code);
+  if (own && field) {
+    // "48007" is also a commune's code: in five characters, the name must agree too.
+    const sameName = folded(textOf(own.attributes, nameFields(spec))) === folded(name);
+    if (spec.codeField || own.code.length < 5 || sameName) return { [field]: spellings };
+  } else if (features.every((feature) => feature.code.length !== 4)) {
+    return undefined;
+  }
+  throw layer.fault(
+    `it holds ${features.length} areas, and it is not clear which make canton ${code} (${name}). ${PICK_REMEDY}`,
+  );
+}
+
+export async function loadSite(canton: Canton, layers: Layers): Promise<Site> {
+  const layer = await layers.open(canton.boundary);
+  const filter = boundaryFilter(layer, canton);
+  const parts = layer.whole('area', filter);
+  const rings = dissolve(parts.flatMap(({ paths }) => paths));
+  const features = new Set(parts.map(({ attributes }) => attributes)).size;
+  if (!filter && features > 1 && areaOf(rings) > MAX_UNFILTERED_KM2 * 1e6) {
+    throw layer.fault(`its ${features} areas together are too large to be canton ${canton.code}. ${PICK_REMEDY}`);
+  }
+  if (rings.length === 0) throw layer.fault(`the boundary of canton ${canton.code} encloses nothing`);
+  return { canton, zone: new Zone(rings) };
+}
+
+const named = ({ canton }: Site): string => `canton ${canton.code} (${canton.name})`;
+
+function coverageOf(layer: Layer, site: Site): readonly Shape[] {
+  const coverage = layer.within(grow(site.zone.box, MAP_MARGIN_M), 'area');
+  if (coverage.length > 0 || layer.within(grow(site.zone.box, MAP_NEAR_M), 'area').length > 0) return coverage;
+  throw layer.nothingNear('area', named(site));
+}
+
+/** A file may hold a whole département, and its limits may stray a little from the canton's. */
+function communesOf(layer: Layer, site: Site, clipper: Clipper): (Commune & { whole: Commune['rings'] })[] {
+  const cantonArea = areaOf(site.zone.rings);
+  const communes = communesWithin(layer, grow(site.zone.box, PLACES_MARGIN_M)).flatMap(({ name, rings: whole }) => {
+    const rings = clipper.clip(whole);
+    // The second case is that of a town shared between cantons.
+    return areaOf(rings) > Math.min(areaOf(whole) / 2, cantonArea / 10) ? { name, rings, whole } : [];
+  });
+  if (communes.length === 0) throw layer.nothingNear('area', named(site));
+  return communes;
+}
+
+export async function loadGeography(site: Site, layers: Layers): Promise<Geography> {
+  const { canton, zone } = site;
+  const clipper = new Clipper(zone.rings);
+  const coverage = coverageOf(await layers.open(canton.coverageMap), site);
+  const covered = new Zone(coverage.flatMap(({ paths }) => paths));
+  const communes = canton.communes ? communesOf(await layers.open(canton.communes), site, clipper) : [];
+  if (!canton.townHalls) return { clipper, coverage, covered, communes, townHalls: null, townHallsOutside: [] };
+
+  const layer = await layers.open(canton.townHalls);
+  const places = placesWithin(layer, grow(zone.box, PLACES_MARGIN_M)).map(({ name, x, y }) => {
+    const commune = communes.find(({ whole }) => windingAt(whole, x, y) !== 0);
+    return { name: name || (commune?.name ?? `(${Math.round(x)}, ${Math.round(y)})`), x, y, commune };
+  });
+  const townHalls = places.filter((place) => zone.contains(place)).map(({ name, x, y }) => ({ name, x, y }));
+  if (townHalls.length === 0) throw layer.nothingNear('point', named(site));
+  const outside = places.filter((place) => !zone.contains(place) && (place.commune ?? communes.length === 0));
+  return { clipper, coverage, covered, communes, townHalls, townHallsOutside: outside.map(({ name }) => name) };
+}
+
+export function clipAll(polygons: readonly Shape[], clipper: Clipper): Shape[] {
+  return polygons
+    .map((polygon) => ({ ...polygon, paths: clipper.clip(polygon.paths) }))
+    .filter(({ paths }) => paths.length > 0);
+}

@@ -1,0 +1,43 @@
+import type { Figures } from '../../agent/protocol/assess.ts';
+import type { Warning } from '../../agent/protocol/warnings.ts';
+import type { ReadingWarning } from './records.ts';
+
+export const RESULTS_FORMAT = 1;
+
+export type ReportWarning =
+  | Warning
+  | ReadingWarning
+  | { readonly kind: 'contested'; readonly count: number }
+  | { readonly kind: 'nothing-covered' }
+  | { readonly kind: 'town-halls-outside'; readonly names: readonly string[] };
+
+/** A canton's results.json. */
+export interface CantonResults extends Omit<Figures, 'warnings'> {
+  readonly generator: 'cantonnier';
+  readonly format: typeof RESULTS_FORMAT;
+  readonly code: string;
+  readonly name: string;
+  readonly operator: string;
+  readonly contractor: string;
+  /** Article 2: the day by which an inconsistent map must be corrected. */
+  readonly correctBy: string | null;
+  readonly correctiveMeasures: string | null;
+  readonly nextSteps: readonly string[];
+  readonly warnings: readonly (ReportWarning & { readonly message: string })[];
+}
+
+export const RESULTS_FILE = 'results.json';
+export const SYNTHESIS_FILES = ['synthese.xlsx', 'synthese.csv'] as const;
+export const CANTON_FILES = [
+  'rapport.html',
+  'accessibilite.xlsx',
+  'accessibilite.csv',
+  'mesures.xlsx',
+  'mesures.csv',
+  'etalonnage.xlsx',
+  'etalonnage.csv',
+  'carte.svg',
+  'etalonnage.svg',
+  'couverture.zip',
+  RESULTS_FILE,
+] as const;
