@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import type { AddressInfo, Server } from 'node:net';
 import { InputError } from '../../config/input-error.ts';
 
 export interface Address {
@@ -23,4 +25,23 @@ export function isLoopback(host: string): boolean {
 /** A URL fit for a message or a log: no password, and no query, which may hold one. */
 export function withoutSecrets(url: string): string {
   return url.replace(/^([^/]*\/\/[^:/]*):.*@/, '$1@').replace(/\?.*/, '');
+}
+
+const LISTEN_FAULTS: Readonly<Record<string, string>> = {
+  EADDRINUSE: 'the port is in use',
+  EACCES: 'this user may not use that port',
+  EADDRNOTAVAIL: 'that is not an address of this machine',
+  ENOTFOUND: 'the name is not known',
+};
+
+/** Gives HOST:PORT as a URL writes it, with the port that was chosen if it was 0. */
+export async function listenOn(server: Server, { host, port }: Address, remedy: string): Promise<string> {
+  const name = host.includes(':') ? `[${host}]` : host;
+  try {
+    await once(server.listen(port, host), 'listening');
+  } catch (error) {
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    throw new InputError(`cannot listen on ${name}:${port}: ${LISTEN_FAULTS[code] ?? message}. ${remedy}`);
+  }
+  return `${name}:${(server.address() as AddressInfo).port}`;
 }

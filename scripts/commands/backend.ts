@@ -1,5 +1,136 @@
-import type { Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { FRENCH_TIMEZONE } from '../../agent/protocol/hours.ts';
+import { DEFAULT_BROKER_PORT, DEFAULT_LISTEN } from '../backend/defaults.ts';
+import type { BackendFlags } from '../backend/serve.ts';
+import type { Fleet, FleetFlags, ListFlags, SendFlags } from '../fleet/fleet.ts';
+
+const BACKEND_HELP = `
+Secrets can also come from CANTONNIER_BROKER_PASSWORD, CANTONNIER_TOKEN and PGPASSWORD.
+
+Examples:
+  cantonnier backend --db fleet.db
+  cantonnier backend --db fleet.db --survey survey.toml \\
+    --broker mqtts://_backend@broker.example.org:8884 --broker-ca ca.crt --broker-password-file broker.password`;
+
+const FLEET_HELP = `
+Examples:
+  cantonnier fleet
+  cantonnier fleet show van-07
+  cantonnier fleet send van-07 pause
+  cantonnier fleet --backend https://fleet.example.org --token-file token send --all resume`;
+
+const SEND_HELP = `
+Commands:
+  pause, resume                  stop calling until told to resume, across restarts
+  resend since=DATE              send the records again, from a local date or a UTC time
+  restart-modem [operator=NAME]  one modem, or all of the unit's
+  restart-agent
+  diagnostics                    get the recent log and the masked AT traces
+  configure KEY=VALUE...         windows, calibration_enabled, calibration_max_per_stop, flush_seconds,
+                                 status_seconds, compress; reset=true goes back to the unit's file
+
+Examples:
+  cantonnier fleet send van-07 diagnostics --wait 1min
+  cantonnier fleet send van-07,van-08 resend since=2027-06-15
+  cantonnier fleet send --all configure windows=08:00-12:00,14:00-17:00 --expires 3d`;
+
+function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+}
+
+/** An option that a service can also set in its environment file: --broker-ca as CANTONNIER_BROKER_CA. */
+function setting(flags: string, description: string): Option {
+  const option = new Option(flags, description);
+  return option.env(`CANTONNIER_${option.name().replaceAll('-', '_').toUpperCase()}`);
+}
+
+function addBackend(program: Command): void {
+  const embeddedPort = setting('--broker-port <port>', `the embedded broker's port (default: ${DEFAULT_BROKER_PORT})`);
+  program
+    .command('backend')
+    .summary("store the units' records and serve the fleet page")
+    .description(
+      "Stores each of the units' records once, carries commands to them, and serves the fleet page and its API.",
+    )
+    .addOption(setting('--db <db>', 'a SQLite file, created if need be, or a postgres:// URL').makeOptionMandatory())
+    .addOption(setting('--broker <url>', 'mqtt[s]://[USER@]HOST[:PORT]; without it, an embedded broker on loopback'))
+    .addOption(setting('--broker-password-file <file>', "the password of the URL's user"))
+    .addOption(setting('--broker-ca <file>', "the authority that signed the broker's certificate"))
+    .addOption(setting('--broker-cert <file>', "the backend's own certificate"))
+    .addOption(setting('--broker-key <file>', 'its private key'))
+    .addOption(embeddedPort.argParser(wholeNumber(0, 65_535)).conflicts('broker'))
+    .addOption(setting('--listen <host:port>', 'the address of the page and the API').default(DEFAULT_LISTEN))
+    .addOption(setting('--token-file <file>', 'the token that the page asks for; needed anywhere but on loopback'))
+    .addOption(setting('--survey <file>', "a survey file, to show each canton's progress"))
+    .addOption(setting('--tiles <url>', 'a background for the map, as https://HOST/{z}/{x}/{y}.png'))
+    .addOption(setting('--tiles-credit <text>', 'the credit that its licence asks for'))
+    .addOption(setting('--timezone <name>', "the one of the units' hours").default(FRENCH_TIMEZONE))
+    .addHelpText('after', BACKEND_HELP)
+    .action(async (flags: BackendFlags) => (await import('../backend/serve.ts')).serve(flags));
+}
+
+function addFleet(program: Command): void {
+  const parent = program
+    .command('fleet')
+    .summary('list the units, or send them a command')
+    .description('Lists the units that a running backend knows, and sends them commands.')
+    .addOption(setting('--backend <url>', "the fleet page's address").default(`http://${DEFAULT_LISTEN}`))
+    .addOption(setting('--token-file <file>', "the backend's token, unless CANTONNIER_TOKEN holds it"))
+    .option('--json', 'print JSON, as the API gives it')
+    .configureHelp({ showGlobalOptions: true })
+    .addHelpText('after', FLEET_HELP);
+  const fleet = async (): Promise<Fleet> => new (await import('../fleet/fleet.ts')).Fleet(parent.opts<FleetFlags>());
+  const listing = (usage: string, description: string): Command =>
+    parent
+      .command(usage)
+      .description(description)
+      .option('--unit <unit>', 'list those of one unit')
+      .option('--limit <count>', 'how many to list, newest first', wholeNumber(1, 20_000), 50);
+
+  parent
+    .command('list', { isDefault: true })
+    .description('list the units, with those that need attention first (the default)')
+    .allowExcessArguments()
+    .action(async (_: object, { args: [word] }: Command) => {
+      if (word !== undefined)
+        parent.error(`error: unknown command '${word}'. To command a unit: fleet send UNIT COMMAND`);
+      await (await fleet()).list();
+    });
+  parent
+    .command('show <unit>')
+    .description('show one unit: its modems, settings, commands and events')
+    .action(async (unit: string) => (await fleet()).show(unit));
+  parent
+    .command('send')
+    .description('send a command to one unit, several or all')
+    .usage('(<unit>[,<unit>...] | --all) <command> [key=value...] [options]')
+    .argument('<words...>')
+    .option('--all', 'send it to every unit')
+    .option('--expires <duration>', 'how long it may wait for a unit that is out of coverage', '24h')
+    .option('--wait <duration>', 'wait that long for the outcome, and exit 1 unless all succeed')
+    .addHelpText('after', SEND_HELP)
+    .action(async (words: string[], flags: SendFlags) => (await fleet()).send(words, flags));
+  listing('commands [id]', 'list the commands sent, or show one with its result').action(
+    async (id: string | undefined, flags: ListFlags) => (await fleet()).commands(id, flags),
+  );
+  listing('set-aside [id]', 'list what the backend could not take in, or print the bytes of one item').action(
+    async (id: string | undefined, flags: ListFlags) => (await fleet()).setAside(id, flags),
+  );
+  parent
+    .command('dismiss <unit>')
+    .description("clear a unit's alarms about what was set aside")
+    .action(async (unit: string) => (await fleet()).dismiss(unit));
+  parent
+    .command('retire <unit>')
+    .description('take a unit off the list until it is heard again')
+    .action(async (unit: string) => (await fleet()).retire(unit));
+}
 
 export function addBackendCommands(program: Command): void {
   program.commandsGroup('In the office:');
+  addBackend(program);
+  addFleet(program);
 }

@@ -25,6 +25,8 @@ function firstSchema(engine: Database['engine']): readonly string[] {
       contact_ms BIGINT,
       last_call_ms BIGINT,
       status TEXT,
+      state TEXT,
+      state_ms BIGINT,
       retired_ms BIGINT)`,
     `CREATE TABLE commands (
       ${id},

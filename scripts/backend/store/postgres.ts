@@ -25,10 +25,10 @@ function statements(client: pg.Pool | pg.PoolClient): Transaction {
     all: async <Row>(sql: string, params: readonly SqlValue[] = []) =>
       (await client.query(sql, params.map(storable))).rows as Row[],
     run: async (sql, params = []) => (await client.query(sql, params.map(storable))).rowCount ?? 0,
-    async insertNew({ name, columns }, rows) {
+    async insert({ name, columns, onConflict }, rows) {
       const arrays = Object.values(columns).map((type, index) => `$${index + 1}::${type}[]`);
       const { rowCount } = await client.query(
-        `INSERT INTO ${name} (${Object.keys(columns).join()}) SELECT * FROM unnest(${arrays.join()}) ON CONFLICT DO NOTHING`,
+        `INSERT INTO ${name} (${Object.keys(columns).join()}) SELECT * FROM unnest(${arrays.join()}) ON CONFLICT ${onConflict}`,
         arrays.map((_, index) => rows.map((row) => storable(row[index] ?? null))),
       );
       return rowCount ?? 0;

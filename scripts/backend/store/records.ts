@@ -32,6 +32,7 @@ const RECORDS: Table = {
     received_ms: 'bigint',
     body: 'text',
   },
+  onConflict: 'DO NOTHING',
 };
 
 const ROWS_PER_READ = 1_000;
@@ -86,7 +87,7 @@ export async function insertRecords(
   const rows = records.map(({ record, line }) => {
     return [record.stream, record.seq, record.unit, record.kind, keyOf(record.operator), nowMs, line];
   });
-  const stored = await transaction.insertNew(RECORDS, rows);
+  const stored = await transaction.insert(RECORDS, rows);
   if (stored === records.length) return { stored, duplicates: 0, conflicts: [] };
 
   const newRows = await transaction.all<{ stream: string; seq: number }>(

@@ -4,6 +4,8 @@ export type SqlValue = string | number | Uint8Array | null;
 export interface Table {
   readonly name: string;
   readonly columns: Readonly<Record<string, 'text' | 'bigint'>>;
+  /** What follows ON CONFLICT. */
+  readonly onConflict: string;
 }
 
 /** Statements are written once for both engines, with $1, $2, … for their parameters. */
@@ -14,8 +16,8 @@ export interface Reader {
 export interface Transaction extends Reader {
   /** Gives the number of rows changed. */
   run(sql: string, params?: readonly SqlValue[]): Promise<number>;
-  /** Inserts in order, passes over the rows whose key is taken, and gives the number inserted. */
-  insertNew(table: Table, rows: readonly (readonly SqlValue[])[]): Promise<number>;
+  /** Inserts many rows at once, in order, and gives the number changed. */
+  insert(table: Table, rows: readonly (readonly SqlValue[])[]): Promise<number>;
 }
 
 export interface Database extends Reader {

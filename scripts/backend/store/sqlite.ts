@@ -32,13 +32,13 @@ class Connection implements Transaction {
     return promised(() => this.#prepare(sql).run(params.map(storable)).changes);
   }
 
-  async insertNew(table: Table, rows: readonly (readonly SqlValue[])[]): Promise<number> {
+  async insert(table: Table, rows: readonly (readonly SqlValue[])[]): Promise<number> {
     const names = Object.keys(table.columns);
     const row = `(${names.map(() => '?').join()})`;
     let inserted = 0;
     let next = 0;
     for (const count of ROWS_PER_INSERT) {
-      const sql = `INSERT INTO ${table.name} (${names.join()}) VALUES ${Array(count).fill(row).join()} ON CONFLICT DO NOTHING`;
+      const sql = `INSERT INTO ${table.name} (${names.join()}) VALUES ${Array(count).fill(row).join()} ON CONFLICT ${table.onConflict}`;
       for (; next + count <= rows.length; next += count) {
         inserted += await this.run(sql, ([] as SqlValue[]).concat(...rows.slice(next, next + count)));
       }

@@ -1,0 +1,104 @@
+// What the JSON API gives. The page and `cantonnier fleet` read it through these types. Times are ISO 8601, in UTC.
+import type { Presence } from '../../agent/messages/delivery.ts';
+import type { Alarm, DayCounts, Status } from '../../agent/messages/status.ts';
+
+/** `act`: something is wrong. `watch`: it may be. */
+export type Attention = 'act' | 'watch' | 'none';
+
+export interface UnitView {
+  readonly unit: string;
+  /** The unit's own state while it is heard; else stalled, out-of-coverage, silent, off or unknown. */
+  readonly state: string;
+  readonly reason: string;
+  readonly attention: Attention;
+  readonly presence: Presence | null;
+  readonly lastContact: string | null;
+  readonly lastCall: string | null;
+  readonly position: Status['position'];
+  /** The unit's, then the backend's about it. */
+  readonly alarms: readonly Alarm[];
+  readonly backlog: number | null;
+  /** Null unless the last status counts today's calls. */
+  readonly today: DayCounts | null;
+  /** The names of the commands that are not settled yet, oldest first. */
+  readonly pending: readonly string[];
+  /** Whether it was paused when last heard. */
+  readonly paused: boolean;
+}
+
+export interface FleetView {
+  readonly time: string;
+  readonly timezone: string;
+  readonly version: string;
+  readonly notice: string | null;
+  readonly tiles: { readonly url: string; readonly credit: string } | null;
+  /** What keeps the backend itself from working, as sentences. */
+  readonly faults: readonly string[];
+  /** Those that need attention come first. */
+  readonly units: readonly UnitView[];
+}
+
+export type CommandState = 'waiting' | 'executing' | 'successful' | 'failed';
+
+export interface CommandView {
+  readonly id: string;
+  readonly unit: string;
+  readonly name: string;
+  readonly args: Readonly<Record<string, unknown>>;
+  readonly created: string;
+  readonly expires: string;
+  readonly state: CommandState;
+  readonly updated: string;
+  readonly reason: string | null;
+  readonly hasResult: boolean;
+}
+
+export interface CommandDetail extends CommandView {
+  readonly result: Readonly<Record<string, unknown>> | null;
+}
+
+/** `payload`: a whole message, not acknowledged. `record` and `conflict`: one line of an acknowledged batch. */
+export type SetAsideKind = 'payload' | 'record' | 'conflict';
+
+export interface SetAsideView {
+  readonly id: number;
+  readonly unit: string;
+  readonly channel: string;
+  readonly kind: SetAsideKind;
+  readonly reason: string;
+  readonly first: string;
+  readonly last: string;
+  readonly times: number;
+  readonly bytes: number;
+  readonly dismissed: boolean;
+}
+
+export interface UnitDetail extends UnitView {
+  readonly status: Status | null;
+  readonly commands: readonly CommandView[];
+  readonly setAside: readonly SetAsideView[];
+  readonly events: readonly { readonly time: string | null; readonly text: string }[];
+}
+
+export interface Point {
+  readonly unit: string;
+  readonly operator: string;
+  readonly time: string;
+  readonly lat: number;
+  readonly lon: number;
+  readonly outcome: 'success' | 'failure';
+  readonly reason: string;
+  readonly levelDbm: number | null;
+}
+
+export interface PointsView {
+  /** Give it back as `after` to get only what has come since. */
+  readonly cursor: number;
+  readonly points: readonly Point[];
+}
+
+export interface Health {
+  readonly ok: boolean;
+  readonly broker: boolean;
+  readonly database: boolean;
+}
