@@ -1,0 +1,133 @@
+import * as z from 'zod';
+import { messageOf } from '../../hal/errors.ts';
+import type { Amend, Journal } from '../journal.ts';
+import type { Log } from '../log.ts';
+import type { SeenCommand } from '../memory.ts';
+import { COMMAND_ARGS, commandIdSchema, commandSchema, isCommandName } from '../messages/command.ts';
+import type { Command, CommandArgs, CommandName, Reply } from '../messages/command.ts';
+import { parseJson } from '../uplink/outbox.ts';
+
+export interface Done {
+  readonly result?: Reply['result'];
+  /** Stored together with the final state, so that neither can outlive the other. */
+  readonly amend?: Amend;
+  /** The agent is restarting, and its next start gives the final state. */
+  readonly unfinished?: boolean;
+}
+
+/** Each throws to fail, with the reason for its reply. */
+export type Actions = { readonly [Name in CommandName]: (args: CommandArgs<Name>) => Done | Promise<Done> };
+
+const MAX_REMEMBERED = 200;
+const MAX_WAITING = 50;
+
+const withId = z.object({ id: commandIdSchema });
+const explain = ({ issues }: z.ZodError): string =>
+  issues
+    .map(({ path, message }) => [...path.map(String), message].join(': '))
+    .join('; ')
+    .slice(0, 300);
+
+/** Carries out the office's commands: each once, in order, to a final state and an event record. */
+export class Commands {
+  private readonly waiting: unknown[] = [];
+  private running: Promise<void> | null = null;
+
+  constructor(
+    private readonly journal: Journal,
+    private readonly log: Log,
+    private readonly actions: Actions,
+    private readonly nowUtcMs: () => number,
+    private readonly reply: (reply: Reply) => void,
+  ) {}
+
+  /** Settles what the last run left open, and repeats the replies that never reached the broker. */
+  async resume(): Promise<void> {
+    for (const seen of this.journal.memory.commands) {
+      const { id, state } = seen.reply;
+      if (state !== 'executing') {
+        if (!seen.replied) this.reply(seen.reply);
+      } else if (seen.name === 'restart-agent') {
+        await this.settle(seen, { id, state: 'successful' });
+      } else {
+        await this.settle(seen, { id, state: 'failed', reason: 'the unit restarted before the command had finished' });
+      }
+    }
+  }
+
+  /** One beyond the limit is dropped unanswered, so the backend sends it again. */
+  receive(payload: Buffer): void {
+    if (this.waiting.length >= MAX_WAITING) return;
+    this.waiting.push(parseJson(payload));
+    this.running ??= this.work();
+  }
+
+  markReplied({ id, state }: Reply): void {
+    const isIt = (seen: SeenCommand): boolean => seen.reply.id === id && seen.reply.state === state && !seen.replied;
+    if (state === 'executing' || !this.journal.memory.commands.some(isIt)) return;
+    void this.journal.remember(({ commands }) => ({
+      commands: commands.map((seen) => (isIt(seen) ? { ...seen, replied: true } : seen)),
+    }));
+  }
+
+  private async work(): Promise<void> {
+    do await this.handle(this.waiting.shift());
+    while (this.waiting.length > 0);
+    this.running = null;
+  }
+
+  private async handle(message: unknown): Promise<void> {
+    const id = withId.safeParse(message).data?.id;
+    if (id === undefined) return this.log.warn({}, 'ignored a command that has no valid id');
+    const seen = this.journal.memory.commands.find(({ reply }) => reply.id === id);
+    if (seen) return this.reply(seen.reply);
+
+    const parsed = commandSchema.safeParse(message);
+    const command = parsed.data ?? { id, name: 'malformed', expires: new Date(0).toISOString(), args: {} };
+    try {
+      if (parsed.error) throw new Error(`malformed command: ${explain(parsed.error)}`);
+      const done = await this.execute(command);
+      if (!done.unfinished) await this.settle(command, { id, state: 'successful', result: done.result }, done.amend);
+    } catch (error) {
+      await this.settle(command, { id, state: 'failed', reason: messageOf(error) });
+    }
+  }
+
+  private async execute(command: Command): Promise<Done> {
+    const { id, name, expires } = command;
+    if (Date.parse(expires) <= this.nowUtcMs()) throw new Error(`expired at ${expires}`);
+    if (!isCommandName(name))
+      throw new Error(`unknown command. This unit knows: ${Object.keys(COMMAND_ARGS).join(', ')}`);
+    const args = COMMAND_ARGS[name].safeParse(command.args);
+    if (args.error) throw new Error(`bad arguments: ${explain(args.error)}`);
+
+    const executing: Reply = { id, state: 'executing' };
+    const isStored = await this.journal.remember(this.noting(command, executing));
+    // Without a trace on the disk it could run twice. Diagnostics may, and are most wanted then.
+    if (!isStored && name !== 'diagnostics') throw new Error(this.journal.fault ?? 'the store cannot be written');
+    this.reply(executing);
+    return (this.actions[name] as (args: unknown) => Done | Promise<Done>)(args.data);
+  }
+
+  private async settle(command: Pick<Command, 'name' | 'expires'>, reply: Reply, amend?: Amend): Promise<void> {
+    const { id, state, reason } = reply;
+    this.log.info({ command: command.name, id, reason }, state);
+    // Diagnostics are too large to keep, and stale by the time that anyone asks again.
+    const noting = this.noting(command, command.name === 'diagnostics' ? { id, state, reason } : reply);
+    await this.journal.event('command', { id, name: command.name, state, reason }, (memory) => ({
+      ...amend?.(memory),
+      ...noting(memory),
+    }));
+    this.reply(reply);
+  }
+
+  /** Makes room by forgetting the command that expires first, which is the least likely to come again and run. */
+  private noting({ name, expires }: Pick<Command, 'name' | 'expires'>, reply: Reply): Amend {
+    return ({ commands }) => {
+      const others = commands.filter((seen) => seen.reply.id !== reply.id);
+      const [soonest] =
+        others.length < MAX_REMEMBERED ? [] : others.toSorted((a, b) => Date.parse(a.expires) - Date.parse(b.expires));
+      return { commands: [...others.filter((seen) => seen !== soonest), { name, expires, reply, replied: false }] };
+    };
+  }
+}

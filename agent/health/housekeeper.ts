@@ -1,0 +1,139 @@
+import type { UnitConfig } from '../../config/unit.ts';
+import { InputError } from '../../config/input-error.ts';
+import { Nap, type Clock } from '../../hal/clock.ts';
+import { messageOf } from '../../hal/errors.ts';
+import { finishInterrupted } from '../cycle/turns.ts';
+import type { DayKeeper } from '../day.ts';
+import type { Journal } from '../journal.ts';
+import { DAY_MS, localDay } from '../protocol/hours.ts';
+import type { Medium } from '../store/medium.ts';
+import { isLow, pruneBefore, pruneForSpace } from '../store/retention.ts';
+import type { Damage, Store } from '../store/store.ts';
+import type { Alarms } from './alarms.ts';
+
+export interface HousekeeperParts {
+  readonly config: Pick<UnitConfig, 'keepDays' | 'timezone'>;
+  readonly clock: Clock;
+  readonly medium: Medium;
+  readonly store: Store;
+  readonly journal: Journal;
+  readonly alarms: Alarms;
+  readonly days: DayKeeper;
+  readonly utcMs: () => number | null;
+  /** Whether the day's last window has closed, by trusted time. */
+  readonly isDayOver: () => boolean;
+  readonly onOpened: () => void;
+}
+
+const ROUND_MS = 30_000;
+const TROUBLED_ROUND_MS = 5_000;
+const DAMAGE_ALARM_MS = DAY_MS;
+const MEGABYTE = 1024 * 1024;
+
+/** Keeps the store open and the disk from filling, and does each day's chores. One thing at a time. */
+export class Housekeeper {
+  freeMb: number | null = null;
+
+  private readonly nap: Nap;
+  private damagedMs = -Infinity;
+  private choresDue = false;
+  private stopped = false;
+  private running: Promise<void> = Promise.resolve();
+
+  constructor(private readonly parts: HousekeeperParts) {
+    this.nap = new Nap(parts.clock);
+  }
+
+  /** Why no call may start, if the store is why. */
+  get hold(): string | null {
+    const { journal, store } = this.parts;
+    return (
+      journal.fault ??
+      (store.hasReserve ? null : 'the disk is full of records that are not delivered, or of other files')
+    );
+  }
+
+  /** Rejects if the store is another agent's or a newer release's. Any other trouble is waited out. */
+  async start(): Promise<void> {
+    await this.round(true);
+    this.running = (async () => {
+      while (!this.stopped) {
+        await this.nap.wait(this.hold === null ? ROUND_MS : TROUBLED_ROUND_MS);
+        await this.round(false);
+      }
+    })();
+  }
+
+  async stop(): Promise<void> {
+    this.stopped = true;
+    this.nap.wake();
+    await this.running;
+  }
+
+  /** For when something has changed that a round would notice. */
+  wake(): void {
+    this.nap.wake();
+  }
+
+  /** The calendar's daily job. Its clock may be wrong, so the round checks the GPS's. */
+  askForChores(): void {
+    this.choresDue = true;
+    this.nap.wake();
+  }
+
+  noteDamage(damage: Damage): void {
+    this.damagedMs = this.parts.clock.monotonicMs();
+    void this.parts.journal.event('store', damage);
+    this.parts.alarms.set('store', damage.message);
+  }
+
+  private async round(isFirst: boolean): Promise<void> {
+    const { clock, journal, alarms } = this.parts;
+    let trouble: string | null;
+    try {
+      if (!journal.isOpen) await this.open();
+      trouble = await this.tendDisk();
+      await journal.flush();
+      if (journal.fault === null) await this.tendDay();
+    } catch (error) {
+      if (isFirst && error instanceof InputError) throw error;
+      trouble = `the store cannot be used (${messageOf(error)}). Check the card and the rights on data_dir`;
+      if (!journal.isOpen) journal.fault = trouble;
+    }
+    const { hold } = this;
+    alarms.set('disk', hold === null ? trouble : `measuring is paused: ${hold}`);
+    if (clock.monotonicMs() - this.damagedMs > DAMAGE_ALARM_MS) alarms.set('store', null);
+  }
+
+  private async open(): Promise<void> {
+    await this.parts.journal.open();
+    await finishInterrupted(this.parts.journal);
+    this.parts.onOpened();
+  }
+
+  private async tendDisk(): Promise<string | null> {
+    const { medium, store, journal } = this.parts;
+    this.freeMb = Math.floor((await medium.space()).freeBytes / MEGABYTE);
+    const records = await pruneForSpace(store, () => medium.space());
+    if (records > 0) void journal.event('pruned', { records, cause: 'space' });
+    await store.holdReserve();
+    return isLow(await medium.space()) ? `the disk is nearly full: ${this.freeMb} MB are left` : null;
+  }
+
+  private async tendDay(): Promise<void> {
+    const { config, store, journal, days } = this.parts;
+    const utcMs = this.parts.utcMs();
+    if (utcMs === null) return;
+    const day = localDay(utcMs, config.timezone);
+    // A unit that was off when the chores were due catches up as soon as it learns that the date has changed.
+    const isNewDay = day !== journal.memory.today?.day;
+    const isEvening = this.choresDue && this.parts.isDayOver();
+    this.choresDue = false;
+
+    await (isNewDay ? days.turnTo(day) : days.storeDistance());
+    if (isEvening && !isNewDay) await days.summarise();
+    if (!isNewDay && !isEvening) return;
+    const records = await pruneBefore(store, utcMs - config.keepDays * DAY_MS);
+    if (records > 0) void journal.event('pruned', { records, cause: 'age' });
+  }
+}

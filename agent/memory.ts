@@ -1,0 +1,62 @@
+import type { Settings } from '../config/settings.ts';
+import type { PinTry } from '../hal/modem/sim-card.ts';
+import type { Reply } from './messages/command.ts';
+import type { DayCounts } from './messages/status.ts';
+import type { CallKind } from './protocol/call.ts';
+import type { CallRecord } from './protocol/record.ts';
+
+// What the agent remembers across restarts. Each top-level key is one document of the store, and part of its format.
+
+/** All that is known of an attempt at its dialling. */
+export type Dialling = { readonly kind: CallKind } & Pick<
+  CallRecord,
+  'time' | 'operator' | 'imei' | 'lat' | 'lon' | 'speedKmh' | 'odometerM' | 'fixAgeMs'
+>;
+
+export interface StopCount {
+  readonly lat: number;
+  readonly lon: number;
+  readonly day: string;
+  readonly calls: number;
+}
+
+export interface SeenCommand {
+  readonly name: string;
+  readonly expires: string;
+  readonly reply: Reply;
+  /** The broker has had the reply. */
+  readonly replied: boolean;
+}
+
+type ByName<T> = Readonly<Partial<Record<string, T>>>;
+
+export interface Memory {
+  /** Attempts that have no record yet. After a power cut each becomes an `interrupted` one. */
+  readonly intents: ByName<Dialling>;
+  /** By modem. */
+  readonly turns: ByName<{ readonly dialUtcMs: number; readonly stop: StopCount | null }>;
+  readonly today: (DayCounts & { readonly summarised: boolean }) | null;
+  readonly paused: boolean;
+  readonly settings: Partial<Settings>;
+  /** Oldest first. */
+  readonly commands: readonly SeenCommand[];
+  /** The pairs of modem and SIM that have made a call ring from LTE, as digests. */
+  readonly voice: readonly string[];
+  /** By a digest of the modem's name and the PIN. */
+  readonly pins: ByName<PinTry>;
+}
+
+export const EMPTY_MEMORY: Memory = {
+  intents: {},
+  turns: {},
+  today: null,
+  paused: false,
+  settings: {},
+  commands: [],
+  voice: [],
+  pins: {},
+};
+
+export function without<T>(entries: ByName<T>, name: string): ByName<T> {
+  return Object.fromEntries(Object.entries(entries).filter(([key]) => key !== name));
+}

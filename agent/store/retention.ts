@@ -1,0 +1,61 @@
+import { kept, prunable } from './ledger.ts';
+import type { Space } from './medium.ts';
+import { pieces, subtract } from './ranges.ts';
+import { trustedTimeOf, withUnit } from './stamp.ts';
+import type { Store } from './store.ts';
+
+// Small enough that a call's write never waits long for its turn.
+const PIECE = 500;
+const LOW_BYTES = 100 * 1024 * 1024;
+
+export function isLow({ freeBytes, totalBytes }: Space): boolean {
+  return freeBytes < Math.min(LOW_BYTES, totalBytes / 5);
+}
+
+/** Deletes the oldest delivered records until the disk is no longer low, and says how many. */
+export async function pruneForSpace(store: Store, space: () => Promise<Space>): Promise<number> {
+  let pruned = 0;
+  for (const piece of pieces(prunable(store.ledger), PIECE)) {
+    if (!isLow(await space())) break;
+    pruned += await store.prune(piece);
+  }
+  return pruned;
+}
+
+/** Deletes the delivered records that are older than a moment, and says how many. */
+export async function pruneBefore(store: Store, cutoffMs: number): Promise<number> {
+  let pruned = 0;
+  for (const piece of pieces(prunable(store.ledger), PIECE)) {
+    const young = (await store.read(piece)).find(({ json }) => (trustedTimeOf(json) ?? -Infinity) >= cutoffMs);
+    if (young?.index !== piece[0]) pruned += await store.prune([piece[0], young ? young.index - 1 : piece[1]]);
+    if (young) break;
+  }
+  return pruned;
+}
+
+/** Makes undelivered again all that is kept from the first record that `isDue`, and gives its number. */
+export async function markForResending(store: Store, isDue: (utcMs: number) => boolean): Promise<number> {
+  let from = store.ledger.last + 1;
+  for (const piece of [...pieces(kept(store.ledger), PIECE)].reverse()) {
+    const dated = (await store.read(piece)).flatMap(({ index, json }) => {
+      const utcMs = trustedTimeOf(json);
+      return utcMs === null ? [] : [{ index, due: isDue(utcMs) }];
+    });
+    const first = dated.find(({ due }) => due);
+    if (!first && dated.length > 0) break;
+    from = first?.index ?? from;
+  }
+  const { delivered, sentThrough } = store.ledger;
+  await store.note(
+    { delivered: subtract(delivered, [[from, Infinity]]), sentThrough: Math.min(sentThrough, from - 1) },
+    true,
+  );
+  return from;
+}
+
+/** All that is kept, as JSON lines, a piece at a time. */
+export async function* exportLines(store: Store, unit: string): AsyncGenerator<string> {
+  for (const piece of pieces(kept(store.ledger), PIECE)) {
+    yield (await store.read(piece)).map(({ json }) => `${withUnit(unit, json)}\n`).join('');
+  }
+}

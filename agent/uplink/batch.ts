@@ -1,0 +1,30 @@
+import { gzipSync } from 'node:zlib';
+import type { Range } from '../store/ranges.ts';
+import { identityOf, withUnit } from '../store/stamp.ts';
+import type { StoredRecord } from '../store/store.ts';
+
+/** Consecutive records of one stream. */
+export interface Batch {
+  readonly stream: string;
+  /** A record's number in the store, less its seq. The same for a whole stream. */
+  readonly offset: number;
+  readonly range: Range;
+  readonly records: readonly StoredRecord[];
+}
+
+/** The first batch of some records: up to the end of their stream, or to the first that is missing. */
+export function firstBatch(stored: readonly StoredRecord[]): Batch | null {
+  const [first] = stored;
+  if (!first) return null;
+  const { stream, seq } = identityOf(first.json);
+  const end = stored.findIndex(
+    ({ index, json }, at) => index !== first.index + at || identityOf(json).stream !== stream,
+  );
+  const records = end < 0 ? stored : stored.slice(0, end);
+  return { stream, offset: first.index - seq, range: [first.index, first.index + records.length - 1], records };
+}
+
+export function encodeBatch(unit: string, { records }: Batch, compress: boolean): Buffer {
+  const lines = Buffer.from(records.map(({ json }) => `${withUnit(unit, json)}\n`).join(''));
+  return compress ? gzipSync(lines) : lines;
+}

@@ -1,0 +1,23 @@
+import type { Channel } from '../messages/topics.ts';
+
+export interface Connection {
+  /** Resolves on the broker's PUBACK. Rejects with a Refusal, or when the connection closes. */
+  publish(channel: Channel, payload: Buffer | string, retain?: boolean): Promise<void>;
+  /** Only a graceful close keeps the broker from announcing the unit as lost. */
+  close(graceful: boolean): Promise<void>;
+  /** The channels that the broker will not let this unit read. */
+  readonly refusedSubscriptions: readonly Channel[];
+}
+
+export interface ConnectionListener {
+  message(channel: Channel, payload: Buffer): void;
+  closed(reason: string): void;
+}
+
+/** One attempt. It rejects with the cause and the remedy, and never reconnects or queues by itself. */
+export type Transport = (listener: ConnectionListener) => Promise<Connection>;
+
+/** The broker was reached and said no, so trying again soon would only cost data. */
+export class Refusal extends Error {
+  override readonly name = 'Refusal';
+}

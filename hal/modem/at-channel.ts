@@ -1,0 +1,172 @@
+import type { Cancel, Clock } from '../clock.ts';
+import { LineSplitter, type Link, type OpenLink } from '../link.ts';
+import { cleanLine, isBareReply, isCallResult, isError } from './at-lines.ts';
+import { ModemFault } from './fault.ts';
+import { maskIdentifiers, type Tracer } from './trace.ts';
+
+export interface AtCommand {
+  readonly text: string;
+  readonly timeoutMs?: number;
+  /** Its reply has lines with no prefix. */
+  readonly bare?: boolean;
+  /** An OK may follow its ERROR, and must not be taken for the next command's. */
+  readonly okAfterError?: boolean;
+  readonly written?: () => void;
+}
+
+export interface AtReply {
+  readonly ok: boolean;
+  /** The final result. Empty for an aborted dial that gave none. */
+  readonly result: string;
+  readonly lines: readonly string[];
+  readonly echoed: boolean;
+}
+
+interface Pending {
+  readonly command: AtCommand;
+  readonly prefix: string | undefined;
+  readonly lines: string[];
+  readonly resolve: (reply: AtReply) => void;
+  readonly reject: (fault: ModemFault) => void;
+  echoed: boolean;
+  error?: string;
+  cancelDeadline?: Cancel;
+}
+
+// A healthy modem has been seen to take 3 s.
+const DEFAULT_TIMEOUT_MS = 5_000;
+const STRAY_OK_MS = 200;
+const ABORT_MS = 2_000;
+const MAX_QUEUED = 16;
+const MAX_REPLY_LINES = 200;
+const MAX_LINE_LENGTH = 4_096;
+
+const isDial = (command: AtCommand): boolean => command.text.startsWith('ATD');
+
+/** One reader and one queue: commands take turns, each under a deadline that no unsolicited line extends. */
+export class AtChannel {
+  /** Lines that belong to no command. */
+  onUnsolicited: (line: string) => void = () => undefined;
+  onClosed: (fault: ModemFault) => void = () => undefined;
+
+  private readonly splitter = new LineSplitter(MAX_LINE_LENGTH);
+  private readonly queue: Pending[] = [];
+  private current: Pending | undefined;
+  private link: Link | undefined;
+  private closedBy: ModemFault | null = null;
+
+  private constructor(
+    private readonly clock: Clock,
+    private readonly trace?: Tracer,
+  ) {}
+
+  static async open(openLink: OpenLink, clock: Clock, trace?: Tracer): Promise<AtChannel> {
+    const channel = new AtChannel(clock, trace);
+    channel.link = await openLink({
+      data: (bytes) => channel.receive(bytes),
+      closed: (reason) => channel.markClosed(new ModemFault('port', `the port closed: ${reason}`)),
+    });
+    return channel;
+  }
+
+  get isOpen(): boolean {
+    return this.closedBy === null;
+  }
+
+  /** Resolves on any final result, ERROR included. Rejects only with a ModemFault. */
+  send(request: AtCommand | string): Promise<AtReply> {
+    const command = typeof request === 'string' ? { text: request } : request;
+    return new Promise((resolve, reject) => {
+      if (this.closedBy) throw this.closedBy;
+      // A line end would start a second command, and so would a semicolon anywhere but at the end of a dial.
+      if (/[^\x20-\x7e]|;./.test(command.text)) throw new ModemFault('setup', 'refused a malformed AT command');
+      if (this.queue.length >= MAX_QUEUED) throw new ModemFault('silent', 'too many AT commands are waiting');
+      const prefix = /^AT([+^#*][A-Z0-9]+)/.exec(command.text)?.[1];
+      this.queue.push({ command, prefix, lines: [], echoed: false, resolve, reject });
+      this.startNext();
+    });
+  }
+
+  /** Any byte aborts a dial command that is still waiting for its result (V.250, 5.6.1). */
+  abortDial(): void {
+    const pending = this.current;
+    if (!pending || !isDial(pending.command)) return;
+    this.trace?.('>', '');
+    this.link?.write('\r');
+    this.setDeadline(pending, ABORT_MS, () => this.finish(pending, ''));
+  }
+
+  /** Rejects every command that is waiting. The channel stays open. */
+  flush(fault: ModemFault): void {
+    const waiting = [...(this.current ? [this.current] : []), ...this.queue.splice(0)];
+    this.current = undefined;
+    for (const pending of waiting) {
+      pending.cancelDeadline?.();
+      pending.reject(fault);
+    }
+  }
+
+  async close(): Promise<void> {
+    this.markClosed(new ModemFault('port', 'the port was closed'));
+    await this.link?.close();
+  }
+
+  private markClosed(fault: ModemFault): void {
+    if (this.closedBy) return;
+    this.closedBy = fault;
+    this.flush(fault);
+    this.onClosed(fault);
+  }
+
+  private startNext(): void {
+    if (this.current) return;
+    const pending = (this.current = this.queue.shift());
+    if (!pending) return;
+    const { text, timeoutMs = DEFAULT_TIMEOUT_MS, written } = pending.command;
+    // The reply may still come and pass for the next command's, so those that are queued fail with this one.
+    this.setDeadline(pending, timeoutMs, () =>
+      this.flush(new ModemFault('silent', `no answer to ${maskIdentifiers(text)} within ${timeoutMs / 1000} s`)),
+    );
+    this.trace?.('>', text);
+    this.link?.write(`${text}\r`, written);
+  }
+
+  private setDeadline(pending: Pending, delayMs: number, action: () => void): void {
+    pending.cancelDeadline?.();
+    pending.cancelDeadline = this.clock.after(delayMs, action);
+  }
+
+  private receive(bytes: Buffer): void {
+    for (const raw of this.splitter.push(bytes)) {
+      const line = cleanLine(raw);
+      if (line === '' || this.closedBy) continue;
+      this.trace?.('<', line);
+      if (!this.current || !this.claim(this.current, line)) this.onUnsolicited(line);
+    }
+  }
+
+  private claim(pending: Pending, line: string): boolean {
+    const { command, prefix, lines } = pending;
+    if (line === command.text) {
+      pending.echoed = true;
+    } else if (isError(line) && command.okAfterError) {
+      pending.error = line;
+      this.setDeadline(pending, STRAY_OK_MS, () => this.finish(pending, line));
+    } else if (line === 'OK' || isError(line) || (isDial(command) && isCallResult(line))) {
+      this.finish(pending, pending.error ?? line);
+    } else if ((prefix && line.startsWith(`${prefix}:`)) || (command.bare && isBareReply(line))) {
+      if (lines.length < MAX_REPLY_LINES) lines.push(line);
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  private finish(pending: Pending, result: string): void {
+    pending.cancelDeadline?.();
+    this.current = undefined;
+    pending.resolve({ ok: result === 'OK', result, lines: pending.lines, echoed: pending.echoed });
+    // Lines already received came before the next command was written, so they cannot be its reply.
+    queueMicrotask(() => this.startNext());
+  }
+}

@@ -1,0 +1,88 @@
+import type { Rat } from './cells.ts';
+import type { Dialect } from './dialect.ts';
+import { detectDialect } from './dialects/index.ts';
+import { ModemFault } from './fault.ts';
+import { Modem, type Identity } from './modem.ts';
+import { isRadioOn, RADIO_TIMEOUT_MS, switchRadio } from './radio.ts';
+import type { Session } from './session.ts';
+import { unlockSim, type Pin } from './sim-card.ts';
+
+export interface ModemSettings {
+  readonly rat: Rat | 'auto';
+  /** Detected from the model if left out. */
+  readonly dialect?: Dialect | undefined;
+  readonly pin?: Pin | undefined;
+}
+
+export type Identified = Omit<Identity, 'imsi'> & { readonly dialect: Dialect };
+
+// One command a line: some modems answer chained commands out of order.
+const BASE_SETUP = [
+  'ATX4', // report BUSY
+  'AT+CVHU=0', // or a SIM7600 answers OK to ATH and keeps the call
+  'AT+COLP=0', // or ATD waits for the outcome, and any byte cancels the call
+  'AT+CREG=2',
+  'AT+CEREG=2',
+  'AT+COPS=3,2', // networks by number
+];
+
+async function askText(session: Session, text: string): Promise<string> {
+  const { lines } = await session.ask({ text, bare: true });
+  return lines.map((line) => line.replace(/^\+\w+: ?|"/g, '')).join(' ');
+}
+
+async function readIdentity(session: Session): Promise<Omit<Identity, 'imsi'>> {
+  const manufacturer = await askText(session, 'AT+CGMI');
+  const model = (await askText(session, 'AT+CGMM')) || (await askText(session, 'ATI'));
+  const firmware = await askText(session, 'AT+CGMR');
+  for (const command of ['AT+CGSN', 'AT+GSN']) {
+    const imei = /\d{14,17}/.exec(await askText(session, command))?.[0];
+    if (imei) return { manufacturer, model, firmware, imei };
+  }
+  throw new ModemFault('silent', 'it gives no IMEI. Check that this is the AT port of a cellular modem');
+}
+
+async function lockRat(session: Session, { name, ratLock, capabilities }: Dialect, rat: Rat | 'auto'): Promise<void> {
+  if (rat !== 'auto' && !capabilities.rats.includes(rat)) {
+    throw new ModemFault('setup', `a ${name} modem cannot measure ${rat}. Change rat in the config`);
+  }
+  const value = ratLock?.values[rat];
+  if (!ratLock || value === undefined) return;
+  // The setting is saved in flash and makes the modem register again, so it is sent only if it differs.
+  const [current] = (await session.ask(ratLock.query)).lines;
+  if (current?.replace(/^(\S+:)? ?("\w+",)?/, '') === value) return;
+  if (current === undefined && rat === 'auto') return;
+
+  if (ratLock.radioOff) await switchRadio(session, 4);
+  const { ok, result } = await session.ask({ text: ratLock.set + value, timeoutMs: RADIO_TIMEOUT_MS });
+  if (ratLock.radioOff) await switchRadio(session, 1);
+  if (ok) session.justStarted = true;
+  else if (rat !== 'auto')
+    throw new ModemFault('setup', `it refuses the lock to ${rat} (${result}). Change rat in the config`);
+}
+
+/** The first half of the setup, which needs no SIM. */
+export async function identify(session: Session, forced?: Dialect): Promise<Identified> {
+  await session.synchronise();
+  await session.ask('ATE0');
+  await session.ask('AT+CMEE=1');
+  const identity = await readIdentity(session);
+  return { ...identity, dialect: forced ?? detectDialect(`${identity.manufacturer} ${identity.model}`) };
+}
+
+/** The second half: takes a modem in any state to one that is ready to dial. */
+export async function setUp(session: Session, settings: ModemSettings, found: Identified): Promise<Modem> {
+  const { dialect, ...identity } = found;
+  if (!(await isRadioOn(session))) {
+    await switchRadio(session, 1);
+    if (!(await isRadioOn(session))) throw new ModemFault('radio', 'its radio stays off. Check the flight-mode pin');
+  }
+  await unlockSim(session, dialect, settings.pin);
+  for (const choices of [...BASE_SETUP, ...dialect.setup]) {
+    for (const command of [choices].flat()) if ((await session.ask(command)).ok) break;
+  }
+  await lockRat(session, dialect, settings.rat);
+  const imsi = /\d{6,15}/.exec(await askText(session, 'AT+CIMI'))?.[0] ?? null;
+  session.markSetUp();
+  return new Modem(session, dialect, { ...identity, imsi });
+}

@@ -1,0 +1,27 @@
+import type { Rat } from '../modem/cells.ts';
+
+/** A cell as a simulated modem hears it. */
+export interface AirCell {
+  readonly rat: Rat;
+  readonly plmn: string;
+  readonly levelDbm: number;
+  readonly accessMinDbm: number;
+  readonly channel: number;
+  readonly area: number;
+  readonly id: number;
+  /** What it gives this SIM. */
+  readonly admits: 'home' | 'roaming' | 'emergency';
+}
+
+/** What the network and the called line do with a call. Times count from the dial. */
+export interface Fate {
+  readonly ringMs?: number;
+  readonly answerMs?: number;
+  readonly clear?: { readonly atMs: number; readonly cause: number };
+}
+
+export interface Air {
+  /** Strongest first. */
+  cells(): readonly AirCell[];
+  fate(number: string): Fate;
+}

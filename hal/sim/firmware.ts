@@ -1,0 +1,162 @@
+import type { Baseband } from './baseband.ts';
+import { CLCC_STATE, type Family } from './families.ts';
+
+export interface SimCard {
+  readonly imsi: string;
+  readonly iccid: string;
+  /** Null if it asks for none. */
+  pin: string | null;
+  attemptsLeft: number;
+}
+
+const CAUSE_WORDS: Readonly<Record<number, string>> = {
+  1: 'Unassigned/unallocated number',
+  8: 'Operator determined barring',
+  16: 'Normal call clearing',
+  17: 'User busy',
+  34: 'No circuit/channel available',
+  41: 'Temporary failure',
+  42: 'Switching equipment congestion',
+};
+const STANDARD_SETTINGS = ['+CMEE', '+CVHU', '+COLP', '+CREG', '+CEREG'];
+const ACCESS_TECHNOLOGY = { gsm: 0, umts: 2, lte: 7 };
+
+/** The commands that a simulated modem answers at once. It is made anew at each start, like the settings that it holds. */
+export class Firmware {
+  readonly settings = new Map<string, string>();
+  echo = true;
+  radioOn = true;
+  private isUnlocked = false;
+
+  constructor(
+    private readonly family: Family,
+    private readonly imei: string,
+    private readonly baseband: Baseband,
+    private readonly sim: () => SimCard | null,
+  ) {}
+
+  get simState(): string | null {
+    const sim = this.sim();
+    if (!sim) return null;
+    if (sim.pin === null || this.isUnlocked) return 'READY';
+    return sim.attemptsLeft > 0 ? 'SIM PIN' : 'SIM PUK';
+  }
+
+  /** Registers if it can, and otherwise falls silent. */
+  restartRadio(): void {
+    this.baseband.detach();
+    if (this.radioOn && this.simState === 'READY') this.baseband.attach();
+  }
+
+  /** The reply to what follows AT, with its final result. */
+  answer(command: string): string[] {
+    const printer = this.family.cells[command];
+    if (printer) {
+      const lines = printer(this.baseband.view(), this.settings);
+      return lines ? [...lines, 'OK'] : this.family.okAfterError ? ['ERROR', 'OK'] : ['ERROR'];
+    }
+    if (command.startsWith('+CPIN=')) return [this.enterPin(command.slice(7, -1))];
+    if (command.startsWith('+CPIN?') && this.simState === null) return ['+CME ERROR: 10'];
+    const lines = this.query(command) ?? this.ratLock(command) ?? this.set(command);
+    return lines ? [...lines, 'OK'] : ['ERROR'];
+  }
+
+  private query(command: string): string[] | null {
+    const { family, baseband } = this;
+    const sim = this.sim();
+    if (command === family.pinAttempts[0]) return sim && [family.pinAttempts[1](sim.attemptsLeft)];
+    if (/^[+#^](Q?CCID|CICCID|SCID)$/.test(command)) return sim && [sim.iccid];
+    switch (command) {
+      case '+CGMI':
+        return [family.manufacturer];
+      case '+CGMM':
+        return [family.model];
+      case '+CGMR':
+        return ['Revision:SIMULATED'];
+      case '+CGSN':
+        return [this.imei];
+      case '+CIMI':
+        return sim && [sim.imsi];
+      case '+CPIN?':
+        return [`+CPIN: ${this.simState ?? ''}`];
+      case '+CFUN?':
+        return [`+CFUN: ${this.radioOn ? 1 : 0}`];
+      case '+CREG?':
+      case '+CEREG?':
+        return this.registration(command.slice(0, -1));
+      case '+COPS?':
+        return [this.selection()];
+      case '+CIREG?':
+        return family.rats.includes('lte') ? ['+CIREG: 0,0'] : null;
+      case '+CEER':
+        return [`+CEER: ${family.cause(baseband.lastCause ?? 0, CAUSE_WORDS[baseband.lastCause ?? 0] ?? 'No cause information available')}`];
+      case '+CLCC':
+        return this.calls();
+      default:
+        return null;
+    }
+  }
+
+  private registration(name: string): string[] | null {
+    if (name === '+CEREG' && !this.family.rats.includes('lte')) return null;
+    const cell = this.baseband.registeredCell();
+    const mode = this.settings.get(name) ?? '0';
+    if (!cell || (name === '+CEREG' && cell.rat !== 'lte')) return [`${name}: ${mode},${this.radioOn ? 2 : 0}`];
+    const location = mode === '2' ? `,"${cell.area.toString(16)}","${cell.id.toString(16)}"` : '';
+    return [`${name}: ${mode},${cell.admits === 'home' ? 1 : 5}${location}`];
+  }
+
+  private selection(): string {
+    const cell = this.baseband.registeredCell();
+    const mode = `+COPS: ${this.baseband.lockedPlmn === null ? 0 : 1}`;
+    if (!cell) return mode;
+    const name = this.settings.get('+COPS') === '3,2' ? `2,"${cell.plmn}"` : '0,"F Simule"';
+    return `${mode},${name}${this.family.rats.length > 1 ? `,${ACCESS_TECHNOLOGY[cell.rat]}` : ''}`;
+  }
+
+  private calls(): string[] {
+    const { call } = this.baseband;
+    const bearer = this.family.listsBearer && this.baseband.registeredCell()?.rat === 'lte' ? ['+CLCC: 1,0,0,1,0,"",128'] : [];
+    return call ? [...bearer, `+CLCC: ${bearer.length + 1},0,${CLCC_STATE[call.stage]},0,0,"${call.dial.number}",145`] : bearer;
+  }
+
+  private ratLock(command: string): string[] | null {
+    const { ratLock } = this.family;
+    if (!ratLock || !command.startsWith(ratLock.name)) return null;
+    const value = command.slice(ratLock.name.length + 1);
+    if (value === '') {
+      const [current = ''] = Object.entries(ratLock.values).find(([, rat]) => rat === this.baseband.ratLock) ?? [];
+      return [`${ratLock.name.includes('=') ? `${ratLock.name.replace('=', ': ')},` : `${ratLock.name}: `}${current}`];
+    }
+    const rat = ratLock.values[value];
+    if (!rat) return null;
+    this.baseband.ratLock = rat;
+    this.restartRadio();
+    return [];
+  }
+
+  private set(command: string): string[] | null {
+    const [name = '', value] = command.split('=');
+    if (command === 'E0' || command === 'E1') {
+      this.echo = command === 'E1';
+    } else if (name === '+CFUN') {
+      this.radioOn = value === '1';
+      if (value === '0') this.isUnlocked = false;
+      this.restartRadio();
+    } else if (value !== undefined && (command === '+COPS=3,2' || [...STANDARD_SETTINGS, ...this.family.settings].includes(name))) {
+      this.settings.set(name, value);
+    } else if (command !== '' && command !== 'X4') {
+      return null;
+    }
+    return [];
+  }
+
+  private enterPin(pin: string): string {
+    const sim = this.sim();
+    if (!sim || this.simState !== 'SIM PIN') return '+CME ERROR: 3';
+    this.isUnlocked = pin === sim.pin;
+    sim.attemptsLeft = this.isUnlocked ? 3 : sim.attemptsLeft - 1;
+    this.restartRadio();
+    return this.isUnlocked ? 'OK' : '+CME ERROR: 16';
+  }
+}

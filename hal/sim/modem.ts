@@ -1,0 +1,179 @@
+import type { Cancel, Clock } from '../clock.ts';
+import type { LinkListener, OpenLink } from '../link.ts';
+import type { Air } from './air.ts';
+import { Baseband } from './baseband.ts';
+import type { Family, Stage } from './families.ts';
+import { Firmware, type SimCard } from './firmware.ts';
+
+const REPLY_MS = 8;
+const BOOT_MS = 6_000;
+const HANG_UP_MS = 200;
+const SELECTION_MS = { found: 4_000, notFound: 25_000 };
+const USER_BUSY = 17;
+
+/** A modem that speaks bytes, so that the real driver runs against it. It starts switched on and registered. */
+export class SimulatedModem {
+  readonly baseband: Baseband;
+  sim: SimCard | null = { imsi: '208019900000001', iccid: '8933019900000000001', pin: null, attemptsLeft: 3 };
+  /** Sees each command first. Lines that it returns are the whole reply, and none is silence. */
+  override: (command: string) => readonly string[] | undefined = () => undefined;
+  /** It takes no command and prints nothing, though its call goes on. */
+  hung = false;
+
+  private firmware: Firmware;
+  private power: 'off' | 'booting' | 'on' = 'on';
+  private isPlugged = true;
+  private listener: LinkListener | null = null;
+  private input = '';
+  private output = '';
+  private isDialPending = false;
+  private cancelWork: Cancel = () => undefined;
+
+  constructor(
+    private readonly clock: Clock,
+    air: Air,
+    private readonly family: Family,
+    private readonly imei = '990000000000010',
+  ) {
+    this.baseband = new Baseband(clock, air, family.rats, (...news) => this.announce(...news));
+    this.firmware = this.newFirmware();
+  }
+
+  readonly open: OpenLink = (listener) => {
+    if (!this.isPlugged) return Promise.reject(new Error('the simulated modem is unplugged'));
+    this.listener = listener;
+    return Promise.resolve({
+      write: (text, written) => {
+        if (this.listener === listener) this.receive(text);
+        written?.();
+      },
+      close: () => {
+        if (this.listener === listener) this.listener = null;
+        return Promise.resolve();
+      },
+    });
+  };
+
+  print(...lines: readonly string[]): void {
+    this.send(lines.map((line) => `\r\n${line}\r\n`).join(''));
+  }
+
+  switchOff(): void {
+    this.cancelWork();
+    this.baseband.detach();
+    this.power = 'off';
+    this.hung = this.isDialPending = false;
+    this.input = '';
+  }
+
+  restart(): void {
+    this.switchOff();
+    this.power = 'booting';
+    this.later(BOOT_MS, () => {
+      this.power = 'on';
+      this.firmware = this.newFirmware();
+      this.firmware.restartRadio();
+      this.send('\xff\x00\xfe');
+      this.print(...this.family.bootLines);
+    });
+  }
+
+  /** The key toggles. */
+  pressPowerKey(): void {
+    if (this.power === 'off') this.restart();
+    else this.switchOff();
+  }
+
+  unplug(): void {
+    this.switchOff();
+    this.isPlugged = false;
+    this.listener?.closed('the device went away');
+    this.listener = null;
+  }
+
+  plug(): void {
+    this.isPlugged = true;
+    this.restart();
+  }
+
+  /** Without a word, as when a SIM loses contact. */
+  setSim(sim: SimCard | null): void {
+    this.sim = sim;
+    this.firmware.restartRadio();
+  }
+
+  private newFirmware(): Firmware {
+    return new Firmware(this.family, this.imei, this.baseband, () => this.sim);
+  }
+
+  private later(delayMs: number, action: () => void): void {
+    this.cancelWork();
+    this.cancelWork = this.clock.after(delayMs, action);
+  }
+
+  private send(text: string): void {
+    if (this.hung || this.power !== 'on' || text === '') return;
+    if (this.output === '') {
+      this.clock.after(REPLY_MS, () => {
+        const bytes = Buffer.from(this.output, 'latin1');
+        this.output = '';
+        this.listener?.data(bytes);
+      });
+    }
+    this.output += text;
+  }
+
+  private receive(text: string): void {
+    if (this.hung || this.power !== 'on') return;
+    if (this.isDialPending) {
+      this.isDialPending = false;
+      this.baseband.hangUp();
+      return this.print('NO CARRIER');
+    }
+    if (this.firmware.echo) this.send(text);
+    const lines = (this.input + text).split('\r');
+    this.input = lines.pop() ?? '';
+    for (const line of lines.filter((typed) => typed.startsWith('AT'))) this.print(...(this.override(line) ?? this.execute(line.slice(2))));
+  }
+
+  /** The reply, where it comes at once. */
+  private execute(command: string): string[] {
+    if (command.startsWith('D')) return this.dial(command.slice(1));
+    if (command === 'H' || command === '+CHUP') return this.hangUp(command);
+    if (/^\+COPS=[01]/.test(command)) return this.select(/"(\d+)"/.exec(command)?.[1] ?? null);
+    if (!/^(\+CFUN=(1,1|16)|\+CRESET|#REBOOT)$/.test(command)) return this.firmware.answer(command);
+    this.later(100, () => this.restart());
+    return ['OK'];
+  }
+
+  private dial(dialString: string): string[] {
+    const { firmware, baseband, family } = this;
+    if (!/^\+?\d+;$/.test(dialString) || baseband.call || !firmware.radioOn || firmware.simState !== 'READY') return ['ERROR'];
+    this.isDialPending = family.dialBlocksUntil !== undefined;
+    if (!this.isDialPending) this.print('OK');
+    baseband.dial(dialString.slice(0, -1));
+    return [];
+  }
+
+  private hangUp(command: string): string[] {
+    const isIgnored = command === 'H' && this.family.ignoresAth && this.firmware.settings.get('+CVHU') !== '0';
+    // The OK comes first, and the network takes a moment to clear the call.
+    if (!isIgnored && this.baseband.call) this.later(HANG_UP_MS, () => this.baseband.hangUp());
+    return ['OK'];
+  }
+
+  private select(plmn: string | null): string[] {
+    this.baseband.lockedPlmn = plmn;
+    const isFound = plmn === null || this.baseband.registeredCell() !== undefined;
+    this.later(isFound ? SELECTION_MS.found : SELECTION_MS.notFound, () => this.print(isFound ? 'OK' : '+CME ERROR: 30'));
+    return [];
+  }
+
+  private announce(stage: Stage, number: string, cause?: number | null): void {
+    const { progress, dialBlocksUntil } = this.family;
+    if (progress && this.firmware.settings.has(progress.switchedOnBy)) this.print(...progress.lines(stage, number));
+    if (cause !== undefined) this.print(cause === USER_BUSY ? 'BUSY' : 'NO CARRIER');
+    else if (this.isDialPending && stage === dialBlocksUntil) this.print('OK');
+    if (stage === 'ended' || stage === dialBlocksUntil) this.isDialPending = false;
+  }
+}
