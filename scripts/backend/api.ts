@@ -31,6 +31,8 @@ export interface FleetView {
   readonly timezone: string;
   readonly version: string;
   readonly notice: string | null;
+  /** Whether the backend follows a survey. */
+  readonly hasSurvey: boolean;
   readonly tiles: { readonly url: string; readonly credit: string } | null;
   /** What keeps the backend itself from working, as sentences. */
   readonly faults: readonly string[];
@@ -101,4 +103,45 @@ export interface Health {
   readonly ok: boolean;
   readonly broker: boolean;
   readonly database: boolean;
+}
+
+export interface Place {
+  readonly name: string;
+  readonly lon: number;
+  readonly lat: number;
+}
+
+export interface OutlineView {
+  readonly code: string;
+  /** Closed rings, to be filled even-odd. */
+  readonly outline: readonly (readonly [lon: number, lat: number])[][];
+}
+
+export interface CheckView {
+  readonly pass: boolean;
+  /** Null where it cannot be worked out yet. */
+  readonly value: number | null;
+  readonly limit: number;
+}
+
+export interface CantonView {
+  readonly code: string;
+  readonly name: string;
+  /** Every check passes and nothing more is wanted: the van may leave. */
+  readonly complete: boolean;
+  readonly verdict: string;
+  readonly checks: Readonly<Record<'samples' | 'distance' | 'town-halls' | 'precision' | 'calibration', CheckView>>;
+  /** In all: 500, or an estimate of what the precision will take. */
+  readonly samplesNeeded: number;
+  readonly townHallsLeft: readonly Place[];
+  readonly levelsToCalibrate: readonly { rat: string; fromDbm: number; toDbm: number; calls: number }[];
+  readonly nextSteps: readonly string[];
+}
+
+export interface SurveyView {
+  readonly operator: string;
+  /** Why the figures may be old. */
+  readonly fault: string | null;
+  /** Empty until the stored records have been read. */
+  readonly cantons: readonly CantonView[];
 }

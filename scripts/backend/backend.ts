@@ -11,6 +11,7 @@ import type { ServerParts } from './http/server.ts';
 import { Ingest } from './ingest/ingest.ts';
 import { Metrics } from './metrics.ts';
 import { checkedTimezone, pageSettings, type BackendOptions } from './options.ts';
+import { SurveyFollower } from './progress/follower.ts';
 import { databaseId, openDatabase } from './store/database.ts';
 import type { Database } from './store/sql.ts';
 import { endsWithin, iso } from './time.ts';
@@ -69,7 +70,11 @@ async function wire(
   return { database, link, ingest, dispatcher, metrics, log, now };
 }
 
-function serverParts(pipeline: Pipeline, about: Omit<FleetView, 'time' | 'faults' | 'units'>): ServerParts {
+function serverParts(
+  pipeline: Pipeline,
+  about: Omit<FleetView, 'time' | 'faults' | 'units'>,
+  survey: SurveyFollower | null,
+): ServerParts {
   const { database, link, ingest, dispatcher, metrics, log, now } = pipeline;
   const views = new Views(database, now, about.timezone);
   const health = async (): Promise<Health> => {
@@ -88,6 +93,7 @@ function serverParts(pipeline: Pipeline, about: Omit<FleetView, 'time' | 'faults
     log,
     now,
     health,
+    survey,
     onOrder: () => dispatcher.wake(),
     fleet: async () => ({ time: iso(now()), ...about, faults: faults(), units: await views.units() }),
     async metrics() {
@@ -120,10 +126,16 @@ async function startParts(options: BackendOptions, undo: (() => Promise<unknown>
 
   let pageUrl: string | null = null;
   if (page) {
+    let survey: SurveyFollower | null = null;
+    if (options.survey !== undefined) {
+      const follower = (survey = new SurveyFollower(log));
+      undo.push(() => follower.stop());
+      await follower.start({ db: options.db, surveyPath: options.survey });
+    }
     const { startPageServer } = await import('./http/server.ts');
     const tiles = page.tiles && { url: page.tiles.url, credit: page.tiles.credit };
-    const about = { timezone, version: VERSION, notice: options.notice ?? null, tiles };
-    const server = await startPageServer(page, serverParts(pipeline, about));
+    const about = { timezone, version: VERSION, notice: options.notice ?? null, tiles, hasSurvey: survey !== null };
+    const server = await startPageServer(page, serverParts(pipeline, about, survey));
     undo.push(() => server.stop());
     pageUrl = server.url;
   }

@@ -104,6 +104,10 @@ function addFleet(program: Command): void {
     .description('show one unit: its modems, settings, commands and events')
     .action(async (unit: string) => (await fleet()).show(unit));
   parent
+    .command('cantons')
+    .description("show the progress of each canton of the backend's survey")
+    .action(async () => (await fleet()).cantons());
+  parent
     .command('send')
     .description('send a command to one unit, several or all')
     .usage('(<unit>[,<unit>...] | --all) <command> [key=value...] [options]')

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { CommandDetail, CommandView, FleetView, SetAsideView, UnitDetail } from '../backend/api.ts';
+import type { CommandDetail, CommandView, FleetView, SetAsideView, SurveyView, UnitDetail } from '../backend/api.ts';
 import { plural, resultLines } from '../backend/page/format.ts';
 import { BackendClient, type ClientFlags } from './client.ts';
-import { commandTable, setAsideTable, unitSheet, unitTable } from './listings.ts';
+import { cantonTable, commandTable, setAsideTable, unitSheet, unitTable } from './listings.ts';
 import { parseOrder, parseSeconds } from './order.ts';
 import { printable } from './table.ts';
 
@@ -50,6 +50,10 @@ export class Fleet {
 
   async show(unit: string): Promise<void> {
     this.#print(await this.#client.json<UnitDetail>(`units/${encodeURIComponent(unit)}`), unitSheet);
+  }
+
+  async cantons(): Promise<void> {
+    this.#print(await this.#client.json<SurveyView>('cantons'), cantonTable);
   }
 
   async send(words: readonly string[], { all = false, expires, wait }: SendFlags): Promise<void> {

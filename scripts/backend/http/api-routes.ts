@@ -7,6 +7,7 @@ import { InputError } from '../../../config/input-error.ts';
 import type { FleetView } from '../api.ts';
 import { describeIssues } from '../ingest/faults.ts';
 import { placeOrder, readOrder, unknownUnit } from '../orders.ts';
+import type { SurveyFollower } from '../progress/follower.ts';
 import { findCommand, listCommands } from '../store/commands.ts';
 import { dismissSetAside, listSetAside, setAsideContent } from '../store/set-aside.ts';
 import type { Database } from '../store/sql.ts';
@@ -16,6 +17,7 @@ import type { Views } from '../views.ts';
 export interface ApiParts {
   readonly database: Database;
   readonly views: Views;
+  readonly survey: Pick<SurveyFollower, 'view' | 'outlines'> | null;
   readonly log: Logger;
   readonly now: () => number;
   readonly fleet: () => Promise<FleetView>;
@@ -53,7 +55,7 @@ function missing(message: string): never {
   throw new HTTPException(404, { message });
 }
 
-export function apiRoutes({ database, views, log, now, fleet, onOrder }: ApiParts): Hono {
+export function apiRoutes({ database, views, survey, log, now, fleet, onOrder }: ApiParts): Hono {
   const unitOf = async (unit: string): Promise<KnownUnit> =>
     (await findUnit(database, unit)) ?? missing(unknownUnit(unit, await listUnitIds(database)));
   const listQuery = async (context: Context, defaultLimit: number) => {
@@ -61,6 +63,7 @@ export function apiRoutes({ database, views, log, now, fleet, onOrder }: ApiPart
     if (query.unit !== undefined) await unitOf(query.unit);
     return { ...query, limit };
   };
+  const followed = () => survey ?? missing('the backend follows no survey. Start it with --survey.');
   const tooLarge = (): never => {
     throw new HTTPException(413, { message: `the body is larger than ${MAX_BODY_BYTES >> 10} KiB.` });
   };
@@ -85,6 +88,8 @@ export function apiRoutes({ database, views, log, now, fleet, onOrder }: ApiPart
       const { after = 0, ...query } = await listQuery(context, 10_000);
       return context.json(await views.points({ ...query, afterId: after }));
     })
+    .get('/cantons', (context) => context.json(followed().view))
+    .get('/outlines', (context) => context.json({ outlines: followed().outlines }))
     .post('/commands', bodyLimit({ maxSize: MAX_BODY_BYTES, onError: tooLarge }), async (context) => {
       const order = readOrder(await jsonBody(context));
       const commands = await placeOrder(database, order, now());

@@ -1,4 +1,5 @@
 // Wording that the page and `cantonnier fleet` share, so it uses nothing of the browser or of Node.
+import type { CantonView } from '../api.ts';
 
 export function count(value: number): string {
   return Math.round(value).toLocaleString('en-GB');
@@ -16,7 +17,7 @@ export function ago(time: string | null, now: string): string {
   const hours = Math.floor(minutes / 60);
   if (seconds < 60) return `${seconds} s ago`;
   if (minutes < 60) return `${minutes} min ago`;
-  if (hours < 48) return `${hours} h ${String(minutes % 60).padStart(2, '0')} ago`;
+  if (hours < 48) return `${hours} h ${minutes % 60 > 0 ? `${minutes % 60} min ` : ''}ago`;
   return `${Math.floor(hours / 24)} days ago`;
 }
 
@@ -33,4 +34,23 @@ export function resultLines(value: unknown, path: readonly string[] = []): strin
   if (Array.isArray(value)) return [`--- ${path.join(' ')}`, ...value.map(text)];
   if (typeof value !== 'object' || value === null) return [`${path.join(' ')}: ${text(value)}`];
   return Object.entries(value).flatMap(([key, item]) => resultLines(item, [...path, key]));
+}
+
+/** Rounded down, so that a figure never reads as its limit before it has reached it. */
+const tenths = (value: number): string => (Math.floor(value * 10) / 10).toFixed(1);
+
+export function checkTexts({ checks, samplesNeeded }: CantonView): Record<keyof CantonView['checks'], string> {
+  const { samples, distance, 'town-halls': townHalls, precision, calibration } = checks;
+  return {
+    samples: `${count(samples.value ?? 0)} of ${count(samplesNeeded)}`,
+    distance: `${count(Math.floor(distance.value ?? 0))} of ${count(distance.limit)} km`,
+    'town-halls': townHalls.value === null ? 'not given' : `${townHalls.value} of ${townHalls.limit}`,
+    precision: precision.value === null ? 'none yet' : `±${tenths(precision.value)} %`,
+    calibration: calibration.value === null ? 'none yet' : `${tenths(calibration.value)} %`,
+  };
+}
+
+export function cantonState({ complete, checks }: CantonView): string {
+  if (complete) return 'Complete: the van may leave';
+  return checks.samples.value ? 'In progress' : 'Not begun';
 }

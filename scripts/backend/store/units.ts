@@ -48,7 +48,9 @@ export async function noteNews(transaction: Transaction, news: readonly UnitNews
   const contacts = new Map<string, [string, number | null, number | null]>();
   for (const { unit, contactMs, lastCallMs } of news) {
     const [, knownContactMs = null, knownCallMs = null] = contacts.get(unit) ?? [];
-    contacts.set(unit, [unit, later(knownContactMs, contactMs), later(knownCallMs, lastCallMs)]);
+    // One call dated in the future would otherwise hide every later stall.
+    const callMs = lastCallMs && Math.min(lastCallMs, nowMs);
+    contacts.set(unit, [unit, later(knownContactMs, contactMs), later(knownCallMs, callMs)]);
   }
   await transaction.insert(CONTACTS, [...contacts.values()]);
   for (const { unit, contactMs, presence, status } of news) {

@@ -1,0 +1,76 @@
+import type { FleetView, OutlineView, PointsView, SurveyView } from '../api.ts';
+import { cantonList } from './cantons.ts';
+import { byId, h, render } from './dom.ts';
+import { FleetMap } from './map.ts';
+import { api } from './requests.ts';
+
+/** The map and the cantons, with what they fetch. */
+export class MapPanel {
+  readonly #map: FleetMap;
+  readonly #element = byId('map', HTMLElement);
+  readonly #operator = byId('operator', HTMLSelectElement);
+  /** Whose points are shown, and how far they have been fetched. */
+  #scope: { readonly unit: string | null; cursor: number } = { unit: null, cursor: 0 };
+  #hasOutlines = false;
+
+  constructor(fleet: FleetView, onUnit: (unit: string) => void) {
+    this.#map = new FleetMap(this.#element, fleet.tiles, onUnit);
+    this.#operator.addEventListener('change', () => this.#map.showOperator(this.#operator.value));
+  }
+
+  async refresh(fleet: FleetView): Promise<void> {
+    this.#map.showUnits(fleet.units);
+    for (const element of document.querySelectorAll<HTMLElement>('[data-survey]')) element.hidden = !fleet.hasSurvey;
+    await Promise.all([this.#fetchPoints(fleet), fleet.hasSurvey && this.#fetchSurvey()]);
+  }
+
+  /** False if the unit has no position. */
+  showUnit(unit: string): boolean {
+    if (!this.#map.goToUnit(unit)) return false;
+    this.#setScope(unit);
+    return true;
+  }
+
+  showCanton(code: string): void {
+    this.#setScope(null);
+    this.#map.goToCanton(code);
+  }
+
+  showAll(): void {
+    this.#setScope(null);
+    this.#map.fitAll();
+  }
+
+  #setScope(unit: string | null): void {
+    this.#element.scrollIntoView({ block: 'nearest' });
+    if (unit === this.#scope.unit) return;
+    this.#scope = { unit, cursor: 0 };
+    this.#map.clearPoints();
+    byId('map-scope', HTMLElement).textContent = unit === null ? '' : `calls of ${unit}`;
+  }
+
+  async #fetchPoints(fleet: FleetView): Promise<void> {
+    const scope = this.#scope;
+    const unit = scope.unit === null ? '' : `&unit=${encodeURIComponent(scope.unit)}`;
+    const { cursor, points } = await api<PointsView>(`points?after=${scope.cursor}${unit}`);
+    if (scope !== this.#scope) return;
+    scope.cursor = cursor;
+    this.#map.addPoints(points, fleet);
+    const names = [...new Set([...this.#map.operators, this.#operator.value])].filter(Boolean);
+    this.#operator.hidden = names.length < 2 && this.#operator.value === '';
+    render(
+      this.#operator,
+      h('option', { value: '' }, 'All operators'),
+      names.map((name) => h('option', { value: name, 'data-key': name }, name)),
+    );
+  }
+
+  async #fetchSurvey(): Promise<void> {
+    if (!this.#hasOutlines) this.#map.showOutlines((await api<{ outlines: OutlineView[] }>('outlines')).outlines);
+    this.#hasOutlines = true;
+    const survey = await api<SurveyView>('cantons');
+    byId('survey-operator', HTMLElement).textContent = `operator: ${survey.operator}`;
+    render(byId('canton-list', HTMLElement), cantonList(survey));
+    this.#map.showTownHalls(survey.cantons.flatMap(({ townHallsLeft }) => townHallsLeft));
+  }
+}
