@@ -34,3 +34,12 @@ export const settingsSchema = z.strictObject({
 });
 
 export type Settings = z.infer<typeof settingsSchema>;
+
+export const DEFAULT_SETTINGS: Settings = {
+  windows: ['08:00-12:00', '14:00-18:00'],
+  calibration_enabled: true,
+  calibration_max_per_stop: 8,
+  flush_seconds: 60,
+  status_seconds: 60,
+  compress: true,
+};

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { operatorKey } from './operators.ts';
 import { parsePhoneNumber } from './phone-number.ts';
-import { settingsSchema } from './settings.ts';
+import { DEFAULT_SETTINGS, settingsSchema } from './settings.ts';
 import { table } from './toml.ts';
 
 /** The names that `dialect` and `power_key.preset` may take, which the drivers know. */
@@ -66,10 +66,10 @@ const mqtt = table({
     (url) => /^(mqtts?|wss?):\/\/./.test(url) && URL.canParse(url),
     'is not a broker\'s address. Write it as "mqtts://broker.example.org".',
   ),
-  flush_seconds: setting.flush_seconds.default(60),
-  status_seconds: setting.status_seconds.default(60),
+  flush_seconds: setting.flush_seconds.default(DEFAULT_SETTINGS.flush_seconds),
+  status_seconds: setting.status_seconds.default(DEFAULT_SETTINGS.status_seconds),
   keepalive_seconds: z.int().min(1).max(3_600).optional(),
-  compress: setting.compress.default(true),
+  compress: setting.compress.default(DEFAULT_SETTINGS.compress),
   confirm: oneOf(['backend', 'broker']).default('backend'),
   shares_modem: text.transform(operatorKey).optional(),
   username: text.optional(),
@@ -93,15 +93,15 @@ const unitFile = (names: KnownNames) =>
     }),
     calls: table({ ring_number: phoneNumber.optional(), answer_number: phoneNumber.optional() }).prefault({}),
     calibration: table({
-      enabled: setting.calibration_enabled.default(true),
-      max_per_stop: setting.calibration_max_per_stop.default(8),
+      enabled: setting.calibration_enabled.default(DEFAULT_SETTINGS.calibration_enabled),
+      max_per_stop: setting.calibration_max_per_stop.default(DEFAULT_SETTINGS.calibration_max_per_stop),
     }).prefault({}),
     modem: z.array(modem(names)).min(1).max(4),
     gps: table({ host: text.default('127.0.0.1'), port: z.int().min(1).max(65_535).default(2_947) }).prefault({}),
     mqtt: mqtt.optional(),
     schedule: table({
       timezone: text.refine(isTimezone, 'is not a time zone. Write it as "Europe/Paris".').default('Europe/Paris'),
-      windows: setting.windows.default(['08:00-12:00', '14:00-18:00']),
+      windows: setting.windows.default(DEFAULT_SETTINGS.windows),
     }).prefault({}),
     store: table({ keep_days: z.int().min(1).max(36_500).default(400) }).prefault({}),
     gpio: table({

@@ -6,7 +6,7 @@ import { brokerAccess, type BrokerAccess } from './broker.ts';
 import { InputError } from './input-error.ts';
 import { knownOperator, OPERATORS } from './operators.ts';
 import { readSecret } from './secrets.ts';
-import type { Settings } from './settings.ts';
+import { DEFAULT_SETTINGS, type Settings } from './settings.ts';
 import { loadToml, suggest } from './toml.ts';
 import { unitFileSchema, type UnitFile } from './unit-schema.ts';
 
@@ -178,9 +178,9 @@ export function loadUnitConfig(path: string, drivers: Drivers): UnitConfig {
       windows: schedule.windows,
       calibration_enabled: calibration.enabled,
       calibration_max_per_stop: calibration.max_per_stop,
-      flush_seconds: mqtt?.flush_seconds ?? 60,
-      status_seconds: mqtt?.status_seconds ?? 60,
-      compress: mqtt?.compress ?? true,
+      flush_seconds: (mqtt ?? DEFAULT_SETTINGS).flush_seconds,
+      status_seconds: (mqtt ?? DEFAULT_SETTINGS).status_seconds,
+      compress: (mqtt ?? DEFAULT_SETTINGS).compress,
     },
     keepDays: file.store.keep_days,
     ledPin: gpio.led_pin,

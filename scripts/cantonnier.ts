@@ -2,7 +2,9 @@
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../config/input-error.ts';
 import { addBackendCommands } from './commands/backend.ts';
+import { addDemoCommand } from './commands/demo.ts';
 import { addReportCommands } from './commands/report.ts';
+import { addUnitCommands } from './commands/unit.ts';
 import { VERSION } from './package.ts';
 
 const program = new Command('cantonnier')
@@ -12,8 +14,10 @@ const program = new Command('cantonnier')
   .exitOverride();
 
 // Each command imports its code when it runs, so that a unit never loads the office's.
+addUnitCommands(program);
 addReportCommands(program);
 addBackendCommands(program);
+addDemoCommand(program);
 
 // `cantonnier export | head` closes the pipe early, which is no fault.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

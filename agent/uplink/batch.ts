@@ -24,7 +24,7 @@ export function firstBatch(stored: readonly StoredRecord[]): Batch | null {
   return { stream, offset: first.index - seq, range: [first.index, first.index + records.length - 1], records };
 }
 
-export function encodeBatch(unit: string, { records }: Batch, compress: boolean): Buffer {
-  const lines = Buffer.from(records.map(({ json }) => `${withUnit(unit, json)}\n`).join(''));
+export function encodeRecords(unit: string, stored: readonly Pick<StoredRecord, 'json'>[], compress: boolean): Buffer {
+  const lines = Buffer.from(stored.map(({ json }) => `${withUnit(unit, json)}\n`).join(''));
   return compress ? gzipSync(lines) : lines;
 }

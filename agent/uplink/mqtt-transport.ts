@@ -1,3 +1,4 @@
+import { Socket } from 'node:net';
 import { connect, type IClientOptions, type MqttClient } from 'mqtt';
 import type { UplinkConfig } from '../../config/unit.ts';
 import { realClock, withDeadline } from '../../hal/clock.ts';
@@ -75,6 +76,8 @@ async function openClient(unit: string, client: MqttClient, listener: Connection
   };
   client.on('error', failed).on('close', closed);
   client.stream.on('error', failed);
+  // The end of a batch must not wait for the TCP ack of its start.
+  if (client.stream instanceof Socket) client.stream.setNoDelay();
   client.on('message', (topic, payload) => {
     const channel = INBOUND.find((name) => topic === topicOf(unit, name));
     if (channel && payload.length <= MAX_INBOUND_BYTES) listener.message(channel, payload);

@@ -4,7 +4,7 @@ import { ackSchema, type Ack } from '../messages/delivery.ts';
 import { undelivered } from '../store/ledger.ts';
 import { union } from '../store/ranges.ts';
 import type { Store } from '../store/store.ts';
-import { encodeBatch, firstBatch } from './batch.ts';
+import { encodeRecords, firstBatch } from './batch.ts';
 import { Delivery } from './delivery.ts';
 
 export interface OutboxParts {
@@ -62,7 +62,7 @@ export class Outbox {
     const { sentThrough } = store.ledger;
     const [from, to] = batch.range;
     this.delivery.sending(sending, batch, clock.monotonicMs());
-    await publish(encodeBatch(unit, batch, settings().compress));
+    await publish(encodeRecords(unit, batch.records, settings().compress));
     // A `resend` command may have moved the mark back meanwhile.
     if (sending.why === 'fresh' && store.ledger.sentThrough === sentThrough) this.note({ sentThrough: to });
     if (confirm === 'broker')

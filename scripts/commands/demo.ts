@@ -1,0 +1,34 @@
+import { InvalidArgumentError, type Command } from 'commander';
+import { DEFAULT_LISTEN } from '../backend/defaults.ts';
+
+interface DemoFlags {
+  readonly out: string;
+  readonly seed: number;
+  readonly serve?: boolean;
+  readonly listen: string;
+}
+
+function seedOf(text: string): number {
+  if (/^\d{1,9}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a whole number, such as 7.');
+}
+
+export function addDemoCommand(program: Command): void {
+  program
+    .commandsGroup('To try it:')
+    .command('demo')
+    .summary('survey a made-up canton with a simulated radio')
+    .description(
+      'Drives the real agent, store, broker and backend through a made-up canton on a virtual clock, and writes its ' +
+        'report. The radio, the modem and the GPS are simulated.',
+    )
+    .option('--out <folder>', "where to write; an earlier demo's files there are replaced", 'demo-output')
+    .option('--seed <number>', 'picks the canton and its network', seedOf, 1)
+    .option('--serve', 'show the fleet page with three vans on the road instead, until Ctrl-C')
+    .option('--listen <host:port>', 'where --serve shows the page', DEFAULT_LISTEN)
+    .addHelpText('after', '\nExamples:\n  cantonnier demo --seed 7 --out canton-7\n  cantonnier demo --serve')
+    .action(async ({ out, seed, serve, listen }: DemoFlags) => {
+      if (serve) await (await import('../demo/fleet.ts')).serveFleet(seed, listen);
+      else await (await import('../demo/survey.ts')).surveyDemo(seed, out);
+    });
+}

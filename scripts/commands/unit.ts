@@ -1,0 +1,65 @@
+import { Option, type Command } from 'commander';
+import { InputError } from '../../config/input-error.ts';
+import type { DoctorFlags } from '../doctor/doctor.ts';
+
+const CONFIG = ['--config <file>', "the unit's configuration (TOML)"] as const;
+
+const example = (...lines: string[]): string => `\nExample:\n${lines.map((line) => `  ${line}`).join('\n')}`;
+
+export function addUnitCommands(program: Command): void {
+  program.commandsGroup('In the van:');
+
+  program
+    .command('run')
+    .summary('measure, store and deliver, until stopped')
+    .description(
+      'Runs the agent until it is stopped. It logs JSON lines, and waits for any device that is not there yet.',
+    )
+    .requiredOption(...CONFIG)
+    .addHelpText('after', example('cantonnier run --config /etc/cantonnier/unit.toml'))
+    .action(async ({ config }: { config: string }) => {
+      const { run } = await import('../unit/run.ts');
+      await run(config);
+    });
+
+  program
+    .command('status')
+    .summary('show what the agent is doing, or why not')
+    .description('Shows what the running agent is doing, or why not. Exits 1 if it is not running.')
+    .requiredOption(...CONFIG)
+    .option('--json', 'print the status as it is sent over MQTT')
+    .addHelpText('after', example('cantonnier status --config /etc/cantonnier/unit.toml'))
+    .action(async ({ config, json = false }: { config: string; json?: boolean }) => {
+      const { printStatus } = await import('../unit/status.ts');
+      await printStatus(config, json);
+    });
+
+  program
+    .command('export')
+    .summary("print a unit's or a backend's records as JSON lines")
+    .description("Prints a unit's records, or a backend's, as JSON lines, whether or not either is running.")
+    .addOption(new Option(...CONFIG).conflicts('db'))
+    .option('--db <db>', "the backend's database instead: a file, or postgres://…")
+    .addHelpText('after', example('cantonnier export --config /etc/cantonnier/unit.toml > van-07.jsonl'))
+    .action(async ({ config, db }: { config?: string; db?: string }) => {
+      if (config !== undefined) await (await import('../unit/export.ts')).exportUnit(config);
+      else if (db !== undefined) await (await import('../backend/export.ts')).exportDatabase(db);
+      else throw new InputError('say whose records, with --config FILE or --db DB.');
+    });
+
+  program
+    .command('doctor')
+    .summary('check an installation, with a remedy for each fault')
+    .description(
+      'Checks the ports, modems, SIMs, GPS, store and broker, and gives a remedy for each fault. Stop the agent first. ' +
+        'Exits 1 if a check fails.',
+    )
+    .requiredOption(...CONFIG)
+    .option('--call', 'also place one test call of each kind on each modem; they are not recorded')
+    .option('--trace <file>', 'save the AT exchange, with identifiers masked')
+    .addHelpText('after', example('sudo cantonnier doctor --config /etc/cantonnier/unit.toml --call'))
+    .action(async (flags: DoctorFlags) => {
+      const { doctor } = await import('../doctor/doctor.ts');
+      if (!(await doctor(flags))) process.exitCode = 1;
+    });
+}

@@ -1,0 +1,102 @@
+import { randomBytes } from 'node:crypto';
+import { serveSocket, type Request } from '../../agent/control/socket.ts';
+import { feedWatchdog, systemdNotify } from '../../agent/health/watchdog.ts';
+import { keepingLog } from '../../agent/log.ts';
+import { LevelMedium } from '../../agent/store/level-medium.ts';
+import { exportLines } from '../../agent/store/retention.ts';
+import { Unit } from '../../agent/unit.ts';
+import { InputError } from '../../config/input-error.ts';
+import type { UnitConfig } from '../../config/unit.ts';
+import { sysfsBoard } from '../../hal/board.ts';
+import { cronCalendar } from '../../hal/calendar.ts';
+import { realClock, withDeadline } from '../../hal/clock.ts';
+import { messageOf } from '../../hal/errors.ts';
+import { sysfsGpio } from '../../hal/gpio/sysfs.ts';
+import { gpsdLink } from '../../hal/gps/gpsd.ts';
+import { serialLink } from '../../hal/modem/serial.ts';
+import { stopSignal } from '../output.ts';
+import { VERSION } from '../package.ts';
+import { readConfig, runningAgent } from './config.ts';
+import { checkDataDir } from './data-dir.ts';
+import { lossNote } from './export.ts';
+import { fetchStatus } from './status.ts';
+
+const STOP_TIMEOUT_MS = 20_000;
+
+/** LevelDB's own lock lapses whenever the store reopens, so the agent's socket is asked first. */
+async function refuseSecondAgent({ dataDir }: UnitConfig): Promise<void> {
+  const agent = await runningAgent(dataDir);
+  if (!agent) return;
+  const name = await fetchStatus(agent).then(
+    ({ unit }) => ` (unit ${unit})`,
+    () => '',
+  );
+  throw new InputError(
+    `${dataDir}: another agent${name} is already running on this data folder. Stop it, or change data_dir.`,
+  );
+}
+
+async function* respond(unit: Unit, id: string, request: Request): AsyncGenerator<string, string> {
+  if (request === 'status') {
+    yield `${JSON.stringify(unit.status())}\n`;
+    return '';
+  }
+  if (!unit.journal.isOpen) throw new Error(unit.journal.fault ?? 'the store is not open');
+  yield* exportLines(unit.store, id);
+  return lossNote(unit.store.ledger);
+}
+
+export async function run(configPath: string): Promise<void> {
+  const config = readConfig(configPath);
+  await refuseSecondAgent(config);
+  await checkDataDir(configPath, config.dataDir);
+  const { log, recentLog } = keepingLog(config.logLevel, (line) => process.stdout.write(line));
+  const notify = systemdNotify((message) => log.warn({}, message));
+  const signal = stopSignal();
+  let onExit: (why: string | Error) => void = () => undefined;
+  const exit = new Promise<string | Error>((resolve) => (onExit = resolve));
+
+  const unit = new Unit({
+    ...{ config, log, recentLog, onExit },
+    version: VERSION,
+    stream: randomBytes(8).toString('hex'),
+    clock: realClock,
+    calendar: cronCalendar(realClock),
+    medium: new LevelMedium(config.dataDir),
+    // A unit that only logs has no use for the MQTT client's memory.
+    transport:
+      config.uplink && (await import('../../agent/uplink/mqtt-transport.ts')).mqttTransport(config.id, config.uplink),
+    modemLink: ({ port, baudRate }) => serialLink(port, baudRate),
+    gpsLink: gpsdLink(config.gps.host, config.gps.port),
+    gpio: sysfsGpio,
+    board: sysfsBoard(),
+  });
+  for (const warning of config.warnings) log.warn({}, warning);
+  await unit.start();
+  const closeSocket = await serveSocket(config.dataDir, (request) => respond(unit, config.id, request)).catch(
+    (error: unknown) => log.error({}, `"status" and "export" cannot reach this agent: ${messageOf(error)}`),
+  );
+  notify('READY=1');
+  const watchdogMs = Number(process.env['WATCHDOG_USEC']) / 1000;
+  const stopFeeding =
+    watchdogMs > 0 ? feedWatchdog(realClock, watchdogMs, () => unit.isProgressing(), notify) : undefined;
+  log.info({ unit: config.id, version: VERSION, stream: unit.journal.stream, backlog: unit.status().backlog }, 'ready');
+
+  const why = await Promise.race([signal, exit]);
+  if (why instanceof Error) log.error({ err: why }, 'stopping on an internal error');
+  else log.info({ why }, 'stopping');
+  notify('STOPPING=1');
+  stopFeeding?.();
+  await withDeadline(
+    realClock,
+    STOP_TIMEOUT_MS,
+    'the agent to stop',
+    unit.stop(why instanceof Error ? 'an internal error' : why),
+  ).catch((error: unknown) => {
+    log.error({}, messageOf(error));
+    process.exitCode = 1;
+  });
+  closeSocket?.();
+  // A connection attempt or a wedged port may still hold the event loop, and all that matters is on the disk.
+  process.exit(why instanceof Error ? 1 : undefined);
+}
