@@ -100,7 +100,14 @@ export class Unit implements CycleContext {
       (modem) => new Cycle(this, modem, parts.modemLink(modem), this.pins.powerKey(modem)),
     );
     this.housekeeper = new Housekeeper({
-      ...{ config, clock, medium, store, journal, alarms, days, utcMs },
+      config,
+      clock,
+      medium,
+      store,
+      journal,
+      alarms,
+      days,
+      utcMs,
       isDayOver: () => localMs(utcMs() ?? 0, config.timezone) % DAY_MS >= this.closingMinute() * 60_000,
       onOpened: () => void this.commands.resume(),
     });
@@ -113,7 +120,11 @@ export class Unit implements CycleContext {
       settings,
     }));
     const actions = unitActions({
-      ...{ clock, store, timezone: config.timezone, cycles: this.cycles, recentLog: parts.recentLog },
+      clock,
+      store,
+      timezone: config.timezone,
+      cycles: this.cycles,
+      recentLog: parts.recentLog,
       flush: () => outbox.flush(),
       restartAgent: () => parts.onExit('a restart-agent command'),
     });
@@ -127,7 +138,10 @@ export class Unit implements CycleContext {
     this.uplink =
       transport &&
       new Uplink({
-        ...{ clock, log, transport, outbox },
+        clock,
+        log,
+        transport,
+        outbox,
         status: () => this.status(),
         maySend: () => this.maySend(),
         onCommand: (payload) => this.commands.receive(payload),

@@ -25,9 +25,10 @@ export interface HousekeeperParts {
   readonly onOpened: () => void;
 }
 
-const ROUND_MS = 30_000;
+const ROUND_MS = 60_000;
 const TROUBLED_ROUND_MS = 5_000;
 const DAMAGE_ALARM_MS = DAY_MS;
+const PRUNED_WORTH_AN_EVENT = 100;
 const MEGABYTE = 1024 * 1024;
 
 /** Keeps the store open and the disk from filling, and does each day's chores. One thing at a time. */
@@ -36,6 +37,7 @@ export class Housekeeper {
 
   private readonly nap: Nap;
   private damagedMs = -Infinity;
+  private prunedUnreported = 0;
   private choresDue = false;
   private stopped = false;
   private running: Promise<void> = Promise.resolve();
@@ -112,12 +114,15 @@ export class Housekeeper {
   }
 
   private async tendDisk(): Promise<string | null> {
-    const { medium, store, journal } = this.parts;
-    this.freeMb = Math.floor((await medium.space()).freeBytes / MEGABYTE);
-    const records = await pruneForSpace(store, () => medium.space());
-    if (records > 0) void journal.event('pruned', { records, cause: 'space' });
-    await store.holdReserve();
-    return isLow(await medium.space()) ? `the disk is nearly full: ${this.freeMb} MB are left` : null;
+    const { medium, store } = this.parts;
+    let space = await medium.space();
+    if (isLow(space)) {
+      this.notePruning(await pruneForSpace(store, () => medium.space()), 'space');
+      space = await medium.space();
+    }
+    this.freeMb = Math.floor(space.freeBytes / MEGABYTE);
+    if (!store.hasReserve) await store.holdReserve();
+    return isLow(space) ? `the disk is nearly full: ${this.freeMb} MB are left` : null;
   }
 
   private async tendDay(): Promise<void> {
@@ -133,7 +138,14 @@ export class Housekeeper {
     await (isNewDay ? days.turnTo(day) : days.storeDistance());
     if (isEvening && !isNewDay) await days.summarise();
     if (!isNewDay && !isEvening) return;
-    const records = await pruneBefore(store, utcMs - config.keepDays * DAY_MS);
-    if (records > 0) void journal.event('pruned', { records, cause: 'age' });
+    this.notePruning(await pruneBefore(store, utcMs - config.keepDays * DAY_MS), 'age');
+  }
+
+  /** On a disk that stays low, each event would be delivered, pruned, and reported by another: so small runs add up. */
+  private notePruning(records: number, cause: 'space' | 'age'): void {
+    this.prunedUnreported += records;
+    if (this.prunedUnreported < (cause === 'space' ? PRUNED_WORTH_AN_EVENT : 1)) return;
+    void this.parts.journal.event('pruned', { records: this.prunedUnreported, cause });
+    this.prunedUnreported = 0;
   }
 }

@@ -22,6 +22,6 @@ export interface Fate {
 
 export interface Air {
   /** Strongest first. */
-  cells(): readonly AirCell[];
+  cells(nowMs: number): readonly AirCell[];
   fate(number: string): Fate;
 }

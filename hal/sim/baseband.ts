@@ -54,8 +54,9 @@ export class Baseband {
 
   view(): RadioView {
     const nowMs = this.clock.monotonicMs();
-    const usable = ({ rat }: AirCell): boolean => this.rats.includes(rat) && (this.ratLock === 'auto' || rat === this.ratLock);
-    const cells = nowMs < this.attachedFromMs ? [] : this.air.cells().filter(usable);
+    const usable = ({ rat }: AirCell): boolean =>
+      this.rats.includes(rat) && (this.ratLock === 'auto' || rat === this.ratLock);
+    const cells = nowMs < this.attachedFromMs ? [] : this.air.cells(nowMs).filter(usable);
     const allowed = cells.filter(({ admits, plmn }) => admits !== 'emergency' && (this.lockedPlmn ?? plmn) === plmn);
     // Home before roaming, then the newest technology. The serving cell is the first of those that the air lists.
     const rank = ({ admits, rat }: AirCell): number => (admits === 'home' ? 0 : 10) + this.rats.indexOf(rat);
@@ -66,7 +67,9 @@ export class Baseband {
     return {
       state: registered ? (isConnected ? 'connected' : 'idle') : serving ? 'limited' : 'searching',
       serving,
-      neighbours: cells.filter((cell) => cell !== serving && cell.plmn === serving?.plmn && cell.rat === serving.rat).slice(0, 6),
+      neighbours: cells
+        .filter((cell) => cell !== serving && cell.plmn === serving?.plmn && cell.rat === serving.rat)
+        .slice(0, 6),
       lastGood: this.lastGood,
     };
   }

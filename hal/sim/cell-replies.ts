@@ -19,8 +19,16 @@ const hex = (value: number): string => value.toString(16).padStart(4, '0');
 function facts(cell: AirCell) {
   const dbm = Math.round(cell.levelDbm);
   return {
-    ...{ rat: cell.rat, dbm, channel: cell.channel, decimalId: cell.id, area: hex(cell.area), id: hex(cell.id) },
-    ...{ mcc: cell.plmn.slice(0, 3), mnc: cell.plmn.slice(3), rla: cell.accessMinDbm + 110, c1: dbm - cell.accessMinDbm },
+    rat: cell.rat,
+    dbm,
+    channel: cell.channel,
+    decimalId: cell.id,
+    area: hex(cell.area),
+    id: hex(cell.id),
+    mcc: cell.plmn.slice(0, 3),
+    mnc: cell.plmn.slice(3),
+    rla: cell.accessMinDbm + 110,
+    c1: dbm - cell.accessMinDbm,
     rxlev: Math.max(0, Math.min(63, dbm + 110)),
   };
 }
@@ -34,7 +42,9 @@ export const ceng =
     if (!serving) return [header, '+CENG: 0,"0000,00,00,000,00,00,0000,00,00,0000,255"'];
     const { channel, dbm, mcc, mnc, id, area, rla, c1 } = facts(serving);
     const isIdle = state !== 'connected';
-    const more = !mode.startsWith('4') ? '' : `,${dbm},${isIdle ? `${4 * c1},${4 * c1},x,x,x,x,x,x,x` : '0,0,64,7,64,0,0,0,EFR'}`;
+    const more = !mode.startsWith('4')
+      ? ''
+      : `,${dbm},${isIdle ? `${4 * c1},${4 * c1},x,x,x,x,x,x,x` : '0,0,64,7,64,0,0,0,EFR'}`;
     return [
       header,
       `+CENG: 0,"${pad(channel, 4)},${pad(dbm - zeroDbm, 2)},00,${mcc},${mnc},31,${id},${pad(rla, 2)},05,${area},${isIdle ? idleAdvance : '02'}${more}"`,
@@ -51,9 +61,15 @@ export const m95Qeng: CellPrinter = ({ state, serving, neighbours }, settings) =
   const rest = state === 'connected' ? `-1,-1,5,${rla},h,7,0,24,1,0,1` : `${4 * c1},${4 * c1},5,${rla},x,x,x,x,x,x,x`;
   const groups = Array.from({ length: 6 }, (_, at) => {
     const cell = neighbours[at] && facts(neighbours[at]);
-    return cell ? `${at + 1},${cell.channel},${cell.dbm},32,99,99,${cell.mcc},${cell.mnc},${cell.area},${cell.id}` : `${at + 1}${',x'.repeat(9)}`;
+    return cell
+      ? `${at + 1},${cell.channel},${cell.dbm},32,99,99,${cell.mcc},${cell.mnc},${cell.area},${cell.id}`
+      : `${at + 1}${',x'.repeat(9)}`;
   });
-  return ['+QENG: 1,1', `+QENG: 0,${mcc},${mnc},${area},${id},${channel},46,${dbm},${rest}`, `+QENG: 1,${groups.join()}`];
+  return [
+    '+QENG: 1,1',
+    `+QENG: 0,${mcc},${mnc},${area},${id},${channel},46,${dbm},${rest}`,
+    `+QENG: 1,${groups.join()}`,
+  ];
 };
 
 export const ec25Serving: CellPrinter = ({ state, serving }) => {
@@ -64,7 +80,9 @@ export const ec25Serving: CellPrinter = ({ state, serving }) => {
     umts: `"WCDMA",${mcc},${mnc},${area},${id},${channel},60,2,${dbm},-13,-,-,-,-,-`,
     lte: `"LTE","FDD",${mcc},${mnc},${id},188,${channel},20,3,3,${area},${dbm},-9,-78,11,${c1 - 1}`,
   }[rat];
-  return [`+QENG: "servingcell","${{ searching: '', limited: 'LIMSRV', idle: 'NOCONN', connected: 'CONNECT' }[state]}",${cell}`];
+  return [
+    `+QENG: "servingcell","${{ searching: '', limited: 'LIMSRV', idle: 'NOCONN', connected: 'CONNECT' }[state]}",${cell}`,
+  ];
 };
 
 export const ec25Neighbours: CellPrinter = ({ state, neighbours }) =>
@@ -82,7 +100,9 @@ export const cpsi =
   ({ state, serving }, settings) => {
     if (!serving) return ['+CPSI: NO SERVICE,Online'];
     const { rat, mcc, mnc, area, decimalId, channel, dbm, c1 } = facts(serving);
-    const system = { gsm: 'GSM', umts: 'WCDMA', lte: 'LTE' }[rat] + (state === 'limited' && settings.has('+CNLSA') ? '-LIMITED' : '');
+    const system =
+      { gsm: 'GSM', umts: 'WCDMA', lte: 'LTE' }[rat] +
+      (state === 'limited' && settings.has('+CNLSA') ? '-LIMITED' : '');
     const rest = {
       gsm: `${channel} EGSM 900,${dbm},0,${c1}-${c1}`,
       umts: `WCDMA 900,505,${channel},0,20.0,${-dbm},33,${c1},500`,
@@ -116,7 +136,10 @@ export const ucged: CellPrinter = ({ serving }) => {
   const lines = {
     gsm: [`2,${mcc},${Number(mnc)}`, `${channel},0,${id},11,${area},00,${rxlev},-1,${c1},${c1},1,1`],
     umts: [`3,0,${mcc},${mnc}`, `${channel},1,${id},${area},00,49,0,0`],
-    lte: [`4,0,${mcc},${mnc}`, `${channel},5,25,50,${area},${id},111,00000000,ffff,ff,${dbm + 141},19,0.00,255,255,255,67,11,255,0,255,255,0,0`],
+    lte: [
+      `4,0,${mcc},${mnc}`,
+      `${channel},5,25,50,${area},${id},111,00000000,ffff,ff,${dbm + 141},19,0.00,255,255,255,67,11,255,0,255,255,0,0`,
+    ],
   }[rat];
   return ['+UCGED: 2', ...lines];
 };
@@ -136,12 +159,18 @@ export const cged: CellPrinter = ({ state, serving, neighbours }) => {
 export const telitMoni: CellPrinter = ({ lastGood, neighbours }) => {
   if (!lastGood) return null;
   const { rat, area, id, channel, dbm, c1 } = facts(lastGood);
-  if (rat === 'umts') return [`#MONI: F Simule PSC:49 RSCP:${dbm} LAC:${area} Id:${id} EcIo:-2.5 UARFCN:${channel} PWR:-97 dbm`];
+  if (rat === 'umts')
+    return [`#MONI: F Simule PSC:49 RSCP:${dbm} LAC:${area} Id:${id} EcIo:-2.5 UARFCN:${channel} PWR:-97 dbm`];
   if (rat === 'lte') return [`#MONI: F Simule RSRP:${dbm} RSRQ:-9 TAC:${area} Id:${id} EARFCN:${channel} PWR:-67dbm`];
   return [
     '#MONI: Cell BSIC LAC CellId ARFCN Power C1 C2 TA RxQual PLMN',
     `#MONI: S 70 ${area} ${id} ${channel} ${dbm}dbm ${c1} ${c1} 1 0 F Simule`,
-    ...neighbours.map(facts).map((cell, at) => `#MONI: N${at + 1} 75 ${cell.area} ${cell.id} ${cell.channel} ${cell.dbm} dbm ${cell.c1} ${cell.c1}`),
+    ...neighbours
+      .map(facts)
+      .map(
+        (cell, at) =>
+          `#MONI: N${at + 1} 75 ${cell.area} ${cell.id} ${cell.channel} ${cell.dbm} dbm ${cell.c1} ${cell.c1}`,
+      ),
   ];
 };
 
@@ -171,7 +200,9 @@ export const smoni: CellPrinter = ({ state, serving }) => {
 
 export const smonc: CellPrinter = ({ serving, neighbours }) => {
   if (serving?.rat !== 'gsm') return null;
-  const groups = [serving, ...neighbours].map(facts).map(({ mcc, mnc, area, id, channel, rxlev, c1 }) => [mcc, mnc, area, id, 32, channel, rxlev, c1, c1].join());
+  const groups = [serving, ...neighbours]
+    .map(facts)
+    .map(({ mcc, mnc, area, id, channel, rxlev, c1 }) => [mcc, mnc, area, id, 32, channel, rxlev, c1, c1].join());
   return [`^SMONC: ${[...groups, '000,000,0000,0000,00,0,0,-,-'].join()}`];
 };
 

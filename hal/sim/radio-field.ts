@@ -26,8 +26,19 @@ export class RadioField {
 
   constructor(random: Random) {
     const anywhere = (): Point => ({ x: random.between(0.15, 0.85) * SIDE_M, y: random.between(0.15, 0.85) * SIDE_M });
-    const sectors = [[0.2, 0.2], [0.55, 0.15], [0.85, 0.3], [0.15, 0.6], [0.5, 0.5], [0.8, 0.75], [0.35, 0.87]] as const;
-    this.masts = sectors.map(([x, y]) => ({ x: (x + random.normal(0.03)) * SIDE_M, y: (y + random.normal(0.03)) * SIDE_M }));
+    const sectors = [
+      [0.2, 0.2],
+      [0.55, 0.15],
+      [0.85, 0.3],
+      [0.15, 0.6],
+      [0.5, 0.5],
+      [0.8, 0.75],
+      [0.35, 0.87],
+    ] as const;
+    this.masts = sectors.map(([x, y]) => ({
+      x: (x + random.normal(0.03)) * SIDE_M,
+      y: (y + random.normal(0.03)) * SIDE_M,
+    }));
     this.whiteZones = [anywhere(), anywhere()].map((centre) => ({ ...centre, radiusM: random.between(1_500, 1_900) }));
     this.waves = Array.from({ length: SHADOW_WAVES }, () => {
       const [heading, lengthM] = [random.between(0, 2 * Math.PI), random.between(1_500, 7_000)];
@@ -38,10 +49,16 @@ export class RadioField {
 
   /** Each mast's mean level. */
   levelsDbm(point: Point): number[] {
-    const waves = this.waves.reduce((sum, { east, north, phase }) => sum + Math.sin(east * point.x + north * point.y + phase), 0);
+    const waves = this.waves.reduce(
+      (sum, { east, north, phase }) => sum + Math.sin(east * point.x + north * point.y + phase),
+      0,
+    );
     const shadowDb = (waves * SHADOWING_DB) / Math.sqrt(SHADOW_WAVES / 2);
-    const valleyDb = this.whiteZones.reduce((sum, zone) => sum + 38 * Math.exp(-((spanM(zone, point) / zone.radiusM) ** 4)), 0);
-    return this.masts.map((mast) => -55 - 33 * Math.log10(Math.max(1, spanM(mast, point) / 500)) + shadowDb - valleyDb);
+    const valleyDb = this.whiteZones.reduce(
+      (sum, zone) => sum + 38 * Math.exp(-((spanM(zone, point) / zone.radiusM) ** 4)),
+      0,
+    );
+    return this.masts.map((mast) => -58 - 33 * Math.log10(Math.max(1, spanM(mast, point) / 500)) + shadowDb - valleyDb);
   }
 
   bestDbm(point: Point): number {

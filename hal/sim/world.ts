@@ -11,8 +11,17 @@ export interface Subscription {
   readonly answerNumber: string;
 }
 
-const RIVAL: Omit<AirCell, 'levelDbm'> = { rat: 'gsm', plmn: '20810', accessMinDbm: -102, channel: 88, area: 0x2a10, id: 0x9001, admits: 'emergency' };
+const RIVAL: Omit<AirCell, 'levelDbm'> = {
+  rat: 'gsm',
+  plmn: '20810',
+  accessMinDbm: -102,
+  channel: 88,
+  area: 0x2a10,
+  id: 0x9001,
+  admits: 'emergency',
+};
 const AUDIBLE_DBM = -110;
+const MEASURING_MS = 1_000;
 const FADING_DB = 1.5;
 const BUSY_CHANCE = 0.004;
 const [USER_BUSY, TEMPORARY_FAILURE, CONGESTION] = [17, 41, 42];
@@ -36,7 +45,10 @@ export class World {
   }
 
   /** The true rates along a drive, in percent, over the part of it that `includes`. */
-  truth({ waypoints }: Drive, includes: (point: Point) => boolean = () => true): { accessibility: number; coverage: number } {
+  truth(
+    { waypoints }: Drive,
+    includes: (point: Point) => boolean = () => true,
+  ): { accessibility: number; coverage: number } {
     const sums = { ms: 0, rang: 0, held: 0 };
     for (const waypoint of waypoints.filter(includes)) {
       const levelDbm = this.field.bestDbm(waypoint);
@@ -50,23 +62,32 @@ export class World {
   /** What a modem at a moving point hears, and what becomes of its calls. */
   air(here: () => Point, { plmn, answerNumber }: Subscription): Air {
     const random = new Random(this.random.next() * 2 ** 31);
-    const cells = (): AirCell[] => {
-      const point = here();
-      const own = this.field.levelsDbm(point).map(
-        (meanDbm, mast): AirCell => ({
-          ...{ rat: 'gsm', plmn, accessMinDbm: ACCESS_MIN_DBM, channel: 10 + 7 * mast, area: 0x1f40, id: 0x5101 + mast },
-          levelDbm: meanDbm + random.normal(FADING_DB),
-          admits: meanDbm >= ACCESS_MIN_DBM ? 'home' : 'emergency',
-        }),
-      );
+    const hear = (point: Point): AirCell[] => {
+      const own = this.field.levelsDbm(point).map((meanDbm, mast): AirCell => ({
+        rat: 'gsm',
+        plmn,
+        accessMinDbm: ACCESS_MIN_DBM,
+        channel: 10 + 7 * mast,
+        area: 0x1f40,
+        id: 0x5101 + mast,
+        levelDbm: meanDbm + random.normal(FADING_DB),
+        admits: meanDbm >= ACCESS_MIN_DBM ? 'home' : 'emergency',
+      }));
       const heard = [...own, { ...RIVAL, levelDbm: this.rival.bestDbm(point) }];
       return heard.filter(({ levelDbm }) => levelDbm >= AUDIBLE_DBM).sort((a, b) => b.levelDbm - a.levelDbm);
+    };
+    // A modem measures about once a second, not once for each question.
+    let last = { atMs: -Infinity, cells: [] as AirCell[] };
+    const cells = (nowMs: number): AirCell[] => {
+      if (nowMs - last.atMs >= MEASURING_MS) last = { atMs: nowMs, cells: hear(here()) };
+      return last.cells;
     };
     const fate = (number: string): Fate => {
       const levelDbm = this.field.bestDbm(here());
       const ringMs = random.between(2_800, 6_500);
       if (random.chance(BUSY_CHANCE)) return { clear: { atMs: ringMs, cause: USER_BUSY } };
-      if (!random.chance(ringChance(levelDbm))) return random.chance(0.5) ? {} : { clear: { atMs: ringMs, cause: CONGESTION } };
+      if (!random.chance(ringChance(levelDbm)))
+        return random.chance(0.5) ? {} : { clear: { atMs: ringMs, cause: CONGESTION } };
       if (number !== answerNumber) return { ringMs };
       const answerMs = ringMs + random.between(1_000, 3_000);
       if (random.chance(holdChance(levelDbm))) return { ringMs, answerMs };

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { LevelMedium } from '../../agent/store/level-medium.ts';
+import type { Change } from '../../agent/store/medium.ts';
 import { Unit, type UnitParts } from '../../agent/unit.ts';
 import { mqttTransport } from '../../agent/uplink/mqtt-transport.ts';
 import { DEFAULT_SETTINGS, type Settings } from '../../config/settings.ts';
@@ -24,6 +25,13 @@ export function shiftsOf(days: number): Shift[] {
 
 /** Eight calls of a minute, with their setup and the pauses between them. */
 export const STOP_MS = 600_000;
+
+/** The demo's store is deleted at its end, so it need not wait thousands of times for the disk. */
+class ThrowawayMedium extends LevelMedium {
+  override write(changes: readonly Change[]): Promise<void> {
+    return super.write(changes, false);
+  }
+}
 
 export interface Crew {
   readonly id: string;
@@ -49,7 +57,7 @@ export function equipVan(
       simulatedParts(clock, [modem], vehicleOn(drive), {
         config,
         stream: randomBytes(8).toString('hex'),
-        medium: clock.holding(new LevelMedium(config.dataDir)),
+        medium: clock.holding(new ThrowawayMedium(config.dataDir)),
         transport: cellularLink(clock, mqttTransport(id, uplink), hasCoverage),
         ...more,
       }),

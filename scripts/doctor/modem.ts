@@ -94,7 +94,13 @@ async function* testCalls({ clock, config, journal }: ModemCheck, modem: Modem):
     await sleep(clock, nextMs - clock.monotonicMs());
     const before = await prepare(modem, kind, config.plmns);
     const { findings, fault } = await runAttempt({
-      ...{ modem, config, kind, before, stay: null, nap: new Nap(clock), isStopping: () => false },
+      modem,
+      config,
+      kind,
+      before,
+      stay: null,
+      nap: new Nap(clock),
+      isStopping: () => false,
       voiceProven: isVoiceProven(journal, modem.identity),
       onReleased: (dialledMs) => (nextMs = earliestDialMs(dialledMs, clock.monotonicMs())),
     });

@@ -57,7 +57,10 @@ export async function run(configPath: string): Promise<void> {
   const exit = new Promise<string | Error>((resolve) => (onExit = resolve));
 
   const unit = new Unit({
-    ...{ config, log, recentLog, onExit },
+    config,
+    log,
+    recentLog,
+    onExit,
     version: VERSION,
     stream: randomBytes(8).toString('hex'),
     clock: realClock,
