@@ -14,7 +14,7 @@ const USER_BUSY = 17;
 /** A modem that speaks bytes, so that the real driver runs against it. It starts switched on and registered. */
 export class SimulatedModem {
   readonly baseband: Baseband;
-  sim: SimCard | null = { imsi: '208019900000001', iccid: '8933019900000000001', pin: null, attemptsLeft: 3 };
+  readonly sim: SimCard = { imsi: '208019900000001', iccid: '8933019900000000001', pin: null, attemptsLeft: 3 };
   /** Sees each command first. Lines that it returns are the whole reply, and none is silence. */
   override: (command: string) => readonly string[] | undefined = () => undefined;
   /** It takes no command and prints nothing, though its call goes on. */
@@ -23,6 +23,8 @@ export class SimulatedModem {
   private firmware: Firmware;
   private power: 'off' | 'booting' | 'on' = 'on';
   private isPlugged = true;
+  private isSimSeated = true;
+  private isSimSeen = true;
   private listener: LinkListener | null = null;
   private input = '';
   private output = '';
@@ -71,6 +73,7 @@ export class SimulatedModem {
     this.power = 'booting';
     this.later(BOOT_MS, () => {
       this.power = 'on';
+      this.isSimSeen = this.isSimSeated;
       this.firmware = this.newFirmware();
       this.firmware.restartRadio();
       this.send('\xff\x00\xfe');
@@ -96,14 +99,19 @@ export class SimulatedModem {
     this.restart();
   }
 
-  /** Without a word, as when a SIM loses contact. */
-  setSim(sim: SimCard | null): void {
-    this.sim = sim;
+  /** The SIM loses contact, and the modem says nothing. */
+  loosenSim(): void {
+    this.isSimSeated = this.isSimSeen = false;
     this.firmware.restartRadio();
   }
 
+  /** The modem looks for it again only when it starts. */
+  reseatSim(): void {
+    this.isSimSeated = true;
+  }
+
   private newFirmware(): Firmware {
-    return new Firmware(this.family, this.imei, this.baseband, () => this.sim);
+    return new Firmware(this.family, this.imei, this.baseband, () => (this.isSimSeen ? this.sim : null));
   }
 
   private later(delayMs: number, action: () => void): void {
@@ -133,7 +141,8 @@ export class SimulatedModem {
     if (this.firmware.echo) this.send(text);
     const lines = (this.input + text).split('\r');
     this.input = lines.pop() ?? '';
-    for (const line of lines.filter((typed) => typed.startsWith('AT'))) this.print(...(this.override(line) ?? this.execute(line.slice(2))));
+    for (const line of lines.filter((typed) => typed.startsWith('AT')))
+      this.print(...(this.override(line) ?? this.execute(line.slice(2))));
   }
 
   /** The reply, where it comes at once. */
@@ -148,7 +157,8 @@ export class SimulatedModem {
 
   private dial(dialString: string): string[] {
     const { firmware, baseband, family } = this;
-    if (!/^\+?\d+;$/.test(dialString) || baseband.call || !firmware.radioOn || firmware.simState !== 'READY') return ['ERROR'];
+    if (!/^\+?\d+;$/.test(dialString) || baseband.call || !firmware.radioOn || firmware.simState !== 'READY')
+      return ['ERROR'];
     this.isDialPending = family.dialBlocksUntil !== undefined;
     if (!this.isDialPending) this.print('OK');
     baseband.dial(dialString.slice(0, -1));
@@ -165,7 +175,9 @@ export class SimulatedModem {
   private select(plmn: string | null): string[] {
     this.baseband.lockedPlmn = plmn;
     const isFound = plmn === null || this.baseband.registeredCell() !== undefined;
-    this.later(isFound ? SELECTION_MS.found : SELECTION_MS.notFound, () => this.print(isFound ? 'OK' : '+CME ERROR: 30'));
+    this.later(isFound ? SELECTION_MS.found : SELECTION_MS.notFound, () =>
+      this.print(isFound ? 'OK' : '+CME ERROR: 30'),
+    );
     return [];
   }
 

@@ -53,7 +53,7 @@ export function simulatedParts(
     version: VERSION,
     clock,
     // The job checks the date for itself, so it may run more often than daily.
-    calendar: (_minute, _timezone, job) => every(clock, HOUR_MS, job),
+    calendar: (_minute, _timezone, job) => every(chosen.clock ?? clock, HOUR_MS, job),
     log: { debug: nothing, info: nothing, warn: nothing, error: nothing },
     recentLog: () => [],
     modemLink: (modem) =>
