@@ -54,8 +54,9 @@ export interface Assessment {
 /** Annex 2's results for one canton (2.2, 3.3), with the checks and the verdict. */
 export function assessCanton(survey: CantonSurvey): Assessment {
   const { curve, townHalls, minDistanceKm, threshold, probes = [], gaps = [] } = survey;
+  // The spread comes last: before `covered`, it gives each object a shape of its own, and all that follows is slower.
   const attempts = survey.attempts
-    .map((attempt) => ({ ...attempt, covered: survey.isCovered(attempt) }))
+    .map((attempt) => ({ covered: survey.isCovered(attempt), ...attempt }))
     .sort(inTimeOrder);
   const samples = attempts.filter(isSample);
   const rates = {

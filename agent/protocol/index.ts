@@ -4,6 +4,7 @@ export * from './attempt-set.ts';
 export * from './attempt.ts';
 export * from './bias.ts';
 export * from './calendar.ts';
+export * from './campaign.ts';
 export * from './canton-code.ts';
 export * from './checks.ts';
 export * from './curve.ts';

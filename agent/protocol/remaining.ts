@@ -21,8 +21,10 @@ export interface Remaining {
   readonly calibration: readonly CallsWanted[];
 }
 
-/** The curve's error to aim at, in points: it leaves room under both limits for sampling and unsupported levels. */
-const IMPACT_AIM = 2;
+/** The least error to ask of the curve, in points: below it, more samples are quicker to make than more calls. */
+const LEAST_IMPACT = 2;
+/** An estimate aims at this share of a limit, so that the crew need not come back. */
+const AIM = 0.9;
 const BAND_DB = 5;
 const CALLS_A_STEP = 5;
 const MAX_STEPS = 200;
@@ -34,10 +36,20 @@ function samplesForAccessibility({ n, rate }: Rate): number {
   return needed;
 }
 
-function samplesForCoverage({ n, precision, calibrationImpact }: CoverageRate): number {
+/** The square of the part of a precision that comes from sampling. */
+const samplingPart = ({ precision, calibrationImpact }: CoverageRate): number =>
+  (precision ?? 0) ** 2 - (calibrationImpact ?? 0) ** 2;
+
+/** The curve's error that the sampling leaves room for. */
+function impactAim(rate: CoverageRate): number {
+  return Math.max(LEAST_IMPACT, AIM * Math.sqrt(Math.max(0, PRECISION_LIMIT ** 2 - samplingPart(rate))));
+}
+
+function samplesForCoverage(rate: CoverageRate): number {
+  const { n, precision, calibrationImpact } = rate;
   if (precision === null || calibrationImpact === null || precision < PRECISION_LIMIT) return n;
-  const room = PRECISION_LIMIT ** 2 - Math.min(calibrationImpact, IMPACT_AIM) ** 2;
-  return Math.floor((n * (precision ** 2 - calibrationImpact ** 2)) / room) + 1;
+  const room = PRECISION_LIMIT ** 2 - Math.min(calibrationImpact, impactAim(rate)) ** 2;
+  return Math.floor((n * samplingPart(rate)) / room) + 1;
 }
 
 function samplesWanted({ accessibility, coverage }: Rates): number {
@@ -62,6 +74,17 @@ function callsForUnsupported(samples: readonly Sample[], curve: Curve): CallsWan
     const [fromDbm = NaN, toDbm = NaN] = [levelsDbm[0], levelsDbm.at(-1)];
     return band[0] ? { rat: band[0].rat, fromDbm, toDbm, calls: MIN_CALLS_A_BIN } : [];
   });
+}
+
+/** The curve as it will be once these calls are made, if they hold. They will take over some of its weight. */
+function withCalls(curve: Curve, wanted: readonly CallsWanted[]): Curve {
+  const added = wanted.map(({ calls, ...band }) => ({
+    ...band,
+    levelDbm: (band.fromDbm + band.toDbm) / 2,
+    n1: calls,
+    n2: calls,
+  }));
+  return { ...curve, bins: [...curve.bins, ...added].sort((a, b) => a.levelDbm - b.levelDbm) };
 }
 
 /** Adds calls, a few at a time, to whichever bin they help most, until the curve's error is down to the aim. */
@@ -95,14 +118,20 @@ function callsWanted(samples: readonly Sample[], curve: Curve, { coverage }: Rat
   // No call can make up for the samples that rang with no level.
   const levelless = samples.filter(({ rang, rat, levelDbm }) => rang && (rat === null || levelDbm === null));
   const room = CALIBRATION_LIMIT - (100 * levelless.length) / samples.length;
-  const inCanton = callsForImpact(samples, curve, room > 0 ? Math.min(IMPACT_AIM, 0.9 * room) : IMPACT_AIM);
+  const unsupported = checks.calibration.pass ? [] : callsForUnsupported(samples, curve);
+  const expected = withCalls(curve, unsupported);
+  const inCanton = callsForImpact(
+    samples,
+    expected,
+    Math.min(impactAim(coverage.canton), room > 0 ? AIM * room : Infinity),
+  );
   const covered = samples.filter((sample) => sample.covered);
-  const inCovered = callsForImpact(covered, curve, IMPACT_AIM);
-  const inBins = curve.bins.flatMap((bin) => {
+  const inCovered = callsForImpact(covered, expected, impactAim(coverage.covered));
+  const inBins = expected.bins.flatMap((bin) => {
     const calls = Math.max(inCanton.get(bin) ?? 0, inCovered.get(bin) ?? 0);
     return calls > 0 ? { rat: bin.rat, fromDbm: bin.fromDbm, toDbm: bin.toDbm, calls } : [];
   });
-  return inBands([...(checks.calibration.pass ? [] : callsForUnsupported(samples, curve)), ...inBins]);
+  return inBands([...unsupported, ...inBins]);
 }
 
 export function remainingWork(samples: readonly Sample[], curve: Curve, rates: Rates, checks: Checks): Remaining {

@@ -1,4 +1,5 @@
 import type { Point, Sample } from './attempt.ts';
+import { groupBy } from './lists.ts';
 
 /** Ours: a place this near to a sample counts as reached (2.1.4). */
 export const REACH_M = 2000;
@@ -23,7 +24,13 @@ export interface Spread {
 const share = (part: number, whole: number): number | null => (whole === 0 ? null : (100 * part) / whole);
 
 function reached(probes: readonly Point[], samples: readonly Point[]): number | null {
-  const near = probes.filter(({ x, y }) => samples.some((at) => (at.x - x) ** 2 + (at.y - y) ** 2 <= REACH_M ** 2));
+  // Only the samples in a probe's own row, or in the next on either side, can reach it.
+  const rowOf = ({ y }: Point): number => Math.floor(y / REACH_M);
+  const rows = groupBy(samples, rowOf);
+  const near = probes.filter((probe) => {
+    const reaches = ({ x, y }: Point): boolean => (x - probe.x) ** 2 + (y - probe.y) ** 2 <= REACH_M ** 2;
+    return [0, -1, 1].some((offset) => rows.get(rowOf(probe) + offset)?.some(reaches));
+  });
   return share(near.length, probes.length);
 }
 

@@ -33,29 +33,28 @@ export class View {
     };
   }
 
-  /** Path data, to a tenth of a unit. A vertex nearer than `grain` to the one before it is dropped. */
-  trace(paths: readonly Path[], shape: 'rings' | 'lines', grain = 0.3): string {
+  /**
+   * Path data, with vertices snapped to a grid of this many steps a unit. Snapping thins a detailed map, yet leaves no
+   * gap between polygons that touch, however small each is.
+   */
+  trace(paths: readonly Path[], shape: 'rings' | 'lines', stepsAUnit = 10): string {
     const { x: left, y: top } = this.place({ x: 0, y: 0 });
     const scale = this.unitsAMetre;
-    const traced: string[] = [];
+    let data = '';
     for (const path of paths) {
-      const last = vertexCount(path) - 1;
-      const steps: string[] = [];
+      const steps: number[] = [];
       let [atX, atY] = [0, 0];
-      for (let vertex = 0; vertex <= last; vertex++) {
-        const x = Math.round(10 * (left + xAt(path, vertex) * scale));
-        const y = Math.round(10 * (top - yAt(path, vertex) * scale));
-        const isEnd = vertex === 0 || (vertex === last && shape === 'lines');
-        if (!isEnd && Math.abs(x - atX) + Math.abs(y - atY) < 10 * grain) continue;
-        steps.push(`${(x - atX) / 10} ${(y - atY) / 10}`);
-        atX = x;
-        atY = y;
+      for (let vertex = 0; vertex < vertexCount(path); vertex++) {
+        const dx = Math.round(stepsAUnit * (left + xAt(path, vertex) * scale)) - atX;
+        const dy = Math.round(stepsAUnit * (top - yAt(path, vertex) * scale)) - atY;
+        if (vertex > 0 && dx === 0 && dy === 0) continue;
+        steps.push(dx / stepsAUnit, dy / stepsAUnit);
+        atX += dx;
+        atY += dy;
       }
-      const [start, ...rest] = steps;
-      if (start && rest.length > (shape === 'rings' ? 1 : 0)) {
-        traced.push(`M${start}l${rest.join(' ')}${shape === 'rings' ? 'z' : ''}`);
-      }
+      if (steps.length < (shape === 'rings' ? 6 : 4)) continue;
+      data += `M${steps.slice(0, 2).join(' ')}l${steps.slice(2).join(' ')}${shape === 'rings' ? 'z' : ''}`;
     }
-    return traced.join('');
+    return data;
   }
 }

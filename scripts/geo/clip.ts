@@ -2,7 +2,18 @@
 // the map; this one only looks where the two cross, and copies the rest.
 import Flatbush from 'flatbush';
 import { groupBy } from '../../agent/protocol/lists.ts';
-import { boxOf, PathBuilder, signedArea, touches, vertexCount, xAt, yAt, type Path } from './shapes.ts';
+import {
+  boxOf,
+  PathBuilder,
+  reverse,
+  signedArea,
+  touches,
+  vertexCount,
+  xAt,
+  yAt,
+  type Path,
+  type Shape,
+} from './shapes.ts';
 import { windingAt, Zone } from './zone.ts';
 
 // A map often follows the very boundary that clips it. Moved by this much, the outline meets no vertex of the map.
@@ -25,16 +36,14 @@ interface Crossing {
   readonly onOutline: Place;
   readonly enters: boolean;
   /** From an entry, along the map to its exit. From an exit, along the outline to an entry. */
-  next?: Crossing;
-  /** The outline is followed backwards, as where a faulty ring runs inside out. */
-  backwards?: boolean;
+  onward?: { readonly next: Crossing; readonly through: readonly Path[] };
 }
 
 const inOrder = (a: Place, b: Place): number => a.vertex - b.vertex || a.share - b.share;
 const after = (ring: Path, vertex: number): number => (vertex + 1 === vertexCount(ring) ? 0 : vertex + 1);
 
 /** Positive where vertex `point` of `other` is left of the edge of `ring` that starts at `from`. */
-function side(ring: Path, from: number, other: Path, point: number): number {
+function leftness(ring: Path, from: number, other: Path, point: number): number {
   const to = after(ring, from);
   return (
     (xAt(ring, to) - xAt(ring, from)) * (yAt(other, point) - yAt(ring, from)) -
@@ -44,11 +53,11 @@ function side(ring: Path, from: number, other: Path, point: number): number {
 
 function cross(ring: Path, vertex: number, outline: Path, corner: number): Crossing | null {
   const end = after(ring, vertex);
-  const fromSide = side(outline, corner, ring, vertex);
-  const toSide = side(outline, corner, ring, end);
+  const fromSide = leftness(outline, corner, ring, vertex);
+  const toSide = leftness(outline, corner, ring, end);
   if (fromSide > 0 === toSide > 0) return null;
-  const cornerSide = side(ring, vertex, outline, corner);
-  const nextSide = side(ring, vertex, outline, after(outline, corner));
+  const cornerSide = leftness(ring, vertex, outline, corner);
+  const nextSide = leftness(ring, vertex, outline, after(outline, corner));
   if (cornerSide > 0 === nextSide > 0) return null;
   const share = fromSide / (fromSide - toSide);
   return {
@@ -60,52 +69,62 @@ function cross(ring: Path, vertex: number, outline: Path, corner: number): Cross
   };
 }
 
-/** Joins each crossing of one kind to the next of the other that is free, as brackets are matched, round a ring. */
-function link(crossings: readonly Crossing[], opens: 'entry' | 'exit', depthAtStart: number): void {
-  const open = new Map<number, Crossing>();
-  let depth = depthAtStart;
-  for (const crossing of [...crossings, ...crossings]) {
-    const rises = crossing.enters === (opens === 'entry');
-    // The stretch between depths 0 and 1 is level 1; that between 0 and -1 is level 0.
-    const level = rises ? ++depth : depth--;
-    const partner = open.get(level);
-    if (rises === level > 0) open.set(level, crossing);
-    else if (partner && level > 0) partner.next = crossing;
-    else if (partner) Object.assign(crossing, { next: partner, backwards: true });
-  }
+/** The vertices met between two places, in the ring's direction. */
+function between(from: Place, to: Place, passesStart: boolean): Path[] {
+  const [{ ring }, start, end] = [from, 2 * from.vertex + 2, 2 * to.vertex + 2];
+  return passesStart ? [ring.subarray(start), ring.subarray(0, end)] : [ring.subarray(start, end)];
 }
 
-/** The vertices met between two places, in the ring's direction. */
-function between(from: Place, to: Place): Path[] {
-  const [start, end] = [2 * from.vertex + 2, 2 * to.vertex + 2];
-  const { ring } = from;
-  return inOrder(from, to) <= 0 ? [ring.subarray(start, end)] : [ring.subarray(start), ring.subarray(0, end)];
+const backwards = (stretches: readonly Path[]): Path[] =>
+  stretches.map((stretch) => reverse(stretch.slice())).reverse();
+
+/**
+ * Joins the crossings of one ring in pairs, as brackets are matched: an entry opens a stretch of the map, and an exit
+ * one of the outline. `depthAtStart` counts the other side's polygons over the ring's first vertex; it is negative in
+ * a faulty ring that runs inside out. Gives the ring itself if it is covered all the way round.
+ */
+function link(ring: Path, side: 'onMap' | 'onOutline', unsorted: readonly Crossing[], depthAtStart: number): Path[] {
+  const crossings = unsorted.toSorted((a, b) => inOrder(a[side], b[side]));
+  const open = new Map<number, { opener: Crossing; lap: number }>();
+  let [depth, least, most] = [depthAtStart, depthAtStart, depthAtStart];
+  // The second lap closes what the first left open.
+  for (const lap of [1, 2]) {
+    for (const crossing of crossings) {
+      const rises = crossing.enters === (side === 'onMap');
+      // The stretch between depths 0 and 1 is level 1; that between 0 and -1 is level 0.
+      const level = rises ? ++depth : depth--;
+      [least, most] = [Math.min(least, depth), Math.max(most, depth)];
+      const opened = open.get(level);
+      if (rises === level > 0) {
+        open.set(level, { opener: crossing, lap });
+      } else if (opened?.lap === 1) {
+        const through = between(opened.opener[side], crossing[side], lap === 2);
+        if (level > 0) opened.opener.onward = { next: crossing, through };
+        else crossing.onward = { next: opened.opener, through: backwards(through) };
+      }
+    }
+  }
+  return most < 0 ? backwards(Array<Path>(-most).fill(ring)) : Array<Path>(Math.max(0, least)).fill(ring);
 }
 
 const builder = new PathBuilder();
 
 function trace(start: Crossing, unvisited: Set<Crossing>): Path {
-  for (let at = start; at.next && unvisited.delete(at); at = at.next) {
+  for (let at = start; at.onward && unvisited.delete(at); at = at.onward.next) {
     builder.add(at.x, at.y);
-    if (at.enters) {
-      for (const stretch of between(at.onMap, at.next.onMap)) builder.addAll(stretch);
-    } else if (!at.backwards) {
-      for (const stretch of between(at.onOutline, at.next.onOutline)) builder.addAll(stretch);
-    } else {
-      for (const stretch of between(at.next.onOutline, at.onOutline).reverse()) {
-        for (let vertex = vertexCount(stretch); vertex--;) builder.add(xAt(stretch, vertex), yAt(stretch, vertex));
-      }
-    }
+    for (const stretch of at.onward.through) builder.addAll(stretch);
   }
   return builder.take();
 }
 
 function isSliver(ring: Path): boolean {
   const { minX, minY, maxX, maxY } = boxOf([ring]);
-  return !(Math.abs(signedArea(ring)) > MIN_WIDTH_M * Math.hypot(maxX - minX, maxY - minY));
+  const leastArea = MIN_WIDTH_M * Math.hypot(maxX - minX, maxY - minY);
+  // The two loops of a ring that crosses itself may cancel out, but they still fill much of its box.
+  return !(Math.abs(signedArea(ring)) > leastArea || new Zone([ring]).grid(100).length > 2);
 }
 
-/** Clips polygons to an outline, whose rings must not cross: see `dissolve`. */
+/** Clips polygons to an outline. Where the outline's own rings overlap, so does the result: see `dissolve`. */
 export class Clipper {
   private readonly outline: Zone;
   private readonly edges: readonly { ring: Path; corner: number }[];
@@ -130,24 +149,18 @@ export class Clipper {
     const kept: Path[] = [];
     const crossings = new Set<Crossing>();
     for (const ring of polygon) {
-      const own = this.crossingsOf(ring).sort((a, b) => inOrder(a.onMap, b.onMap));
-      const startsInside = this.outline.contains({ x: xAt(ring, 0), y: yAt(ring, 0) });
-      if (own.length === 0 && startsInside) kept.push(ring);
-      link(own, 'entry', startsInside ? 1 : 0);
+      const own = this.crossingsOf(ring);
+      kept.push(...link(ring, 'onMap', own, this.outline.windingAt({ x: xAt(ring, 0), y: yAt(ring, 0) })));
       for (const crossing of own) crossings.add(crossing);
     }
 
     const box = boxOf(polygon);
     const byOutlineRing = groupBy(crossings, ({ onOutline }) => onOutline.ring);
     for (const ring of this.outline.rings) {
-      const own = byOutlineRing.get(ring)?.sort((a, b) => inOrder(a.onOutline, b.onOutline)) ?? [];
+      const own = byOutlineRing.get(ring) ?? [];
       const [x, y] = [xAt(ring, 0), yAt(ring, 0)];
       const depthAtStart = touches(box, { minX: x, minY: y, maxX: x, maxY: y }) ? windingAt(polygon, x, y) : 0;
-      link(own, 'exit', depthAtStart);
-      // Where the polygon covers this ring all the way round, the ring itself bounds the result.
-      let [depth, least] = [depthAtStart, depthAtStart];
-      for (const { enters } of own) least = Math.min(least, (depth += enters ? -1 : 1));
-      for (; least > 0; least--) kept.push(ring);
+      kept.push(...link(ring, 'onOutline', own, depthAtStart));
     }
 
     for (const crossing of crossings) kept.push(trace(crossing, crossings));
@@ -178,4 +191,12 @@ export class Clipper {
     search(0, count);
     return crossings;
   }
+}
+
+/** The parts of these polygons that lie inside an outline. */
+export function clipAll(polygons: readonly Shape[], outline: readonly Path[]): Shape[] {
+  const clipper = new Clipper(outline);
+  return polygons
+    .map((polygon) => ({ ...polygon, paths: clipper.clip(polygon.paths) }))
+    .filter(({ paths }) => paths.length > 0);
 }

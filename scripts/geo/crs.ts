@@ -46,6 +46,16 @@ export function toLonLat(x: number, y: number): { lon: number; lat: number } {
   return { lon: place.x, lat: place.y };
 }
 
+/** Metres of Lambert II étendu to a metre of ground. It reaches 1.004 in Corsica, which would show on a ruler. */
+export function scaleFactorAt({ x, y }: Point): number {
+  const [semiMajorM, eccentricitySquared, stepDegrees] = [6_378_137, 0.00669438, 0.001];
+  const { lon, lat } = toLonLat(x, y);
+  const sine = Math.sin((lat * Math.PI) / 180);
+  const meridianRadiusM = (semiMajorM * (1 - eccentricitySquared)) / (1 - eccentricitySquared * sine ** 2) ** 1.5;
+  const [here, north] = [toLambert(lon, lat), toLambert(lon, lat + stepDegrees)];
+  return Math.hypot(north.x - here.x, north.y - here.y) / ((meridianRadiusM * stepDegrees * Math.PI) / 180);
+}
+
 // RGF93 and ETRS89 are within a metre of WGS84.
 const IDENTIFIERS: readonly [Crs, RegExp][] = [
   ['EPSG:27572', /(^|\D)(27572|27582|102582)$|lamb(2?e|ert(ii|2)(e|[eé]tendu))$/],

@@ -67,7 +67,7 @@ function sourceOf(db: Database.Database, layerName: string | undefined): Source 
         const attributes = Object.fromEntries(fields.map((field, index) => [field, values[index] ?? null]));
         // A feature may be a whole département: its geometry is fetched only once it is known to be wanted.
         if (!isWanted(attributes)) continue;
-        const [row] = geometry.all([id]) as { blob: ArrayBuffer | Uint8Array | null }[];
+        const row = geometry.get([id]) as { blob: ArrayBuffer | Uint8Array | null } | undefined;
         if (row?.blob) yield* shapesOf(row.blob, box, attributes);
       }
     },

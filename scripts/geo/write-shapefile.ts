@@ -1,12 +1,10 @@
-import { zipSync } from 'fflate';
 import { LAMBERT_II_PRJ } from './crs.ts';
 import { writeDbf } from './dbf.ts';
 import { SHP_HEADER_BYTES, SHP_MAGIC } from './shapefile.ts';
 import { boxOf, ringOf, vertexCount, xAt, yAt, type Box, type Path, type Shape } from './shapes.ts';
+import { zipOf } from './zip.ts';
 
 const POLYGON = 5;
-/** So that the same content gives the same bytes. */
-export const ZIP_DATE = '2000-01-01T12:00:00';
 
 /** With the one that closes each ring. */
 const closedCount = (rings: readonly Path[]): number => rings.reduce((total, ring) => total + vertexCount(ring) + 1, 0);
@@ -62,15 +60,12 @@ export function zippedShapefile(name: string, polygons: readonly Shape[]): Uint8
     return ringOf(box);
   });
   for (const view of [shp, shx]) writeHeader(view, frames.length > 0 ? boxOf(frames) : null);
-  return zipSync(
-    {
-      // Coordinates hardly shrink, and deflating those of a detailed map would take longer than all the rest.
-      [`${name}.shp`]: [new Uint8Array(shp.buffer), { level: 0 }],
-      [`${name}.shx`]: new Uint8Array(shx.buffer),
-      [`${name}.dbf`]: writeDbf(polygons.map(({ attributes }) => attributes)),
-      [`${name}.prj`]: Buffer.from(LAMBERT_II_PRJ),
-      [`${name}.cpg`]: Buffer.from('UTF-8'),
-    },
-    { level: 1, mtime: ZIP_DATE },
-  );
+  return zipOf([
+    // Coordinates hardly shrink, and deflating those of a detailed map would take longer than all the rest.
+    [`${name}.shp`, new Uint8Array(shp.buffer), 0],
+    [`${name}.shx`, new Uint8Array(shx.buffer)],
+    [`${name}.dbf`, writeDbf(polygons.map(({ attributes }) => attributes))],
+    [`${name}.prj`, LAMBERT_II_PRJ],
+    [`${name}.cpg`, 'UTF-8'],
+  ]);
 }

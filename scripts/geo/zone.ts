@@ -61,14 +61,18 @@ export class Zone {
     });
   }
 
-  contains({ x, y }: Point): boolean {
-    if (!(x >= this.box.minX && x <= this.box.maxX && y >= this.box.minY && y <= this.box.maxY)) return false;
+  contains(point: Point): boolean {
+    return this.windingAt(point) !== 0;
+  }
+
+  windingAt({ x, y }: Point): number {
+    if (!(x >= this.box.minX && x <= this.box.maxX && y >= this.box.minY && y <= this.box.maxY)) return 0;
     const band = this.bandOf(y);
     let winding = 0;
     for (let entry = this.starts[band] ?? 0, end = this.starts[band + 1] ?? 0; entry < end; entry++) {
       winding += crossing(x, y, this.rings[this.ringOfEntry[entry] ?? 0] as Path, this.vertexOfEntry[entry] ?? 0);
     }
-    return winding !== 0;
+    return winding;
   }
 
   /** About `count` points of a regular grid over the box, less those outside the zone. */

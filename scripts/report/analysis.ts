@@ -1,6 +1,7 @@
 // The prose of rapport.html: the verdict, annex 3's analysis and measures, and the method.
 import type { Sample } from '../../agent/protocol/attempt.ts';
 import { fallsShort, type Verdict } from '../../agent/protocol/checks.ts';
+import { groupBy } from '../../agent/protocol/lists.ts';
 import type { Rate } from '../../agent/protocol/rates.ts';
 import * as fr from './french.ts';
 import type { CantonResults } from './results.ts';
@@ -34,14 +35,18 @@ export function verdictText(results: CantonResults): string {
   return `${start}En l’état, les mesures ne permettent ni de valider la carte ni de la contredire.`;
 }
 
+const FAILURE_CAUSES = new Map([
+  ['no-service', 'par absence de réseau'],
+  ['timeout', 'sans sonnerie dans les 20 secondes'],
+  ['rejected', 'par refus du réseau'],
+]);
+
 function failuresText(samples: readonly Sample[]): string {
   const failures = samples.filter(({ covered, rang }) => covered && !rang);
   if (failures.length === 0) return 'Aucune tentative d’appel n’y a échoué.';
-  const having = (reason: string): string => fr.number(failures.filter((failure) => failure.reason === reason).length);
-  return (
-    `On y relève ${fr.count(failures.length, 'échec(s)')} : ${having('no-service')} par absence de réseau, ` +
-    `${having('timeout')} sans sonnerie dans les 20 secondes, ${having('rejected')} par refus du réseau.`
-  );
+  const causes = [...groupBy(failures, ({ reason }) => FAILURE_CAUSES.get(reason) ?? 'pour une autre cause')];
+  const counts = causes.map(([cause, own]) => (causes.length > 1 ? `${fr.number(own.length)} ${cause}` : cause));
+  return `On y relève ${fr.count(failures.length, 'échec(s)')}${causes.length > 1 ? ' :' : ','} ${counts.join(', ')}.`;
 }
 
 function conclusionText(results: CantonResults): string {

@@ -1,12 +1,13 @@
 // carte.svg (2.2).
 import type { Assessment } from '../../agent/protocol/assess.ts';
+import { sum } from '../../agent/protocol/lists.ts';
 import * as signs from '../drawing/cartography.ts';
 import { drawLabels, placeLabels } from '../drawing/labels.ts';
 import * as draw from '../drawing/marks.ts';
 import type { Mark, Paint } from '../drawing/marks.ts';
 import { svgOf } from '../drawing/svg.ts';
 import { View } from '../drawing/view.ts';
-import type { Shape } from '../geo/shapes.ts';
+import { vertexCount, type Shape } from '../geo/shapes.ts';
 import type { Zone } from '../geo/zone.ts';
 import * as fr from './french.ts';
 import type { Geography } from './geography.ts';
@@ -18,6 +19,8 @@ const HEADING = 62;
 const LEGEND_ROW = 22;
 const SIZE = 13;
 const TOWN_HALL = 9;
+/** A map with more than this is drawn to the pixel only, to keep the page light. */
+const DETAILED_VERTICES = 50_000;
 
 const BOUNDARY: Paint = { stroke: draw.INK, width: 1.8 };
 const COMMUNE = signs.communeLimit(0.8);
@@ -80,13 +83,13 @@ export function drawCanton(picture: CantonPicture): string {
   const { results, zone, geography, coverage, assessment } = picture;
   const { minX, minY, maxX, maxY } = zone.box;
   const width = WIDTH - 2 * MARGIN;
-  const height = Math.round(Math.min(880, Math.max(480, (width * (maxY - minY)) / (maxX - minX) + 40)));
+  const height = Math.round(Math.min(1080, Math.max(480, (width * (maxY - minY)) / (maxX - minX) + 40)));
   const frame = { x: MARGIN, y: HEADING, width, height };
   // The foot of the frame is kept for the scale.
   const view = View.fitting({ ...frame, height: height - 34 }, zone.box, 26);
   const bottom = HEADING + height;
 
-  const points = assessment.samples.map((sample) => ({ ...view.place(sample), rang: sample.rang }));
+  const points = assessment.samples.map((sample) => ({ rang: sample.rang, ...view.place(sample) }));
   const legs = assessment.route.legs.map(([from, to]) => Float64Array.of(from.x, from.y, to.x, to.y));
   const townHalls = geography.townHalls ?? [];
   const halls = townHalls.map((hall) => ({ ...view.place(hall), isMissed: assessment.townHallsMissed.includes(hall) }));
@@ -100,8 +103,9 @@ export function drawCanton(picture: CantonPicture): string {
 
   const outline = view.trace(zone.rings, 'rings');
   const coveredRings = coverage.flatMap(({ paths }) => paths);
+  const isDetailed = sum(coveredRings.map(vertexCount)) > DETAILED_VERTICES;
   const communeRings = geography.communes.flatMap(({ rings }) => rings);
-  const title = `Canton ${results.name} (${results.code}) : mesures d’accessibilité`;
+  const title = `Mesures d’accessibilité : ${results.name} (canton ${results.code})`;
   const subtitle = `${fr.operatorName(results.operator)}, ${fr.dates(results)}`;
   const titleStyle = { size: 19, bold: true };
   return svgOf(title, WIDTH, bottom + 3 * LEGEND_ROW + 22, [
@@ -109,7 +113,7 @@ export function drawCanton(picture: CantonPicture): string {
     draw.text(MARGIN, 49, subtitle, { size: SIZE, colour: draw.GREY }),
     draw.rectangle(frame, { ...signs.OUTSIDE, stroke: '#b4bcc4' }),
     draw.path(outline, signs.UNCOVERED),
-    draw.group('zone-couverte', [draw.path(view.trace(coveredRings, 'rings', 1), signs.COVERED)]),
+    draw.group('zone-couverte', [draw.path(view.trace(coveredRings, 'rings', isDetailed ? 1 : 5), signs.COVERED)]),
     draw.group('communes', [draw.path(view.trace(communeRings, 'rings'), COMMUNE)]),
     draw.path(outline, BOUNDARY),
     draw.group('trajet', [draw.path(view.trace(legs, 'lines'), ROUTE)]),

@@ -14,7 +14,7 @@ import type { CantonResults } from './results.ts';
 const WIDTH = 900;
 const HEADING = 84;
 const PANEL = 380;
-const [LEFT, RIGHT, PLOT_HEIGHT] = [76, WIDTH - 24, 250];
+const [LEFT, RIGHT, PLOT_HEIGHT] = [84, WIDTH - 24, 250];
 const BLUE = '#17549a';
 const NOTE = { size: 13, colour: draw.GREY };
 

@@ -50,7 +50,7 @@ export function warningText(warning: ReportWarning): string {
   switch (warning.kind) {
     case 'spread': {
       const zone = warning.zone === 'canton' ? 'the canton' : 'the covered zone';
-      return `The samples are poorly spread: only ${percent(warning.reached)} of ${zone} is within ${REACH_M / 1000} km of one.`;
+      return `The samples are poorly spread: only ${Math.floor(warning.reached)} % of ${zone} is within ${REACH_M / 1000} km of one.`;
     }
     case 'void':
       return (

@@ -98,7 +98,7 @@ export function warningText(warning: ReportWarning): string {
   switch (warning.kind) {
     case 'spread': {
       const zone = warning.zone === 'canton' ? 'du canton' : 'de la zone réputée couverte';
-      return `Mesures mal réparties (2.1.4) : seuls ${percent(warning.reached, 0)} ${zone} sont à moins de ${REACH_M / 1000}${NBSP}km d’une mesure.`;
+      return `Mesures mal réparties (2.1.4) : seuls ${percent(Math.floor(warning.reached), 0)} ${zone} sont à moins de ${REACH_M / 1000}${NBSP}km d’une mesure.`;
     }
     case 'void':
       return (

@@ -1,18 +1,21 @@
 import type { TownHall } from '../../agent/protocol/assess.ts';
 import { cantonCode, fiveCharacterCode } from '../../agent/protocol/canton-code.ts';
 import { folded, textOf, type Filter } from '../geo/attributes.ts';
-import { Clipper } from '../geo/clip.ts';
 import { dissolve } from '../geo/dissolve.ts';
 import type { Layer, Layers } from '../geo/layer.ts';
-import { codeFields, communesWithin, nameFields, placesWithin, type Commune } from '../geo/places.ts';
+import {
+  codeFields,
+  communesOf,
+  coverageOf,
+  nameFields,
+  PLACES_MARGIN_M,
+  placesWithin,
+  type Commune,
+} from '../geo/places.ts';
 import { areaOf, grow, type Shape } from '../geo/shapes.ts';
 import { windingAt, Zone } from '../geo/zone.ts';
 import type { Canton } from './survey.ts';
 
-const MAP_MARGIN_M = 200;
-const PLACES_MARGIN_M = 5000;
-/** A canton may be a white zone. With no coverage this far around it, the map is taken to be the wrong one. */
-const MAP_NEAR_M = 10_000;
 /** Several areas that add up to more than this are a département's, not the communes of one canton. */
 const MAX_UNFILTERED_KM2 = 2000;
 const PICK_REMEDY = 'Pick it with a filter, as in boundary = { file = "…", filter = { code = "4807" } }';
@@ -24,7 +27,6 @@ export interface Site {
 }
 
 export interface Geography {
-  readonly clipper: Clipper;
   /** The map's polygons in and around the canton. */
   readonly coverage: readonly Shape[];
   readonly covered: Zone;
@@ -75,31 +77,12 @@ export async function loadSite(canton: Canton, layers: Layers): Promise<Site> {
 
 const named = ({ canton }: Site): string => `canton ${canton.code} (${canton.name})`;
 
-function coverageOf(layer: Layer, site: Site): readonly Shape[] {
-  const coverage = layer.within(grow(site.zone.box, MAP_MARGIN_M), 'area');
-  if (coverage.length > 0 || layer.within(grow(site.zone.box, MAP_NEAR_M), 'area').length > 0) return coverage;
-  throw layer.nothingNear('area', named(site));
-}
-
-/** A file may hold a whole département, and its limits may stray a little from the canton's. */
-function communesOf(layer: Layer, site: Site, clipper: Clipper): (Commune & { whole: Commune['rings'] })[] {
-  const cantonArea = areaOf(site.zone.rings);
-  const communes = communesWithin(layer, grow(site.zone.box, PLACES_MARGIN_M)).flatMap(({ name, rings: whole }) => {
-    const rings = clipper.clip(whole);
-    // The second case is that of a town shared between cantons.
-    return areaOf(rings) > Math.min(areaOf(whole) / 2, cantonArea / 10) ? { name, rings, whole } : [];
-  });
-  if (communes.length === 0) throw layer.nothingNear('area', named(site));
-  return communes;
-}
-
 export async function loadGeography(site: Site, layers: Layers): Promise<Geography> {
   const { canton, zone } = site;
-  const clipper = new Clipper(zone.rings);
-  const coverage = coverageOf(await layers.open(canton.coverageMap), site);
+  const coverage = coverageOf(await layers.open(canton.coverageMap), zone, named(site));
   const covered = new Zone(coverage.flatMap(({ paths }) => paths));
-  const communes = canton.communes ? communesOf(await layers.open(canton.communes), site, clipper) : [];
-  if (!canton.townHalls) return { clipper, coverage, covered, communes, townHalls: null, townHallsOutside: [] };
+  const communes = canton.communes ? communesOf(await layers.open(canton.communes), zone, named(site)) : [];
+  if (!canton.townHalls) return { coverage, covered, communes, townHalls: null, townHallsOutside: [] };
 
   const layer = await layers.open(canton.townHalls);
   const places = placesWithin(layer, grow(zone.box, PLACES_MARGIN_M)).map(({ name, x, y }) => {
@@ -109,11 +92,5 @@ export async function loadGeography(site: Site, layers: Layers): Promise<Geograp
   const townHalls = places.filter((place) => zone.contains(place)).map(({ name, x, y }) => ({ name, x, y }));
   if (townHalls.length === 0) throw layer.nothingNear('point', named(site));
   const outside = places.filter((place) => !zone.contains(place) && (place.commune ?? communes.length === 0));
-  return { clipper, coverage, covered, communes, townHalls, townHallsOutside: outside.map(({ name }) => name) };
-}
-
-export function clipAll(polygons: readonly Shape[], clipper: Clipper): Shape[] {
-  return polygons
-    .map((polygon) => ({ ...polygon, paths: clipper.clip(polygon.paths) }))
-    .filter(({ paths }) => paths.length > 0);
+  return { coverage, covered, communes, townHalls, townHallsOutside: outside.map(({ name }) => name) };
 }

@@ -28,7 +28,7 @@ class Tally {
     const span = (ends: string[]): string => [...new Set(ends)].join(' to ');
     const degrees = (ends: number[]): string => span(ends.map((end) => end.toFixed(2)));
     const days = span([this.firstMs, this.lastMs].map((timeMs) => localDay(timeMs)));
-    return `${this.count} ${what}: ${days}, latitude ${degrees(this.lats)}, longitude ${degrees(this.lons)}`;
+    return `${this.count} ${this.count === 1 ? what.replace('calls', 'call') : what}: ${days}, latitude ${degrees(this.lats)}, longitude ${degrees(this.lons)}`;
   }
 }
 

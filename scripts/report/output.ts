@@ -32,7 +32,12 @@ export class Output {
 
   /** `name` is relative to the folder, and never comes from a user's text. */
   write(name: string, content: string | Uint8Array): void {
-    fs.writeFileSync(join(this.staging, String(this.staged.push(name))), content);
+    fs.writeFileSync(this.stage(name), content);
+  }
+
+  /** Gives the path at which to write a file that is too large to hold. */
+  stage(name: string): string {
+    return join(this.staging, String(this.staged.push(name)));
   }
 
   commit(): void {

@@ -25,8 +25,10 @@ li { margin: 0.2rem 0; }
 dl { display: grid; grid-template-columns: max-content minmax(0, 1fr); gap: 0.2rem 1.5rem; margin: 0; }
 dt { color: #5b6875; }
 dd { margin: 0; }
-.method { font-size: 0.9rem; row-gap: 0.4rem; }
-.method dt { color: inherit; font-weight: bold; }
+.method { font-size: 0.9rem; margin: 0.35rem 0; break-inside: avoid; }
+.figures { display: grid; grid-template-columns: repeat(auto-fit, minmax(9rem, 1fr)); gap: 0.8rem; margin-top: 1.2rem; }
+.figures p { margin: 0; padding: 0.6rem 0.7rem; border: 1px solid #d5dae0; color: #5b6875; font-size: 0.85rem; }
+.figures b { display: block; color: #1c2733; font-size: 1.5rem; }
 .verdict { margin-top: 1.5rem; padding: 0.9rem 1.2rem; border-left: 5px solid var(--tone); background: var(--tint); }
 .verdict h2 { margin: 0; font-size: 1.6rem; color: var(--tone); }
 .consistent { --tone: #116b2f; --tint: #eaf5ed; }
@@ -50,6 +52,7 @@ tr, figure, .verdict, .checks, .keep { break-inside: avoid; }
 .fail { color: #b01217; }
 figure { margin: 0.5rem 0; }
 svg { display: block; width: 100%; height: auto; }
+@media print { svg { max-height: 240mm; } }
 blockquote { margin: 0.6rem 0; padding-left: 1rem; border-left: 3px solid #d5dae0; white-space: pre-line; }
 .note { color: #5b6875; font-size: 0.85rem; }
 `;

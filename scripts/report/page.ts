@@ -1,6 +1,7 @@
 // rapport.html: one page that needs no other file, and prints on A4.
 import { basename } from 'node:path';
 import type { Sample } from '../../agent/protocol/attempt.ts';
+import { sum } from '../../agent/protocol/lists.ts';
 import { REACH_M } from '../../agent/protocol/spread.ts';
 import { Markup, markup } from '../drawing/markup.ts';
 import { VERSION } from '../package.ts';
@@ -57,6 +58,17 @@ ${steps.length > 0 ? markup`<h3>${heading}</h3>${list(steps)}` : null}
 </section>`;
 }
 
+function keyFigures({ accessibility, distanceKm, checks, curve }: CantonResults): Markup {
+  const { value: passed, limit: townHalls } = checks['town-halls'];
+  const figures = [
+    [fr.number(accessibility.canton.n), 'mesures d’accessibilité'],
+    [`${fr.number(Math.floor(distanceKm))} km`, 'parcourus dans le canton'],
+    [passed === null ? '—' : `${passed} sur ${townHalls}`, 'mairies sur le trajet'],
+    [fr.number(sum(curve.map(({ n1 }) => n1))), 'appels d’étalonnage retenus'],
+  ] as const;
+  return markup`<div class="figures">${figures.map(([value, what]) => markup`<p><b>${value}</b> ${what}</p>`)}</div>`;
+}
+
 function checks(results: CantonResults): Markup {
   const { spread, warnings, coverage } = results;
   const { calibrationImpact, uncalibrated } = coverage.canton;
@@ -95,6 +107,7 @@ ${identity(content)}
 </header>
 <main>
 ${verdict(results)}
+${keyFigures(results)}
 <section>
 <h2>1. Taux mesurés</h2>
 <div class="wide">${ratesTable(results)}</div>
@@ -110,7 +123,7 @@ ${figure(map)}
 ${figure(chart)}
 <div class="bins">${binTables(results.curve)}</div>
 </section>
-<section>
+<section class="keep">
 <h2>4. Contrôles</h2>
 ${checks(results)}
 </section>
@@ -123,9 +136,9 @@ ${consistencyAnalysis(results, samples).map(paragraph)}
 ${paragraph(measuresText(results))}
 ${correctiveMeasures === null ? null : markup`<blockquote>${correctiveMeasures}</blockquote>`}
 </section>
-<section class="keep">
+<section>
 <h2>7. Méthode</h2>
-<dl class="method">${terms(METHOD.map(([topic, text]) => [topic, typeset(text)]))}</dl>
+${METHOD.map(([topic, text]) => markup`<p class="method"><b>${topic}.</b> ${typeset(text)}</p>\n`)}
 <p class="note">* Choix de méthode, là où la décision ne dit rien. Le détail des mesures figure dans les tableurs accessibilite, mesures et etalonnage, et la carte contrôlée dans couverture.zip. Rapport établi avec cantonnier ${VERSION}.</p>
 </section>
 </main>

@@ -5,22 +5,24 @@ import type { Attempt } from '../../agent/protocol/attempt.ts';
 import { correctionDeadline } from '../../agent/protocol/calendar.ts';
 import { cantonCode } from '../../agent/protocol/canton-code.ts';
 import { InputError } from '../../config/input-error.ts';
+import { clipAll } from '../geo/clip.ts';
 import { Layers } from '../geo/layer.ts';
 import { zippedShapefile } from '../geo/write-shapefile.ts';
 import { assessSite, departementsOf, loadSites, probesOf, type Departement } from './calculation.ts';
 import { drawCanton } from './canton-map.ts';
 import { drawCurve } from './curve-chart.ts';
 import { nextSteps, warningText } from './english.ts';
-import { clipAll, loadGeography, type Geography, type Site } from './geography.ts';
+import { loadGeography, type Geography, type Site } from './geography.ts';
 import { Intake } from './intake.ts';
 import { removeIfEmpty, writeAllOrNothing, type Output } from './output.ts';
 import { reportPage } from './page.ts';
 import { readRecords, type RecordSources } from './records.ts';
 import { CANTON_FILES, RESULTS_FILE, RESULTS_FORMAT, type CantonResults, type ReportWarning } from './results.ts';
-import { csvOf, xlsxOf, type Sheet } from './sheet.ts';
+import { csvOf, type Sheet } from './sheet.ts';
 import { printable } from './summary.ts';
 import { loadSurvey, type Canton, type Survey } from './survey.ts';
 import { accessibilitySheet, calibrationSheet, measurementsSheet, synthesisSheet } from './tables.ts';
+import { xlsxOf } from './xlsx.ts';
 
 export interface ReportOptions extends RecordSources {
   /** The survey file. */
@@ -71,19 +73,19 @@ function inputWarnings(contested: number, coversAny: boolean, { townHallsOutside
 }
 
 /** Writes one sheet in both formats, under each of these names. */
-export async function writeSheet(output: Pick<Output, 'write'>, sheet: Sheet, ...names: string[]): Promise<void> {
-  const [xlsx, csv] = [await xlsxOf(sheet), csvOf(sheet)];
+function writeSheet(output: Output, sheet: Sheet, ...names: string[]): void {
+  const [xlsx, csv] = [xlsxOf(sheet), csvOf(sheet)];
   for (const name of names) {
     output.write(`${name}.xlsx`, xlsx);
     output.write(`${name}.csv`, csv);
   }
 }
 
-async function writeCanton(run: Run, { curve }: Departement, site: Site, geography: Geography): Promise<CantonResults> {
+function writeCanton(run: Run, { curve }: Departement, site: Site, geography: Geography): CantonResults {
   const { survey, intake, output } = run;
   const { canton } = site;
   const assessment = assessSite({ survey, intake, curve, site, geography, probes: probesOf(site, geography) });
-  const coverage = clipAll(geography.coverage, geography.clipper);
+  const coverage = clipAll(geography.coverage, site.zone.rings);
   const own = [
     ...assessment.figures.warnings,
     ...inputWarnings(intake.contestedIn(site), coverage.length > 0, geography),
@@ -94,8 +96,8 @@ async function writeCanton(run: Run, { curve }: Departement, site: Site, geograp
   const map = drawCanton({ results, zone: site.zone, geography, coverage, assessment });
   const chart = drawCurve(results, assessment.samples);
   const inFolder = (name: string): string => join(canton.code, name);
-  await writeSheet(output, accessibilitySheet(assessment.samples), inFolder('accessibilite'));
-  await writeSheet(output, measurementsSheet(assessment.samples), inFolder('mesures'));
+  writeSheet(output, accessibilitySheet(assessment.samples), inFolder('accessibilite'));
+  writeSheet(output, measurementsSheet(assessment.samples), inFolder('mesures'));
   output.write(inFolder('carte.svg'), map);
   output.write(inFolder('etalonnage.svg'), chart);
   output.write(inFolder('couverture.zip'), zippedShapefile('couverture', coverage));
@@ -110,13 +112,13 @@ async function writeDepartement(run: Run, departement: Departement): Promise<Can
   const coveredCalls = new Set<Attempt>();
   for (const site of departement.sites) {
     const geography = await loadGeography(site, run.layers);
-    results.push(await writeCanton(run, departement, site, geography));
+    results.push(writeCanton(run, departement, site, geography));
     for (const { call, site: where } of departement.calls) {
       if (where === site && geography.covered.contains(call)) coveredCalls.add(call);
     }
   }
   const calls = departement.calls.map(({ call }) => ({ ...call, covered: coveredCalls.has(call) }));
-  await writeSheet(run.output, calibrationSheet(calls), ...results.map(({ code }) => join(code, 'etalonnage')));
+  writeSheet(run.output, calibrationSheet(calls), ...results.map(({ code }) => join(code, 'etalonnage')));
   return results;
 }
 
@@ -168,7 +170,7 @@ export async function writeReport(options: ReportOptions): Promise<CantonResults
         written.push(...(await writeDepartement({ survey, intake, layers, output, warnings, log }, departement)));
         if (written.length < sites.length) log(`${written.length} of ${sites.length} cantons done.`);
       }
-      await writeSheet(output, synthesisSheet(written), 'synthese');
+      writeSheet(output, synthesisSheet(written), 'synthese');
       return written;
     });
     removeStale(options.out, results, log);

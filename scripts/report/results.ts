@@ -27,7 +27,6 @@ export interface CantonResults extends Omit<Figures, 'warnings'> {
 }
 
 export const RESULTS_FILE = 'results.json';
-export const SYNTHESIS_FILES = ['synthese.xlsx', 'synthese.csv'] as const;
 export const CANTON_FILES = [
   'rapport.html',
   'accessibilite.xlsx',

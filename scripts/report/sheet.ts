@@ -1,6 +1,4 @@
-// Tables for a French Excel, as .xlsx and as .csv.
-import writeExcelFile, { type Cell as ExcelCell } from 'write-excel-file/node';
-import { DAY_MS } from '../../agent/protocol/hours.ts';
+// Tables for a French Excel.
 import { xmlSafe } from '../drawing/markup.ts';
 
 /** A date or a time is given as milliseconds whose UTC fields read as the local ones; a rate, in percent. */
@@ -44,31 +42,4 @@ export function csvOf({ columns, rows }: Sheet): string {
     row.map((value, column) => csvField(value, columns[column]?.type ?? 'text')).join(';'),
   );
   return `\ufeff${lines.join('\r\n')}\r\n`;
-}
-
-/** Spreadsheets count days from 30 December 1899. */
-const DAYS_TO_1970 = 25_569;
-
-// The formats are in capitals, by which GDAL tells a date from a number.
-function excelCell(value: string | number | null, type: ColumnType): ExcelCell {
-  if (value === null) return null;
-  if (typeof value === 'string') return { value: xmlSafe(value), type: String, format: '@' };
-  if (type === 'date') return { value: Math.floor(value / DAY_MS) + DAYS_TO_1970, type: Number, format: 'DD/MM/YYYY' };
-  if (type === 'time') return { value: Math.floor((value % DAY_MS) / 1000) / 86_400, type: Number, format: 'HH:MM:SS' };
-  return type === 'rate' ? { value, type: Number, format: '0.00' } : value;
-}
-
-const HEADER_STYLE = { fontWeight: 'bold', wrap: true, alignVertical: 'top', backgroundColor: '#E3E9F0' } as const;
-
-export function xlsxOf(...sheets: Sheet[]): Promise<Buffer> {
-  const pages = sheets.map(({ name, columns, rows }) => ({
-    sheet: name,
-    stickyRowsCount: 1,
-    columns: columns.map(({ width }) => ({ width })),
-    data: [
-      columns.map(({ header }): ExcelCell => ({ value: header, ...HEADER_STYLE })),
-      ...rows.map((row) => row.map((value, column) => excelCell(value, columns[column]?.type ?? 'text'))),
-    ],
-  }));
-  return writeExcelFile(pages, { fontFamily: 'Arial', fontSize: 10 }).toBuffer();
 }

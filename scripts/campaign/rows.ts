@@ -1,0 +1,80 @@
+// The rows of a workbook or of a CSV file, as text.
+import { parse } from 'csv-parse/sync';
+import { unzipSync } from 'fflate';
+import readExcelFile from 'read-excel-file/node';
+import { InputError } from '../../config/input-error.ts';
+import { decodeText } from '../../config/text.ts';
+import { bytesOnDisk, readWhole } from '../geo/bytes.ts';
+
+export const MAX_LIST_BYTES = 20 * 2 ** 20;
+
+export interface Row {
+  /** As a spreadsheet or an editor shows it. */
+  readonly number: number;
+  readonly cells: readonly string[];
+}
+
+function cellText(cell: unknown): string {
+  if (cell instanceof Date) return cell.toISOString().slice(0, 10);
+  const text = typeof cell === 'string' || typeof cell === 'number' ? String(cell) : '';
+  return text
+    .normalize('NFC')
+    .replace(/[\u200b\ufeff]/g, '')
+    .replace(/\s+/g, ' ')
+    .trim();
+}
+
+function csvRows(text: string, delimiter: string): Row[] {
+  const options = { delimiter, info: true, relax_column_count: true, relax_quotes: true, ltrim: true };
+  const records = parse(text, options) as unknown as { record: string[]; info: { lines: number } }[];
+  return records.map(({ record, info }) => ({ number: info.lines, cells: record.map(cellText) }));
+}
+
+function csvReadings(bytes: Buffer): Row[][] {
+  const text = decodeText(bytes)
+    .replace(/\r\n?/g, '\n')
+    .replace(/^"?sep=.*/i, '')
+    .replaceAll('\x1a', '');
+  const used = [';', '\t', ',', '|'].filter((delimiter) => text.includes(delimiter));
+  const faults: unknown[] = [];
+  const readings = (used.length > 0 ? used : [';']).flatMap((delimiter) => {
+    try {
+      return [csvRows(text, delimiter)];
+    } catch (error) {
+      faults.push(error);
+      return [];
+    }
+  });
+  if (readings.length === 0) throw faults[0];
+  return readings;
+}
+
+async function sheetReadings(bytes: Buffer): Promise<Row[][]> {
+  const sizes = new Map<string, number>();
+  unzipSync(bytes, { filter: ({ name, originalSize }) => !sizes.set(name, originalSize) });
+  if (!sizes.has('xl/workbook.xml')) throw new Error('it is not an .xlsx workbook');
+  if ([...sizes.values()].reduce((a, b) => a + b) > MAX_LIST_BYTES) {
+    throw new Error(`it unpacks to over the limit of ${MAX_LIST_BYTES / 2 ** 20} MiB`);
+  }
+  const sheets = await readExcelFile(bytes);
+  return sheets.map(({ data }) => data.map((cells, index) => ({ number: index + 1, cells: cells.map(cellText) })));
+}
+
+/** The ways to read a file: one for each sheet of a workbook, or for each separator that a CSV file may use. */
+export async function readingsOf(path: string): Promise<Row[][]> {
+  const file = bytesOnDisk(path, path);
+  try {
+    if (file.size > MAX_LIST_BYTES) {
+      file.close();
+      throw new Error(`it is over the limit of ${MAX_LIST_BYTES / 2 ** 20} MiB`);
+    }
+    const bytes = readWhole(file);
+    const start = bytes.toString('latin1', 0, 4);
+    if (start === '\xd0\xcf\x11\xe0') throw new Error('it is an old .xls workbook, or one with a password');
+    return start === 'PK\x03\x04' ? await sheetReadings(bytes) : csvReadings(bytes);
+  } catch (error) {
+    throw new InputError(`${path}: ${(error as Error).message}. Save the list alone, as .xlsx or .csv.`, {
+      cause: error,
+    });
+  }
+}
