@@ -58,6 +58,8 @@ export class Measuring {
     this.cycle.turns.released();
     await this.heartbeat();
     onSound();
+    // A lock that the modem saved in another life may be what keeps it from the network.
+    if (this.cycle.keeper.hasInheritedLock) await this.select(this.cycle.keeper.selectionDue(null), false);
     await this.awaitRegistration(session.justStarted ? REGISTRATION_MS.justStarted : REGISTRATION_MS.foundRunning);
     while (!this.cycle.stopping && !this.cycle.wanted) {
       if (session.fault) throw session.fault;
@@ -198,21 +200,24 @@ export class Measuring {
     await cycle.turns.finish(turn, finding || this.nowMs < untilMs ? { ...findings, ...voided } : findings);
   }
 
-  /** Tries each target until the operator accepts. */
-  private async select(targets: readonly Target[]): Promise<void> {
+  /** Tries each target until the operator accepts. The time counts against it only if it had already failed to serve. */
+  private async select(
+    targets: readonly Target[],
+    counts = this.cycle.keeper.standing !== 'registered',
+  ): Promise<void> {
     const { cycle } = this;
-    const wasServed = cycle.keeper.standing === 'registered';
     for (const target of targets) {
       if (cycle.stopping) return;
       cycle.keeper.selecting(target);
       const selection = this.modem.select(target);
-      if (wasServed) {
-        // We broke off a working service, so what follows is not the network's failure.
-        await selection;
+      if (counts) {
+        await this.failTurnsDuring(selection);
+      } else {
+        cycle.report({ state: 'waiting', reason: 'the modem is selecting its network' });
+        const isAccepted = await selection;
         await this.heartbeat();
-        return this.awaitRegistration(REGISTRATION_MS.justStarted);
+        if (isAccepted) await this.awaitRegistration(REGISTRATION_MS.justStarted);
       }
-      await this.failTurnsDuring(selection);
       if (cycle.keeper.standing === 'registered') return;
     }
   }

@@ -35,6 +35,10 @@ export class NetworkKeeper {
     return standing;
   }
 
+  get hasInheritedLock(): boolean {
+    return this.network?.automatic === false && this.selected === undefined;
+  }
+
   forget(): void {
     this.network = this.standing = this.servedSinceMs = this.deniedSinceMs = null;
   }

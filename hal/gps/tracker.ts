@@ -95,9 +95,9 @@ export class Tracker {
   current(nowMs: number): Fix | NoFix {
     if (!this.instant) return this.previous;
     const { report, arrivedMs, result } = this.instant;
-    // An instant's first report can lack the speed, or give 0 for it, before the next one corrects it.
+    // An instant's first report can lack its speed and its status, or say 0 km/h, before the next one corrects it.
     const mayBePartial = report.mode >= 2 && !report.speed && nowMs - arrivedMs < INSTANT_MS;
-    return mayBePartial && typeof this.previous === 'object' ? this.previous : result;
+    return mayBePartial ? this.previous : result;
   }
 
   private closeInstant(): void {

@@ -1,6 +1,7 @@
 // What a line from the modem is, before any command or dialect gives it a meaning.
 
 const JUNK = /[^\t\x20-\x7e]+/;
+export const DAMAGE = '\ufffd';
 const WELL_FORMED_START = /^(OK$|ERROR$|RDY$|AT|[+^#*][A-Z]+( ERROR)?:)/;
 
 /**
@@ -11,7 +12,7 @@ export function cleanLine(raw: string): string {
   if (!JUNK.test(raw)) return raw.trim();
   const parts = raw.split(JUNK).filter((part) => part.trim() !== '');
   const last = parts.at(-1)?.trim() ?? '';
-  return WELL_FORMED_START.test(last) ? last : parts.join('\ufffd').trim();
+  return WELL_FORMED_START.test(last) ? last : parts.join(DAMAGE).trim();
 }
 
 export const isError = (line: string): boolean => /^(ERROR$|\+CM[ES] ERROR:|COMMAND NOT SUPPORT)/.test(line);

@@ -27,7 +27,7 @@ export function parseCallList(lines: readonly string[]): ListedCall[] {
 
 /** A row that is cut or garbled says nothing of our call, and above all not that it has ended. */
 export function isCallListWhole(lines: readonly string[]): boolean {
-  return bodies(lines, '+CLCC').every((body) => /^\d+, ?[01], ?\d+, ?\d, ?\d/.test(body));
+  return bodies(lines, '+CLCC').every((body) => splitFields(body).length >= 5);
 }
 
 /** The notices that several families share. */

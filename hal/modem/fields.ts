@@ -1,11 +1,13 @@
-// Reading the comma-separated fields of a reply.
+import { DAMAGE } from './at-lines.ts';
 
 /** What follows `prefix:` in each line that has it. */
 export function bodies(lines: readonly string[], prefix: string): string[] {
   return lines.filter((line) => line.startsWith(`${prefix}:`)).map((line) => line.slice(prefix.length + 1).trim());
 }
 
+/** None of a damaged line: the noise may have replaced a comma. */
 export function splitFields(body: string): string[] {
+  if (body.includes(DAMAGE)) return [];
   return body.split(',').map((field) => field.replaceAll('"', '').trim());
 }
 
@@ -31,6 +33,7 @@ export function plmnOf(mcc: string | undefined, mnc: string | undefined): string
 
 /** Reads the `name:value` pairs of a line, such as `RSCP:-102 LAC:EF8D` or `MCC:222, MNC: 1`. Names in upper case. */
 export function namedFields(text: string): Partial<Record<string, string>> {
+  if (text.includes(DAMAGE)) return {};
   const pairs = [...text.matchAll(/(\w+): ?([^\s,]*)/g)];
   return Object.fromEntries(pairs.map(([, name = '', value = '']) => [name.toUpperCase(), value.replace(/dbm$/i, '')]));
 }

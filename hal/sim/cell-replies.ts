@@ -160,7 +160,10 @@ export const telitMoni: CellPrinter = ({ lastGood, neighbours }) => {
   if (!lastGood) return null;
   const { rat, area, id, channel, dbm, c1 } = facts(lastGood);
   if (rat === 'umts')
-    return [`#MONI: F Simule PSC:49 RSCP:${dbm} LAC:${area} Id:${id} EcIo:-2.5 UARFCN:${channel} PWR:-97 dbm`];
+    return [
+      `#MONI: F Simule PSC:49 RSCP:${dbm} LAC:${area} Id:${id} EcIo:-2.5 UARFCN:${channel} PWR:-97 dbm`,
+      ...neighbours.map(facts).map((cell) => `#MONI: PSC:50 RSCP:${cell.dbm} EcIo:-2.0 UARFCN:${cell.channel} SCR:784`),
+    ];
   if (rat === 'lte') return [`#MONI: F Simule RSRP:${dbm} RSRQ:-9 TAC:${area} Id:${id} EARFCN:${channel} PWR:-67dbm`];
   return [
     '#MONI: Cell BSIC LAC CellId ARFCN Power C1 C2 TA RxQual PLMN',

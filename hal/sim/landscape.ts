@@ -42,13 +42,16 @@ export function positionOf({ x, y }: Point): Position {
   return { lat: ORIGIN.lat + y / SCALE.north, lon: ORIGIN.lon + x / SCALE.east };
 }
 
-export const spanM = (from: Point, to: Point): number => Math.hypot(to.x - from.x, to.y - from.y);
+export const spanM = (from: Point, to: Point): number => Math.sqrt((to.x - from.x) ** 2 + (to.y - from.y) ** 2);
 
 /** A line that wanders by up to about `swayM` and keeps its ends. */
 function winding(random: Random, from: Point, to: Point, swayM: number): Point[] {
   const lengthM = spanM(from, to);
   const steps = Math.ceil(lengthM / 80);
-  const waves = [1, 2, 3, 5, 8, 13].map((bends) => ({ bends, sizeM: random.between(-swayM, swayM) / (1 + bends ** 0.8) }));
+  const waves = [1, 2, 3, 5, 8, 13].map((bends) => ({
+    bends,
+    sizeM: random.between(-swayM, swayM) / (1 + bends ** 0.8),
+  }));
   return Array.from({ length: steps + 1 }, (_, step) => {
     const along = step / steps;
     const aside = waves.reduce((sum, { bends, sizeM }) => sum + sizeM * Math.sin(Math.PI * bends * along), 0) / lengthM;
@@ -70,7 +73,10 @@ function grid<T>(make: (column: number, row: number) => T): (column: number, row
 const upTo = (length: number): number[] => Array.from({ length }, (_, at) => at);
 
 export function makeLandscape(random: Random): Landscape {
-  const jittered = (x: number, y: number, byM: number): Point => ({ x: x + random.between(-byM, byM), y: y + random.between(-byM, byM) });
+  const jittered = (x: number, y: number, byM: number): Point => ({
+    x: x + random.between(-byM, byM),
+    y: y + random.between(-byM, byM),
+  });
   const communeM = SIDE_M / COMMUNES_A_SIDE;
   const corner = grid((column, row) => jittered(column * communeM, row * communeM, 550));
   const eastward = grid((column, row) => winding(random, corner(column, row), corner(column + 1, row), 600));
@@ -78,13 +84,25 @@ export function makeLandscape(random: Random): Landscape {
   const blockOutline = (column: number, row: number, size: number): Point[] => [
     ...upTo(size).flatMap((step) => eastward(column + step, row).slice(0, -1)),
     ...upTo(size).flatMap((step) => northward(column + size, row + step).slice(0, -1)),
-    ...upTo(size).flatMap((step) => eastward(column + size - 1 - step, row + size).toReversed().slice(0, -1)),
-    ...upTo(size).flatMap((step) => northward(column, row + size - 1 - step).toReversed().slice(0, -1)),
+    ...upTo(size).flatMap((step) =>
+      eastward(column + size - 1 - step, row + size)
+        .toReversed()
+        .slice(0, -1),
+    ),
+    ...upTo(size).flatMap((step) =>
+      northward(column, row + size - 1 - step)
+        .toReversed()
+        .slice(0, -1),
+    ),
   ];
 
   const crossroadsM = SIDE_M / CROSSROADS_A_SIDE;
   const crossroads = grid((column, row) => jittered((column + 0.5) * crossroadsM, (row + 0.5) * crossroadsM, 550));
-  const road = (from: Point, to: Point): Road => ({ ends: [from, to], points: winding(random, from, to, 650), speedKmh: random.between(35, 60) });
+  const road = (from: Point, to: Point): Road => ({
+    ends: [from, to],
+    points: winding(random, from, to, 650),
+    speedKmh: random.between(35, 60),
+  });
 
   return {
     outline: blockOutline(0, 0, COMMUNES_A_SIDE),

@@ -8,6 +8,9 @@ export type Vehicle = (utcMs: number) => (Position & { readonly speedKmh: number
 const REPORT_DELAY_MS = 80;
 const KMH_A_KNOT = 1.852;
 
+/** As JSON, in the form that is quickest to write and to read: a simulated day has 40,000 reports. */
+const digits = (value: number, decimals: number): string => `${Math.round(value * 10 ** decimals)}e-${decimals}`;
+
 /** Calls `report` just after each whole second, with that second. */
 export function eachSecond(clock: Clock, utcMs: () => number, report: (secondMs: number) => void): () => void {
   const schedule = (): (() => void) => {
@@ -26,7 +29,9 @@ export function simulatedGpsd(clock: Clock, utcMs: () => number, vehicle: Vehicl
   return (listener) => {
     const stop = eachSecond(clock, utcMs, (secondMs) => {
       const fix = vehicle(secondMs);
-      const position = fix ? `"mode":3,"lat":${fix.lat},"lon":${fix.lon},"speed":${fix.speedKmh / 3.6}` : '"mode":1';
+      const position = fix
+        ? `"mode":3,"lat":${digits(fix.lat, 7)},"lon":${digits(fix.lon, 7)},"speed":${digits(fix.speedKmh / 3.6, 3)}`
+        : '"mode":1';
       listener.data(Buffer.from(`{"class":"TPV","time":"${new Date(secondMs).toISOString()}",${position}}\r\n`));
     });
     return Promise.resolve({ write: () => undefined, close: () => Promise.resolve(stop()) });
@@ -46,7 +51,8 @@ function angle(degrees: number, width: number, hemispheres: string): string {
 
 /** One instant as a receiver prints it, to feed a real gpsd. */
 export function nmea(utcMs: number, fix: ReturnType<Vehicle>): string {
-  const [, year, month, day, ...clock] = /\d\d(\d\d)-(\d\d)-(\d\d)T(\d\d):(\d\d):(\d\d\.\d\d)/.exec(new Date(utcMs).toISOString()) ?? [];
+  const [, year, month, day, ...clock] =
+    /\d\d(\d\d)-(\d\d)-(\d\d)T(\d\d):(\d\d):(\d\d\.\d\d)/.exec(new Date(utcMs).toISOString()) ?? [];
   const [time, date] = [clock.join(''), [day, month, year].join('')];
   if (!fix) return sentence(`GPRMC,${time},V,,,,,,,${date},,,N`) + sentence(`GPGGA,${time},,,,,0,00,99.9,,,,,,`);
   const position = `${angle(fix.lat, 2, 'NS')},${angle(fix.lon, 3, 'EW')}`;

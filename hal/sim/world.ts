@@ -100,6 +100,7 @@ export class World {
 export function vehicleOn(drive: Drive): Vehicle {
   return (utcMs) => {
     const point = drive.at(utcMs);
-    return { ...positionOf(point), speedKmh: point.speedKmh };
+    const { lat, lon } = positionOf(point);
+    return { lat, lon, speedKmh: point.speedKmh };
   };
 }

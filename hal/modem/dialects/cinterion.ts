@@ -51,7 +51,7 @@ function monitorRow(line: string): Row {
 
 /** ^SMONC: groups of mcc,mnc,lac,cell,bsic,arfcn,rxlev,C1,C2 on one line, the serving cell first. */
 function addCellList(report: CellReport, fields: string[]): void {
-  if (fields.length % SMONC_FIELDS) return addRow(report, 'neighbour', 'malformed');
+  if (fields.length === 0 || fields.length % SMONC_FIELDS) return addRow(report, 'neighbour', 'malformed');
   for (let at = report.serving ? SMONC_FIELDS : 0; at < fields.length; at += SMONC_FIELDS) {
     const [mcc, mnc, lac, cell, , arfcn, level, c1] = fields.slice(at);
     const identity = { plmn: plmnOf(mcc, mnc), channel: channelOf(arfcn), id: cellIdOf(lac, cell) };

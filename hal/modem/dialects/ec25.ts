@@ -2,7 +2,7 @@ import type { CallNotice } from '../call-lines.ts';
 import { accessMinOf, addRow, cellIdOf, channelOf, DBM, emptyReport, marginOf, row, TENTHS } from '../cells.ts';
 import type { CellReport, Rat, Row } from '../cells.ts';
 import { ALL_RATS, STANDARD, type Dialect } from '../dialect.ts';
-import { bodies, plmnOf, splitFields } from '../fields.ts';
+import { bodies, plmnOf, splitFields, within } from '../fields.ts';
 
 const STATES: Readonly<Record<string, Pick<CellReport, 'service' | 'radio'>>> = {
   SEARCH: { service: 'none', radio: 'unknown' },
@@ -39,7 +39,11 @@ function neighbourRow([system = '', ...fields]: string[], servingRat: Rat | unde
   if (rat !== servingRat) return 'unmeasured';
   const anonymous = { plmn: null, id: null, channel: channelOf(fields[0]) };
   // RSRQ comes before RSRP here, unlike in the serving row.
-  if (rat === 'lte' && fields.length >= 10) return row(fields[3], DBM, { rat, ...anonymous });
+  if (rat === 'lte' && fields.length >= 10) {
+    const [, pci, rsrq, rsrp = ''] = fields;
+    const isInPlace = within(pci, 0, 503) !== null && within(rsrq, -40, 3) !== null;
+    return isInPlace || rsrp === '-' ? row(rsrp, DBM, { rat, ...anonymous }) : 'malformed';
+  }
   if (rat === 'umts' && fields.length === 8) return row(fields[3], TENTHS, { rat, ...anonymous });
   if (rat !== 'gsm' || fields.length !== 11) return 'malformed';
   const [mcc, mnc, lac, cell, , arfcn, dbm] = fields;
@@ -60,6 +64,8 @@ function parseCells(lines: readonly string[]): CellReport {
       // The serving technology's rows come first.
       servingRat ??= SYSTEMS[fields[0] ?? ''];
       addRow(report, 'neighbour', neighbourRow(fields, servingRat));
+    } else {
+      report.droppedRows++;
     }
   }
   return report;

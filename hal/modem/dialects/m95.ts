@@ -16,7 +16,7 @@ function addServing(report: CellReport, fields: string[]): void {
 
 /** All on one line, in groups of n,bcch,dbm,bsic,c1,c2,mcc,mnc,lac,cellid. One lost comma would shift the rest. */
 function addNeighbours(report: CellReport, fields: string[]): void {
-  if (fields.length % NEIGHBOUR_FIELDS) return addRow(report, 'neighbour', 'malformed');
+  if (fields.length === 0 || fields.length % NEIGHBOUR_FIELDS) return addRow(report, 'neighbour', 'malformed');
   for (let at = 0; at < fields.length; at += NEIGHBOUR_FIELDS) {
     const [, bcch, dbm, , , , mcc, mnc, lac, cell] = fields.slice(at);
     const identity = { plmn: plmnOf(mcc, mnc), channel: channelOf(bcch), id: cellIdOf(lac, cell) };
@@ -30,7 +30,7 @@ function parseCells(lines: readonly string[]): CellReport {
     // The header, `+QENG: 1,1`, starts like the neighbours' line.
     if (fields.length === 1) continue;
     if (kind === '0') addServing(report, fields);
-    else if (kind === '1') addNeighbours(report, fields);
+    else if (kind === '1' || kind === undefined) addNeighbours(report, fields);
   }
   return report;
 }

@@ -49,7 +49,7 @@ function addLteRows(report: CellReport, rows: string[][]): void {
       addRow(report, 'serving', row(fields[12], TENTHS, { rat: 'lte', ...identity, channel: channelOf(earfcn) }));
     } else if (label === 'LTE_Intra') {
       channel = channelOf(fields[1]);
-    } else if (label.startsWith('LTE_Intra_Cell')) {
+    } else if (label.startsWith('LTE_Intra_Cell') || label === '') {
       const cell = { rat: 'lte', plmn: null, id: null, channel } as const;
       addRow(report, 'neighbour', fields.length === 5 ? row(fields[2], TENTHS, cell) : 'malformed');
     }

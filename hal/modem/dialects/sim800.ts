@@ -8,6 +8,9 @@ const SIM800_SCALE = index(-113, 93);
 // The SIM900's manual gives no scale: this is the standard one.
 const SIM900_SCALE = index(-110, 90);
 
+/** With its first comma lost, a row has as many fields as another layout. */
+const startsWithChannel = ([arfcn = '']: string[]): boolean => /^\d{1,4}$/.test(arfcn);
+
 /** Mode 3, serving or neighbour: mcc,mnc,lac,cellid,bsic,rxl. */
 function shortRow([mcc, mnc, lac, cell, , level]: string[], scale: Scale): Row {
   const plmn = plmnOf(mcc, mnc);
@@ -17,7 +20,8 @@ function shortRow([mcc, mnc, lac, cell, , level]: string[], scale: Scale): Row {
 
 /** arfcn,rxl,rxq,mcc,mnc,bsic,cellid,rla,txp,lac,TA, and in mode 4 dbm,c1,c2 and the call's fields. */
 function servingRow(fields: string[], scale: Scale): Row {
-  if (fields.length !== 11 && fields.length < 20) return 'malformed';
+  const isExtended = fields.length >= 20 && fields[11]?.startsWith('-');
+  if (!(fields.length === 11 || isExtended) || !startsWithChannel(fields)) return 'malformed';
   const [arfcn, level, , mcc, mnc, , cell, ...rest] = fields;
   // Early SIM900 firmware has lac,rla,txp where the others have rla,txp,lac.
   const [rla, lac] = rest[0]?.length === 4 ? [rest[1], rest[0]] : [rest[0], rest[2]];
@@ -29,7 +33,7 @@ function servingRow(fields: string[], scale: Scale): Row {
 
 /** arfcn,rxl,bsic,[cellid,]mcc,mnc,lac, and in mode 4 c1,c2. Early SIM900 firmware: arfcn,rxl,bsic,lac. */
 function neighbourRow(fields: string[], scale: Scale): Row {
-  if (![4, 6, 7, 8, 9].includes(fields.length)) return 'malformed';
+  if (![4, 6, 7, 8, 9].includes(fields.length) || !startsWithChannel(fields)) return 'malformed';
   const [arfcn, level, , ...rest] = fields;
   const cell = fields.length % 2 ? rest.shift() : undefined;
   const [mcc, mnc, lac] = rest;

@@ -16,7 +16,9 @@ function addStatus(report: CellReport, body: string): void {
     channel: channelOf(fields[1]),
     id: cellIdOf(area, fields[imsiAt - 1]),
   });
-  if (imsiAt === 10) addRow(report, 'serving', row(fields[2], DBM, { rat: 'gsm', ...cell(fields[3]) }));
+  // An LTE line that has lost a comma is as long as a GSM one, but has no area code in its fourth field.
+  if (imsiAt === 10 && /^\w+$/.test(fields[3] ?? ''))
+    addRow(report, 'serving', row(fields[2], DBM, { rat: 'gsm', ...cell(fields[3]) }));
   else if (imsiAt === 11) addRow(report, 'serving', row(fields[2], DBM, { rat: 'lte', ...cell(fields[5]) }));
   else if (imsiAt === 15) addRow(report, 'serving', row(fields[4], DBM, { rat: 'umts', ...cell(fields[6]) }));
   else return addRow(report, 'serving', 'malformed');
@@ -37,7 +39,7 @@ function namedRow(body: string): Row {
   const identity = { plmn: null, channel: channelOf(EARFCN ?? UARFCN ?? ARFCN), id: cellIdOf(TAC ?? LAC, ID) };
   if (RSRP !== undefined) return row(RSRP, DBM, { rat: 'lte', ...identity });
   if (RSCP !== undefined) return row(RSCP, DBM, { rat: 'umts', ...identity });
-  return row(PWR, DBM, { rat: 'gsm', ...identity });
+  return ARFCN === undefined ? 'malformed' : row(PWR, DBM, { rat: 'gsm', ...identity });
 }
 
 function parseCells(lines: readonly string[]): CellReport {
@@ -71,7 +73,7 @@ export const telit: Dialect = {
   models: /telit|(?<![A-Z])([GHLU]E9\d\d|G[ELM]86\d|UL865)/i,
   capabilities: {
     rats: ALL_RATS,
-    neighbours: ['umts', 'lte'],
+    neighbours: ['umts'],
     threshold: ['gsm'],
     dialBlocks: true,
     staleWithoutService: true,

@@ -11,15 +11,15 @@ const RSRP: Scale = (printed) => (printed < 0 ? printed : index(-141, 97)(printe
 function shortReportRow(network: string[], fields: string[]): Row {
   const plmn = plmnOf(network.at(-2), network.at(-1));
   const channel = channelOf(fields[0]);
-  if (network[0] === '2' && fields.length >= 10) {
+  if (network[0] === '2' && fields.length >= 12) {
     const [, , cell, , lac, , level, , c1] = fields;
     return row(level, RXLEV, { rat: 'gsm', plmn, channel, id: cellIdOf(lac, cell), marginDb: marginOf(c1) });
   }
-  if (network[0] === '4' && fields.length >= 20) {
+  if (network[0] === '4' && fields.length >= 24) {
     return row(fields[10], RSRP, { rat: 'lte', plmn, channel, id: cellIdOf(fields[4], fields[5]) });
   }
   // No published reply shows the UMTS line, so that level is left to +CESQ.
-  return network[0] === '2' || network[0] === '4' ? 'malformed' : 'unmeasured';
+  return /^[013]$/.test(network[0] ?? '') ? 'unmeasured' : 'malformed';
 }
 
 /** +CGED=5: a heading for each cell, then `MCC:222, MNC: 1, LAC:d5bd, CI:5265, Arfcn:01004, RxLev:030` over any lines. */

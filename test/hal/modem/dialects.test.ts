@@ -1,0 +1,127 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { DIALECTS, detectDialect } from '../../../hal/modem/dialects/index.ts';
+import { nextRecovery } from '../../../hal/modem/recovery.ts';
+import { parseReleaseCause } from '../../../hal/modem/release-cause.ts';
+import { FAMILIES, type Family } from '../../../hal/sim/families.ts';
+import { cell } from '../../support/virtual-unit.ts';
+
+it.each([
+  ['SIMCOM_Ltd SIMCOM_SIM808', 'sim800'],
+  ['SIMCOM_Ltd SIM868', 'sim800'],
+  ['SIMCOM_Ltd SIMCOM_SIM900', 'sim900'],
+  ['SIMCOM INCORPORATED SIMCOM_SIM7600G-H', 'sim7600'],
+  ['INCORPORATED A7670E-FASE', 'a76xx'],
+  ['SIMCOM INCORPORATED SIMCOM_A7672S', 'a76xx'],
+  ['Quectel_Ltd Quectel_M66', 'm95'],
+  ['Quectel EG25', 'ec25'],
+  ['u-blox SARA-G350', 'ublox'],
+  [' HE910-D', 'telit'],
+  ['SIEMENS MC55', 'cinterion'],
+  // Its "servingcell" has other units than the EC25's.
+  ['Quectel BG96', '3gpp'],
+  ['huawei ME909s-120', '3gpp'],
+  ['', '3gpp'],
+])('"%s" gets the %s dialect', (model, name) => {
+  expect(detectDialect(model).name).toBe(name);
+});
+
+describe.each(DIALECTS)('the $name parser', (dialect) => {
+  const family: Family = FAMILIES[dialect.name];
+  const printed = (rat) => {
+    const serving = cell({ rat, levelDbm: -87 });
+    const view = {
+      state: 'idle',
+      serving,
+      lastGood: serving,
+      neighbours: [cell({ rat, levelDbm: -93, id: 2 })],
+    } as const;
+    const settings = new Map([
+      ['+CENG', '1,1'],
+      ['+QENG', '1,1'],
+    ]);
+    return dialect.cellCommands.flatMap(({ text }) =>
+      text === 'AT+CSQ' ? [] : (family.cells[text.slice(2)]?.(view, settings) ?? []),
+    );
+  };
+  const levels = (lines) => {
+    const { serving, neighbours } = dialect.parseCells(lines);
+    return [serving ?? [], neighbours].flat().map(({ levelDbm }) => levelDbm);
+  };
+  const damaged = (damage: (line: string, at: number) => string) =>
+    fc.property(fc.constantFrom(...dialect.capabilities.rats), fc.nat(), fc.nat(), (rat, row, at) => {
+      const lines = printed(rat);
+      const found = levels(lines.with(row % lines.length, damage(lines[row % lines.length]!, at)));
+      expect(found.filter((level) => level !== -87 && level !== -93)).toEqual([]);
+    });
+
+  it('makes no level of a row with a byte of junk in it', () => {
+    fc.assert(
+      damaged((line, at) => [...line].with(at % line.length, '\ufffd').join('')),
+      { seed: 2, numRuns: 500 },
+    );
+  });
+
+  it('makes no level of a row that lost a comma', () => {
+    const withoutComma = (line: string, at: number) => {
+      const commas = [...line.matchAll(/,/g)];
+      return commas.length === 0 ? line : [...line].with(commas[at % commas.length]!.index, '').join('');
+    };
+    fc.assert(damaged(withoutComma), { seed: 3, numRuns: 500 });
+  });
+
+  it.each(['255', 'x', '-', 'ffff', '-32768'])('takes %s in any field for unknown', (filler) => {
+    const filled = (line: string, at: number) => {
+      const numbers = [...line.matchAll(/(?<=[,:" ])-?\d+(?=[,"d ]|$)/g)];
+      const number = numbers[at % numbers.length];
+      return number ? line.slice(0, number.index) + filler + line.slice(number.index + number[0].length) : line;
+    };
+    fc.assert(damaged(filled), { seed: 4, numRuns: 300 });
+  });
+});
+
+it('counts a row that it drops, but not an empty slot', () => {
+  const [sim800] = DIALECTS;
+  const serving = '+CENG: 0,"0020,30,00,208,01,31,5101,08,05,1f40,255"';
+  const lines = [
+    serving,
+    '+CENG: 1,"0021,2815,5102,208,01,1f40"',
+    '+CENG: 2,"0000,00,00,ffff,,,0000"',
+    '+CENG: 3,"0022,2',
+  ];
+  expect(sim800!.parseCells(lines)).toMatchObject({ serving: { levelDbm: -83 }, neighbours: [], droppedRows: 2 });
+});
+
+it.each([
+  ['Cause:17', 17],
+  ['User busy', 17],
+  ['"CC setup error",17,"User busy"', 17],
+  ['8,17,0', 17],
+  ['No circuit/channel available', 34],
+  ['Operator determined barring', 8],
+  ['Unassigned (unallocated) number', 1],
+  // Not call control causes, although the numbers or the words look like ones that would void a failure.
+  ['2,17', null],
+  ['"EMM attach failed",17,"Network failure"', null],
+  ['"SM activation error",8,"Operator determined barring"', null],
+  ['Access class barred', null],
+  ['Cause:0', null],
+])('+CEER: %s is cause %s', (text, code) => {
+  expect(parseReleaseCause([`+CEER: ${text}`])?.code).toBe(code);
+});
+
+it('recovers a silent modem in steps, with backoff, and never gives up', () => {
+  const steps = Array.from({ length: 1_000 }, (_, failures) => nextRecovery('silent', failures, true));
+  expect(steps.slice(0, 7).map(({ step }) => step)).toEqual([
+    'resynchronise',
+    'reopen',
+    'reset-radio',
+    'restart',
+    'power-key',
+    'power-key',
+    'resynchronise',
+  ]);
+  expect(steps.slice(0, 3).map(({ delayMs }) => delayMs)).toEqual([500, 1_000, 2_000]);
+  expect(steps.at(-1)!.delayMs).toBe(30_000);
+  expect(nextRecovery('silent', 4, false).step).toBe('resynchronise');
+});
