@@ -3,6 +3,7 @@ import { DAY_MS, LEGAL_WINDOWS, localDay, localMs, withinHours } from '../../age
 import { MOVING_KMH } from '../../agent/protocol/rules.ts';
 import { parseWindow, type Window } from '../../config/settings.ts';
 import type { Attention } from './api.ts';
+import { sentence } from './page/format.ts';
 import type { KnownUnit } from './store/units.ts';
 import { later, MINUTE_MS } from './time.ts';
 
@@ -16,8 +17,8 @@ export interface Assessment {
 const SHORT_SILENCE_MS = 10 * MINUTE_MS;
 const LONG_SILENCE_MS = 30 * MINUTE_MS;
 const LONG_STOP_MS = 30 * MINUTE_MS;
-/** A unit that measures makes up to four calls a minute. */
-const STALL_MS = 5 * MINUTE_MS;
+/** Beyond the time by which a status or a call was due. */
+const GRACE_MS = 5 * MINUTE_MS;
 
 /** At this level or below, the data link is about to go. */
 const WEAK_DBM = { gsm: -95, umts: -105, lte: -112 } as const;
@@ -70,12 +71,16 @@ function isFading({ service, rat, levelDbm, lastCall }: ModemStatus): boolean {
   return levelDbm === null ? lastCall !== null : levelDbm <= WEAK_DBM[rat ?? 'gsm'];
 }
 
+/** A unit that is not measuring sends its status ten times less often, and may have parked since its last one. */
+function longestStatusGapMs(status: Status | null): number {
+  return 10 * 1000 * (status?.settings.status_seconds ?? DEFAULT_STATUS_SECONDS);
+}
+
 /** A presence may be wrong: a broker that restarts publishes no last will. So it is weighed against what is heard. */
 function isHeard({ presence, presenceMs, contactMs, status }: KnownUnit, nowMs: number): boolean {
   const hasLeft = presence === 'lost' || presence === 'offline';
   if (hasLeft && (contactMs ?? 0) <= (presenceMs ?? 0) + MINUTE_MS) return false;
-  const statusMs = 1000 * (status?.settings.status_seconds ?? DEFAULT_STATUS_SECONDS);
-  const patienceMs = 2 * statusMs * (status?.state === 'measuring' ? 1 : 10) + MINUTE_MS;
+  const patienceMs = longestStatusGapMs(status) + GRACE_MS;
   return nowMs - (later(contactMs, hasLeft ? null : presenceMs) ?? 0) <= patienceMs;
 }
 
@@ -114,12 +119,13 @@ function assessUnheard({ presence, presenceMs, contactMs, status }: KnownUnit, h
 }
 
 function assessHeard({ lastCallMs, stateMs, contactMs }: KnownUnit, status: Status, hours: Hours): Assessment {
-  const { state, reason } = status;
+  const { state } = status;
+  const reason = sentence(status.reason);
   const activeMs = later(lastCallMs, stateMs) ?? 0;
   const idleMs = hours.workedMs(activeMs, contactMs ?? activeMs);
   const noCall = `No call since ${hours.clock(activeMs)}`;
 
-  if (state === 'measuring' && idleMs > STALL_MS) {
+  if (state === 'measuring' && idleMs > longestStatusGapMs(status) + GRACE_MS) {
     return { state: 'stalled', reason: `${noCall}, although it says that it is measuring.`, attention: 'act' };
   }
   if (state === 'parked' && idleMs > LONG_STOP_MS) return { state, reason: `${noCall}. ${reason}`, attention: 'watch' };

@@ -52,7 +52,7 @@ async function wire(
     databaseId: await databaseId(database),
     shared: database.engine === 'postgres',
     onMessage: ({ topic, payload, retain }, ready) =>
-      ingest.accept({ topic, payload: Buffer.from(payload), retained: retain, receivedMs: now() }, ready),
+      ingest.accept({ topic, payload: payload as Buffer, retained: retain, receivedMs: now() }, ready),
   });
   const ingest = new Ingest({
     database,
@@ -107,7 +107,9 @@ function serverParts(
 
 /** Starts each part, and leaves in `undo` the way to stop it. */
 async function startParts(options: BackendOptions, undo: (() => Promise<unknown>)[]): Promise<Omit<Backend, 'stop'>> {
-  const { log = pino({ enabled: false }), now = Date.now } = options;
+  const { log = pino({ enabled: false }), now: clock = Date.now } = options;
+  // Times are stored as whole milliseconds.
+  const now = (): number => Math.floor(clock());
   const page = pageSettings(options);
   const timezone = checkedTimezone(options.timezone ?? FRENCH_TIMEZONE);
 

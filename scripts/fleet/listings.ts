@@ -70,7 +70,8 @@ export function unitSheet(detail: UnitDetail): string {
   const { status, position, commands, setAside, events } = detail;
   const facts = table([
     ['Unit', detail.unit],
-    ['State', `${detail.state}. ${detail.reason}`],
+    ['State', detail.state],
+    ['', detail.reason],
     ...notes(detail).map((note) => ['', note]),
     ['Last heard', utc(detail.lastContact)],
     ['Last call', utc(detail.lastCall)],
@@ -78,7 +79,7 @@ export function unitSheet(detail: UnitDetail): string {
       'Position',
       position ? `${position.lat.toFixed(5)}, ${position.lon.toFixed(5)} at ${count(position.speedKmh)} km/h` : '-',
     ],
-    ['GPS', status ? `${status.gps.state}. ${status.gps.reason}` : '-'],
+    ['GPS', status ? status.gps.reason : '-'],
     ['Backlog', known(detail.backlog)],
     ['Free disk, MB', known(status?.disk.freeMb)],
     ['Version', status?.version ?? '-'],

@@ -29,6 +29,13 @@ export interface LinkParts {
   readonly onMessage: (packet: IPublishPacket, ready: () => void) => void;
 }
 
+/** The PUBACKs of one turn of the event loop leave in one system call rather than one each. */
+function gatherWrites({ stream }: MqttClient): void {
+  if (stream.writableCorked > 0) return;
+  stream.cork();
+  setImmediate(() => stream.uncork());
+}
+
 /** The connection to the broker. It never gives up, and takes a new client for each try so that nothing piles up. */
 export class BrokerLink {
   /** Why no message can come; null while subscribed. */
@@ -108,10 +115,15 @@ export class BrokerLink {
       connectTimeout: ANSWER_DEADLINE_MS,
       reconnectPeriod: 0,
       resubscribe: false,
+      // Its default takes time even when it prints nothing.
+      log: () => undefined,
     });
     this.#client = client;
     this.#unconfirmed = 0;
-    client.handleMessage = onMessage;
+    client.handleMessage = (packet, ready) => {
+      gatherWrites(client);
+      onMessage(packet, ready);
+    };
     if (client.stream instanceof Socket) client.stream.setNoDelay(true);
     return new Promise((ended) => {
       const end = (error: Error): void => {

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { gunzipSync } from 'node:zlib';
+import { constants, gunzipSync } from 'node:zlib';
+import * as z from 'zod';
 import type { Ack } from '../../../agent/messages/delivery.ts';
 import { accessRecordSchema, recordSchema } from '../../../agent/protocol/record.ts';
 import type { ReceivedRecord } from '../store/records.ts';
@@ -31,13 +32,16 @@ type Line =
   | { readonly good: ReceivedRecord; readonly identity: Identity }
   | { readonly bad: BadLine; readonly identity?: Identity | undefined; readonly fault: 'json' | 'schema' | 'unit' };
 
+const compiledRecordSchema = z.compile(recordSchema);
 const identitySchema = accessRecordSchema.pick({ stream: true, seq: true });
 const NEWLINE = 0x0a;
 
 function unpack(payload: Buffer): Buffer {
-  if (payload[0] !== 0x1f || payload[1] !== 0x8b) return payload;
+  if (payload.length < 4 || payload[0] !== 0x1f || payload[1] !== 0x8b) return payload;
   try {
-    return gunzipSync(payload, { maxOutputLength: MAX_PAYLOAD_BYTES, chunkSize: 64 << 10 });
+    // A gzip ends with its unpacked size. One buffer of that size spares the collector, and a false size does no harm.
+    const chunkSize = Math.min(payload.readUInt32LE(payload.length - 4), MAX_PAYLOAD_BYTES) + constants.Z_MIN_CHUNK;
+    return gunzipSync(payload, { maxOutputLength: MAX_PAYLOAD_BYTES, chunkSize });
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (code === 'ERR_BUFFER_TOO_LARGE') throw new Refusal(`unpacks past the limit of ${MAX_PAYLOAD_BYTES >> 20} MiB`);
@@ -53,7 +57,7 @@ function readLine(unit: string, content: Buffer, line: string): Line {
   } catch {
     return { bad: { reason: 'not JSON', content }, fault: 'json' };
   }
-  const { data: record, error } = recordSchema.safeParse(value);
+  const { data: record, error } = compiledRecordSchema.safeParse(value);
   if (record?.unit === unit) return { good: { record, line }, identity: record };
 
   const claimed = (value as { unit?: unknown } | null)?.unit;

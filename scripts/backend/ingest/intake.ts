@@ -1,4 +1,4 @@
-import type * as z from 'zod';
+import * as z from 'zod';
 import { replySchema } from '../../../agent/messages/command.ts';
 import { presenceSchema, type Ack } from '../../../agent/messages/delivery.ts';
 import { statusSchema } from '../../../agent/messages/status.ts';
@@ -31,6 +31,8 @@ export interface Intake {
   readonly setAside: readonly SetAside[];
   readonly acks: readonly Ack[];
 }
+
+const compiledStatusSchema = z.compile(statusSchema);
 
 type ChannelReader = (unit: string, message: Message) => Partial<Intake>;
 
@@ -76,7 +78,7 @@ const readRecords: ChannelReader = (unit, message) => {
 };
 
 const readStatus: ChannelReader = (unit, message) => {
-  const status = readJson(statusSchema, 'status', message.payload);
+  const status = readJson(compiledStatusSchema, 'status', message.payload);
   if (status.unit !== unit) throw new Refusal(otherUnit(status.unit, unit));
   const ownMs = status.time === null ? null : Date.parse(status.time);
   const lastCallMs = status.modems.map(({ lastCall }) => lastCall && Date.parse(lastCall.time)).reduce(later, null);

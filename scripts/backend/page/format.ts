@@ -9,6 +9,11 @@ export function plural(value: number, one: string, several = `${one}s`): string 
   return `${count(value)} ${value === 1 ? one : several}`;
 }
 
+/** Units and errors word their reasons as clauses. */
+export function sentence(clause: string): string {
+  return clause.charAt(0).toUpperCase() + clause.slice(1) + (/(^|[.!?])$/.test(clause) ? '' : '.');
+}
+
 /** `now` is the backend's time, since the reader's own clock may be wrong. */
 export function ago(time: string | null, now: string): string {
   if (time === null) return 'never';

@@ -1,7 +1,7 @@
 import type { CommandView } from '../api.ts';
 import type { FormOrder } from './command-form.ts';
 import { byId } from './dom.ts';
-import { plural } from './format.ts';
+import { plural, sentence } from './format.ts';
 import { api } from './requests.ts';
 
 const TOAST_MS = 8_000;
@@ -31,7 +31,7 @@ export async function sendOrder(order: FormOrder): Promise<void> {
 }
 
 function outcomeText({ unit, name, state, reason, hasResult }: CommandView): string {
-  if (state === 'failed') return `${unit}: ${name} failed. ${reason ?? ''}`;
+  if (state === 'failed') return `${unit}: ${name} failed. ${sentence(reason ?? '')}`;
   return `${unit}: ${name} done.${hasResult ? ' Its result is under Details.' : ''}`;
 }
 

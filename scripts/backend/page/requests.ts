@@ -1,3 +1,5 @@
+import { sentence } from './format.ts';
+
 const TOKEN_KEY = 'cantonnier-token';
 const DEADLINE_MS = 15_000;
 
@@ -29,7 +31,7 @@ export async function request(path: string, posted?: object): Promise<Response> 
   const { error = `the backend answers with HTTP ${response.status}.` } = (await response.json().catch(() => ({}))) as {
     error?: string;
   };
-  throw new (response.status === 401 ? TokenNeeded : Error)(error.charAt(0).toUpperCase() + error.slice(1));
+  throw new (response.status === 401 ? TokenNeeded : Error)(sentence(error));
 }
 
 export async function api<Body>(path: string, posted?: object): Promise<Body> {

@@ -2,7 +2,7 @@ import type { Status } from '../../../agent/messages/status.ts';
 import type { CommandView, SetAsideView, UnitDetail } from '../api.ts';
 import { when, type Clock } from './clock.ts';
 import { button, facts, h, type Child } from './dom.ts';
-import { argsText, count } from './format.ts';
+import { argsText, count, sentence } from './format.ts';
 import { situation, stateWords, toneOf } from './unit-list.ts';
 
 interface Row {
@@ -40,7 +40,7 @@ function statusFacts({ position, gps, disk, version, settings, uptimeS }: Status
   return [
     ['Position', position ? `${position.lat.toFixed(5)}, ${position.lon.toFixed(5)}` : 'none yet'],
     ['Speed', position ? `${count(position.speedKmh)} km/h` : 'unknown'],
-    ['GPS', gps.state === 'fix' ? 'Fix' : gps.reason],
+    ['GPS', gps.state === 'fix' ? 'Fix' : sentence(gps.reason)],
     ['Free disk', disk.freeMb === null ? 'unknown' : `${count(disk.freeMb)} MB`],
     ['Version', version],
     ['Running for', `${(uptimeS / 3600).toFixed(1)} h`],
@@ -61,7 +61,7 @@ function modemRow(
       [operator, h('small', {}, model)],
       [service === 'none' ? 'no service' : (service ?? 'not ready'), h('small', {}, signal)],
       lastCall ? [when(lastCall.time, clock), h('small', {}, lastCall.reason)] : 'none',
-      reason,
+      sentence(reason),
     ],
   };
 }

@@ -1,7 +1,7 @@
 import type { FleetView, UnitView } from '../api.ts';
 import { when, type Clock } from './clock.ts';
 import { button, facts, h, type Child } from './dom.ts';
-import { ago, count, plural } from './format.ts';
+import { ago, count, plural, sentence } from './format.ts';
 
 const MAX_CARDS = 100;
 const ATTENTION_WORDS = { act: 'Needs action', watch: 'To watch', none: null } as const;
@@ -23,7 +23,7 @@ export function situation({ reason, alarms, pending }: UnitView, clock: Clock): 
       'li',
       {},
       h('strong', {}, operator ? `${code} (${operator})` : code),
-      ` ${message} `,
+      ` ${sentence(message)} `,
       h('small', {}, `since ${when(since, clock)}`),
     ),
   );

@@ -1,6 +1,7 @@
 import pg from 'pg';
 import { InputError } from '../../../config/input-error.ts';
 import { withoutSecrets } from '../address.ts';
+import { binaryArray } from './postgres-array.ts';
 import { storable, type Database, type SqlValue, type Transaction } from './sql.ts';
 
 /** Any number will do, as long as every backend uses the same. */
@@ -29,7 +30,12 @@ function statements(client: pg.Pool | pg.PoolClient): Transaction {
       const arrays = Object.values(columns).map((type, index) => `$${index + 1}::${type}[]`);
       const { rowCount } = await client.query(
         `INSERT INTO ${name} (${Object.keys(columns).join()}) SELECT * FROM unnest(${arrays.join()}) ON CONFLICT ${onConflict}`,
-        arrays.map((_, index) => rows.map((row) => storable(row[index] ?? null))),
+        Object.values(columns).map((type, index) =>
+          binaryArray(
+            type,
+            rows.map((row) => storable(row[index] ?? null)),
+          ),
+        ),
       );
       return rowCount ?? 0;
     },

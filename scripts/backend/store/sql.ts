@@ -1,4 +1,6 @@
-export type SqlValue = string | number | Uint8Array | null;
+/** A number is a whole one. */
+export type Cell = string | number | null;
+export type SqlValue = Cell | Uint8Array;
 
 /** A table's columns with their PostgreSQL types, in the order of a row's values. */
 export interface Table {
@@ -17,7 +19,7 @@ export interface Transaction extends Reader {
   /** Gives the number of rows changed. */
   run(sql: string, params?: readonly SqlValue[]): Promise<number>;
   /** Inserts many rows at once, in order, and gives the number changed. */
-  insert(table: Table, rows: readonly (readonly SqlValue[])[]): Promise<number>;
+  insert(table: Table, rows: readonly (readonly Cell[])[]): Promise<number>;
 }
 
 export interface Database extends Reader {
@@ -35,6 +37,6 @@ export interface Database extends Reader {
 export type Access = 'read' | 'write';
 
 /** PostgreSQL refuses NUL in text and SQLite cuts the text there. JSON escapes it, so a stored record never has one. */
-export function storable(value: SqlValue): SqlValue {
+export function storable<Value extends SqlValue>(value: Value): Value | string {
   return typeof value === 'string' && value.includes('\0') ? value.replaceAll('\0', '\ufffd') : value;
 }

@@ -37,30 +37,47 @@ interface UnitRow {
 const keepLater = (column: string): string =>
   `${column} = CASE WHEN excluded.${column} > coalesce(units.${column}, 0) THEN excluded.${column} ELSE units.${column} END`;
 
-const CONTACTS: Table = {
+const UNITS: Table = {
   name: 'units',
-  columns: { unit: 'text', contact_ms: 'bigint', last_call_ms: 'bigint' },
-  onConflict: `(unit) DO UPDATE SET ${keepLater('contact_ms')}, ${keepLater('last_call_ms')}`,
+  columns: {
+    unit: 'text',
+    contact_ms: 'bigint',
+    last_call_ms: 'bigint',
+    status: 'text',
+    state: 'text',
+    state_ms: 'bigint',
+  },
+  onConflict: `(unit) DO UPDATE SET ${keepLater('contact_ms')}, ${keepLater('last_call_ms')},
+    status = coalesce(excluded.status, units.status),
+    state = coalesce(excluded.state, units.state),
+    state_ms = CASE WHEN excluded.state IS NULL OR excluded.state = units.state
+      THEN units.state_ms ELSE excluded.state_ms END`,
 };
+
+/** One item for each unit, since a statement may change a row only once. */
+function merged(news: readonly UnitNews[]): UnitNews[] {
+  const byUnit = new Map<string, UnitNews>();
+  for (const next of news) {
+    const { unit, contactMs, lastCallMs, status } = byUnit.get(next.unit) ?? next;
+    byUnit.set(unit, {
+      unit,
+      contactMs: later(contactMs, next.contactMs),
+      lastCallMs: later(lastCallMs, next.lastCallMs),
+      status: next.status ?? status,
+    });
+  }
+  return [...byUnit.values()];
+}
 
 export async function noteNews(transaction: Transaction, news: readonly UnitNews[], nowMs: number): Promise<void> {
   if (news.length === 0) return;
-  const contacts = new Map<string, [string, number | null, number | null]>();
-  for (const { unit, contactMs, lastCallMs } of news) {
-    const [, knownContactMs = null, knownCallMs = null] = contacts.get(unit) ?? [];
+  const rows = merged(news).map(({ unit, contactMs, lastCallMs, status }) => {
     // One call dated in the future would otherwise hide every later stall.
     const callMs = lastCallMs && Math.min(lastCallMs, nowMs);
-    contacts.set(unit, [unit, later(knownContactMs, contactMs), later(knownCallMs, callMs)]);
-  }
-  await transaction.insert(CONTACTS, [...contacts.values()]);
-  for (const { unit, contactMs, presence, status } of news) {
-    if (status !== undefined) {
-      await transaction.run(
-        `UPDATE units SET status = $2, state = $3, state_ms = CASE WHEN state = $3 THEN state_ms ELSE $4 END
-         WHERE unit = $1`,
-        [unit, status.text, status.state, contactMs ?? nowMs],
-      );
-    }
+    return [unit, contactMs, callMs, status?.text ?? null, status?.state ?? null, status ? (contactMs ?? nowMs) : null];
+  });
+  await transaction.insert(UNITS, rows);
+  for (const { unit, presence } of news) {
     if (presence === undefined) continue;
     // The broker repeats a retained presence at every subscription, which is no news unless it differs.
     await transaction.run(
