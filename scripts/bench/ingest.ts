@@ -31,7 +31,7 @@ interface SimulatedUnit {
 const UNITS = 1_000;
 /** By default a unit sends a batch and a status each minute. Batches this small are the costly case. */
 const RECORDS_A_FLUSH = 60_000 / DIAL_TO_DIAL_MS;
-const MINUTES = 40;
+const MINUTES = 30;
 const LIVE_RATE = (UNITS * 1000) / DIAL_TO_DIAL_MS;
 const TARGET_FACTOR = 100;
 const START_DEADLINE_MS = 20_000;

@@ -29,6 +29,8 @@ export const access = (seq: number, fields = {}) => ({
   ...fields,
 });
 
+export const calls = (from: number, to: number, fields = {}) => range(from, to).map((seq) => access(seq, fields));
+
 export const event = (seq: number, fields = {}) => ({
   v: 1,
   unit: 'van-07',

@@ -6,10 +6,9 @@ import { startMosquitto } from '../../support/mosquitto.ts';
 import { freePort, scratch, until } from '../../support/process.ts';
 import { connectUnit } from '../../support/scripted-unit.ts';
 import { lacks } from '../../support/tools.ts';
-import { access, batch, event, modem, range, status, STREAM, TEN } from '../../support/unit-messages.ts';
+import { access, batch, calls, event, modem, status, STREAM, TEN } from '../../support/unit-messages.ts';
 
 const MINUTE = 60_000;
-const calls = (from: number, to: number) => range(from, to).map((seq) => access(seq));
 
 async function backendWithUnit() {
   const backend = await testBackend();
