@@ -1,7 +1,7 @@
 import type { ModemStatus, Status } from '../../agent/messages/status.ts';
 import { DAY_MS, LEGAL_WINDOWS, localDay, localMs, withinHours } from '../../agent/protocol/hours.ts';
 import { MOVING_KMH } from '../../agent/protocol/rules.ts';
-import { parseWindow, type Window } from '../../config/settings.ts';
+import { DEFAULT_SETTINGS, parseWindow, type Window } from '../../config/settings.ts';
 import type { Attention } from './api.ts';
 import { sentence } from './page/format.ts';
 import type { KnownUnit } from './store/units.ts';
@@ -22,7 +22,6 @@ const GRACE_MS = 5 * MINUTE_MS;
 
 /** At this level or below, the data link is about to go. */
 const WEAK_DBM = { gsm: -95, umts: -105, lte: -112 } as const;
-const DEFAULT_STATUS_SECONDS = 60;
 
 /** The time between two moments that lies inside the windows. */
 export function workingMs(fromMs: number, toMs: number, windows: readonly Window[], timezone: string): number {
@@ -73,7 +72,7 @@ function isFading({ service, rat, levelDbm, lastCall }: ModemStatus): boolean {
 
 /** A unit that is not measuring sends its status ten times less often, and may have parked since its last one. */
 function longestStatusGapMs(status: Status | null): number {
-  return 10 * 1000 * (status?.settings.status_seconds ?? DEFAULT_STATUS_SECONDS);
+  return 10 * 1000 * (status?.settings ?? DEFAULT_SETTINGS).status_seconds;
 }
 
 /** A presence may be wrong: a broker that restarts publishes no last will. So it is weighed against what is heard. */

@@ -17,8 +17,6 @@ import type { Database } from './store/sql.ts';
 import { endsWithin, iso } from './time.ts';
 import { Views } from './views.ts';
 
-export type { BackendOptions };
-
 export interface Backend {
   /** Without its password. */
   readonly brokerUrl: string;

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import * as z from 'zod';
 import { COMMAND_ARGS, isCommandName } from '../../agent/messages/command.ts';
 import { DAY_MS } from '../../agent/protocol/hours.ts';
+import { groupBy } from '../../agent/protocol/lists.ts';
 import { InputError } from '../../config/input-error.ts';
 import { suggest } from '../../config/toml.ts';
 import type { CommandView } from './api.ts';
@@ -11,7 +12,7 @@ import type { Database } from './store/sql.ts';
 import { listUnitIds } from './store/units.ts';
 import { iso } from './time.ts';
 
-export const MAX_OPEN_COMMANDS_A_UNIT = 20;
+const MAX_OPEN_COMMANDS_A_UNIT = 20;
 const MAX_LIFE_DAYS = 30;
 
 const orderSchema = z.strictObject({
@@ -64,11 +65,11 @@ export function placeOrder(database: Database, order: Order, nowMs: number): Pro
     const known = await listUnitIds(transaction);
     const units = order.units === 'all' ? known : [...new Set(order.units)];
     if (units.length === 0) throw new InputError('no unit has been heard yet, so there is none to command.');
-    const open = await openCommands(transaction);
+    const open = groupBy(await openCommands(transaction), ({ unit }) => unit);
     const commands: CommandView[] = [];
     for (const unit of units) {
       if (!known.includes(unit)) throw new InputError(unknownUnit(unit, known));
-      if (open.filter((command) => command.unit === unit).length >= MAX_OPEN_COMMANDS_A_UNIT) {
+      if ((open.get(unit)?.length ?? 0) >= MAX_OPEN_COMMANDS_A_UNIT) {
         throw new InputError(
           `${unit} has ${MAX_OPEN_COMMANDS_A_UNIT} commands waiting. Let it answer, or let them expire.`,
         );

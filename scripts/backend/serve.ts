@@ -1,5 +1,6 @@
 import { pino } from 'pino';
 import { InputError } from '../../config/input-error.ts';
+import { stopSignal } from '../output.ts';
 import { startBackend } from './backend.ts';
 import type { BrokerAccess } from './broker/access.ts';
 import { readSecret } from './secret.ts';
@@ -35,7 +36,7 @@ export async function serve(flags: BackendFlags): Promise<void> {
     timestamp: pino.stdTimeFunctions.isoTime,
     formatters: { level: (level) => ({ level }) },
   });
-  const signalled = new Promise<string>((settle) => process.once('SIGINT', settle).once('SIGTERM', settle));
+  const signalled = stopSignal();
   const token = readSecret(flags.tokenFile, 'CANTONNIER_TOKEN');
   const backend = await startBackend({ ...flags, broker: brokerAccess(flags), token, log });
   if (process.stderr.isTTY)

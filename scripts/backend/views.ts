@@ -1,5 +1,6 @@
 import type { Alarm } from '../../agent/messages/status.ts';
 import { localDay } from '../../agent/protocol/hours.ts';
+import { groupBy } from '../../agent/protocol/lists.ts';
 import type { AccessRecord, EventRecord } from '../../agent/protocol/record.ts';
 import type { Attention, PointsView, SetAsideKind, UnitDetail, UnitView } from './api.ts';
 import { assess } from './assess.ts';
@@ -74,8 +75,8 @@ export class Views {
   }
 
   async #viewer(): Promise<(known: KnownUnit) => UnitView> {
-    const setAside = byUnit(await countSetAside(this.reader));
-    const open = byUnit(await openCommands(this.reader));
+    const setAside = groupBy(await countSetAside(this.reader), ({ unit }) => unit);
+    const open = groupBy(await openCommands(this.reader), ({ unit }) => unit);
     const nowMs = this.now();
     return (known) => this.#view(known, setAside.get(known.unit) ?? [], open.get(known.unit) ?? [], nowMs);
   }
@@ -100,10 +101,4 @@ export class Views {
       paused: status?.state === 'paused',
     };
   }
-}
-
-function byUnit<Item extends { readonly unit: string }>(items: readonly Item[]): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) groups.set(item.unit, [...(groups.get(item.unit) ?? []), item]);
-  return groups;
 }

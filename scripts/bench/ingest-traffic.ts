@@ -2,6 +2,7 @@ import { gzipSync } from 'node:zlib';
 import type { Status } from '../../agent/messages/status.ts';
 import type { AccessRecord } from '../../agent/protocol/record.ts';
 import { DIAL_TO_DIAL_MS } from '../../agent/protocol/rules.ts';
+import { DEFAULT_SETTINGS } from '../../config/settings.ts';
 import { Random } from '../../hal/sim/random.ts';
 
 const START_MS = Date.parse('2027-06-15T06:00:00Z');
@@ -70,14 +71,7 @@ function statusAfter(call: AccessRecord): Status {
     uplink: { state: 'connected', reason: 'connected' },
     disk: { freeMb: 11_800 },
     alarms: [],
-    settings: {
-      windows: ['08:00-12:00', '14:00-18:00'],
-      calibration_enabled: true,
-      calibration_max_per_stop: 8,
-      flush_seconds: 60,
-      status_seconds: 60,
-      compress: true,
-    },
+    settings: DEFAULT_SETTINGS,
   };
 }
 

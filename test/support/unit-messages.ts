@@ -1,4 +1,5 @@
 import { gzipSync } from 'node:zlib';
+import { DEFAULT_SETTINGS } from '../../config/settings.ts';
 
 export const STREAM = '9f3c2a71d0b4e865';
 /** 10:00 in Paris. */
@@ -78,14 +79,7 @@ export const status = (fields = {}) => ({
   uplink: { state: 'connected', reason: 'Connected.' },
   disk: { freeMb: 11_800 },
   alarms: [],
-  settings: {
-    windows: ['08:00-12:00', '14:00-18:00'],
-    calibration_enabled: true,
-    calibration_max_per_stop: 8,
-    flush_seconds: 60,
-    status_seconds: 60,
-    compress: true,
-  },
+  settings: DEFAULT_SETTINGS,
   ...fields,
 });
 

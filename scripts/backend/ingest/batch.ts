@@ -8,7 +8,7 @@ import { describeIssues, Refusal } from './faults.ts';
 
 // Ten times what a unit sends, so that only a fault reaches them.
 export const MAX_PAYLOAD_BYTES = 4 << 20;
-export const MAX_PAYLOAD_LINES = 5_000;
+const MAX_PAYLOAD_LINES = 5_000;
 
 export interface BadLine {
   readonly reason: string;

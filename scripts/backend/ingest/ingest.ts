@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Ack } from '../../../agent/messages/delivery.ts';
-import type { Database } from '../store/sql.ts';
+import { isOutage, type Database } from '../store/sql.ts';
 import { commit, type Committed } from './commit.ts';
 import { readMessage, refuse, type Intake, type Message } from './intake.ts';
 
@@ -94,14 +94,14 @@ export class Ingest {
   async #persist(group: readonly Intake[]): Promise<string | null> {
     const { signal } = this.#stopping;
     for (let strikes = 0, waitMs = FIRST_RETRY_MS; ; waitMs = Math.min(2 * waitMs, LAST_RETRY_MS)) {
-      const fault = await this.#tryCommit(group);
-      if (fault === null || signal.aborted) return null;
-      if ((await this.#takesWrites()) && ++strikes === STRIKES) return fault;
+      const error = await this.#tryCommit(group);
+      if (error === null || signal.aborted) return null;
+      if (!isOutage(error) && (await this.#takesWrites()) && ++strikes === STRIKES) return error.message;
       await sleep(waitMs, undefined, { signal }).catch(() => undefined);
     }
   }
 
-  async #tryCommit(group: readonly Intake[]): Promise<string | null> {
+  async #tryCommit(group: readonly Intake[]): Promise<Error | null> {
     const { database, log, now, acknowledge, onCommit } = this.parts;
     const startMs = performance.now();
     let committed: Committed;
@@ -110,7 +110,8 @@ export class Ingest {
     } catch (error) {
       const fault = (error as Error).message || String(error);
       if (fault !== this.fault) log.error({ fault }, 'Cannot write to the database. The units keep their records');
-      return (this.fault = fault);
+      this.fault = fault;
+      return error as Error;
     }
     if (this.fault !== null) log.info('The database takes writes again');
     this.fault = null;

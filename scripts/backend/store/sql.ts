@@ -40,3 +40,8 @@ export type Access = 'read' | 'write';
 export function storable<Value extends SqlValue>(value: Value): Value | string {
   return typeof value === 'string' && value.includes('\0') ? value.replaceAll('\0', '\ufffd') : value;
 }
+
+/** A full or failing disk, or a lock, as SQLite names them and PostgreSQL numbers them: a small write may still pass. */
+export function isOutage(error: unknown): boolean {
+  return /^(SQLITE_(FULL|IOERR|BUSY)|5[358]\w{3}$)/.test((error as NodeJS.ErrnoException).code ?? '');
+}

@@ -27,7 +27,7 @@ async function setUp() {
     send: (record: object, ready = () => undefined) => ingest.accept(message('records', batch([record])), ready),
     /** Makes SQLite itself refuse some writes. */
     refuse: (name: string, what: string) =>
-      sql(`CREATE TRIGGER ${name} BEFORE ${what} BEGIN SELECT RAISE(ABORT, 'disk full'); END`),
+      sql(`CREATE TRIGGER ${name} BEFORE ${what} BEGIN SELECT RAISE(ABORT, 'not here'); END`),
   };
 }
 
@@ -44,7 +44,7 @@ test('while the database takes no write, nothing is acknowledged and the reading
   await refuse('no_records', 'INSERT ON records');
   await refuse('no_probe', 'UPDATE ON cantonnier_schema');
   send(access(1));
-  expect(await until('the fault', () => ingest.fault)).toMatch('disk full');
+  expect(await until('the fault', () => ingest.fault)).toMatch('not here');
 
   const ready = vi.fn();
   for (const seq of [2, 3, 4]) send(access(seq, { detail: 'x'.repeat(MAX_QUEUED_BYTES / 3) }), ready);
@@ -65,8 +65,22 @@ test('a message that a working database refuses is set aside unacknowledged, and
   await ingest.idle();
   expect(acks).toEqual([1, 3]);
   expect(await listSetAside(database, { limit: 9 })).toMatchObject([
-    { kind: 'payload', reason: 'the database refused it: disk full' },
+    { kind: 'payload', reason: 'the database refused it: not here' },
   ]);
+});
+
+test('a full disk is waited out, although a small write still passes', async () => {
+  const { database, ingest, send, acks } = await setUp();
+  const limitPages = (pages: number) =>
+    database.write((transaction) => transaction.all(`PRAGMA max_page_count = ${pages}`));
+  await limitPages(1);
+  const write = vi.spyOn(database, 'write');
+  send(access(1, { detail: 'x'.repeat(100_000) }));
+  await until('more tries than a refused message gets', () => write.mock.calls.length > 4);
+  expect({ acks, fault: ingest.fault }).toEqual({ acks: [], fault: 'database or disk is full' });
+  await limitPages(1_000_000);
+  await ingest.idle();
+  expect(acks).toEqual([1]);
 });
 
 test('it stops without an ack although the database never comes back', async () => {
