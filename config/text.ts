@@ -24,7 +24,13 @@ export function decodeText(bytes: Uint8Array): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    return decodeWindows1252(bytes);
+    // A UTF-8 file may have had a few bytes pasted in from elsewhere. French in Windows-1252 forms no such sequence.
+    const decode = (found: string): string =>
+      found.length > 1 ? Buffer.from(found, 'latin1').toString() : decodeWindows1252(Buffer.from(found, 'latin1'));
+    return Buffer.from(bytes)
+      .toString('latin1')
+      .replace(/[\xc2-\xc5][\x80-\xbf]|[\xe2\xef][\x80-\xbf]{2}|[\x80-\x9f]/g, decode)
+      .replace(/^\ufeff/, '');
   }
 }
 

@@ -12,7 +12,7 @@ export function seal(key: string, json: string): string {
 
 /** The JSON, or null if the value is absent, altered or another key's. */
 export function unseal(key: string, value: string | undefined): string | null {
-  if (!value?.startsWith(`${key} `, 9) || checksum(value.slice(9)) !== value.slice(0, 8)) return null;
+  if (!value?.startsWith(` ${key} `, 8) || checksum(value.slice(9)) !== value.slice(0, 8)) return null;
   return value.slice(key.length + 10, -1);
 }
 
@@ -20,7 +20,7 @@ export function unseal(key: string, value: string | undefined): string | null {
 export function findEntries(bytes: Buffer): Map<string, string> {
   const found = new Map<string, string>();
   const text = bytes.toString('latin1');
-  for (const { index, 1: key = '' } of text.matchAll(/[0-9a-f]{8} ([a-z0-9]{1,20}) [{[]/g)) {
+  for (const { index, 1: key = '' } of text.matchAll(/[0-9a-f]{8} ([a-z0-9]{1,20}) /g)) {
     const value = bytes.toString('utf8', index, text.indexOf('\n', index) + 1);
     if (unseal(key, value) !== null) found.set(key, value);
   }

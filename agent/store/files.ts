@@ -38,10 +38,9 @@ export async function writeAtomically(path: string, text: string): Promise<void>
 /** LevelDB never changes a file that it has finished, so a hard link is a copy, and one that a full disk has room for. */
 export async function keepCopies(from: string, to: string, names: readonly string[]): Promise<void> {
   await mkdir(to, { recursive: true });
-  for (const name of names) {
-    const [source, copy] = [join(from, name), join(to, name)];
-    await unlessMissing(link(source, copy).catch(() => copyFile(source, copy)));
-  }
+  const keep = (name: string): Promise<void> =>
+    link(join(from, name), join(to, name)).catch(() => copyFile(join(from, name), join(to, name)));
+  await Promise.all(names.map((name) => unlessMissing(keep(name))));
 }
 
 export async function spaceOf(folder: string): Promise<Space> {

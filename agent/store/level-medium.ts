@@ -1,11 +1,12 @@
 import { constants } from 'node:fs';
-import { mkdir, open, readdir, readFile, rename, rm, type FileHandle } from 'node:fs/promises';
+import { mkdir, open, readdir, readFile, rm, type FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Level } from 'level';
 import { InputError } from '../../config/input-error.ts';
 import { codeOf, messageOf } from '../../hal/errors.ts';
 import { filesIn, holdReserve, keepCopies, spaceOf, unlessMissing } from './files.ts';
 import { checkFormat, stateFormat } from './format.ts';
+import { hiddenDamage, holdsData, isLog, withoutBlockHeaders } from './level-files.ts';
 import type { Change, Medium, Space } from './medium.ts';
 
 // What `level` is on Node, which its types leave out because a browser has neither.
@@ -17,27 +18,15 @@ const repairDatabase = (path: string): Promise<void> =>
 const TUNING = { writeBufferSize: 256 * 1024, cacheSize: 128 * 1024, maxFileSize: 1024 * 1024, maxOpenFiles: 74 };
 // LevelDB maps each table that it reads into memory, and unmaps it only when it closes.
 const READS_BEFORE_UNMAPPING = 50_000;
-const LOG_BLOCK_BYTES = 32_768;
-const LOG_HEADER_BYTES = 7;
 
 export const LAYOUT = {
   database: 'records',
   witness: 'witness',
   reserve: 'reserve',
-  replayed: 'replayed-logs',
+  before: 'before-opening',
 } as const;
 
-const isLog = (name: string): boolean => name.endsWith('.log');
 const causeOf = (error: unknown): unknown => (error instanceof Error && error.cause) || error;
-
-/** A log is cut into blocks, each under a header that would split the entry that runs across it. */
-function withoutBlockHeaders(log: Buffer): Buffer {
-  const blocks = [];
-  for (let at = 0; at < log.length; at += LOG_BLOCK_BYTES) {
-    blocks.push(log.subarray(at + LOG_HEADER_BYTES, at + LOG_BLOCK_BYTES));
-  }
-  return Buffer.concat(blocks);
-}
 
 /** LevelDB in a unit's data folder. */
 export class LevelMedium implements Medium {
@@ -52,13 +41,15 @@ export class LevelMedium implements Medium {
     await mkdir(this.dataDir, { recursive: true });
     if (!hasFormat) await stateFormat(this.dataDir);
     const names = await filesIn(this.path('database'));
-    await this.keepLogs(names.filter(isLog));
-    // Without CURRENT, LevelDB would start an empty database and delete the tables as strays.
-    const isHeadless = !names.includes('CURRENT') && names.some((name) => /\.(ldb|sst|log)$/.test(name));
-    const damage = isHeadless ? 'its CURRENT file was missing' : await this.openOrDiagnose();
-    if (damage === null) return null;
+    await this.keepOriginals(names);
+    const damage = (await hiddenDamage(this.path('database'), names)) ?? (await this.openOrDiagnose());
+    if (damage === null) {
+      await this.forgetUnchanged();
+      return null;
+    }
     const aside = await this.setAside();
     await this.repair();
+    await this.forgetUnchanged();
     return `${damage}; the damaged files are kept in ${aside}`;
   }
 
@@ -97,7 +88,7 @@ export class LevelMedium implements Medium {
     const taken = (await readdir(this.dataDir)).map((name) => Number(/^damaged-(\d+)$/.exec(name)?.[1] ?? 0));
     const aside = join(this.dataDir, `damaged-${Math.max(0, ...taken) + 1}`);
     await keepCopies(this.path('database'), aside, await filesIn(this.path('database')));
-    await keepCopies(this.path('replayed'), join(aside, LAYOUT.replayed), await filesIn(this.path('replayed')));
+    await keepCopies(this.path('before'), join(aside, LAYOUT.before), await filesIn(this.path('before')));
     return aside;
   }
 
@@ -105,13 +96,13 @@ export class LevelMedium implements Medium {
     await this.close();
     await repairDatabase(this.path('database'));
     await this.openDatabase();
+    // A repair puts every table on one level, where a look-up can meet an old value before the new one.
+    await this.compact('', '~');
   }
 
   async replayedLogs(): Promise<Buffer[]> {
-    const names = (await filesIn(this.path('replayed'))).sort();
-    return Promise.all(
-      names.map(async (name) => withoutBlockHeaders(await readFile(join(this.path('replayed'), name)))),
-    );
+    const names = (await filesIn(this.path('before'))).filter(isLog).sort();
+    return Promise.all(names.map(async (name) => withoutBlockHeaders(await readFile(join(this.path('before'), name)))));
   }
 
   readWitness(): Promise<string | undefined> {
@@ -145,13 +136,16 @@ export class LevelMedium implements Medium {
     return this.handle;
   }
 
-  /** Opening skips the rest of a log's block after one flipped bit, without a word, and then deletes the log. */
-  private async keepLogs(logs: string[]): Promise<void> {
-    const next = `${this.path('replayed')}.new`;
-    await rm(next, { recursive: true, force: true });
-    await keepCopies(this.path('database'), next, logs);
-    await rm(this.path('replayed'), { recursive: true, force: true });
-    await rename(next, this.path('replayed'));
+  /** Opening deletes the logs that it has replayed and the tables that it takes for strays, even when it has misread them. */
+  private async keepOriginals(names: string[]): Promise<void> {
+    await rm(this.path('before'), { recursive: true, force: true });
+    await keepCopies(this.path('database'), this.path('before'), names.filter(holdsData));
+  }
+
+  /** A link to a table that is still in use would keep its space taken once it is pruned. */
+  private async forgetUnchanged(): Promise<void> {
+    const tables = (await filesIn(this.path('database'))).filter((name) => holdsData(name) && !isLog(name));
+    await Promise.all(tables.map((name) => rm(join(this.path('before'), name), { force: true })));
   }
 
   private async openDatabase(): Promise<void> {

@@ -1,6 +1,6 @@
 import { kept, prunable } from './ledger.ts';
 import type { Space } from './medium.ts';
-import { pieces, subtract } from './ranges.ts';
+import { intersect, pieces, subtract, type Range } from './ranges.ts';
 import { trustedTimeOf, withUnit } from './stamp.ts';
 import type { Store } from './store.ts';
 
@@ -22,14 +22,26 @@ export async function pruneForSpace(store: Store, space: () => Promise<Space>): 
   return pruned;
 }
 
-/** Deletes the delivered records that are older than a moment, and says how many. */
+/** The records of a range that have a trusted date. */
+async function dated(store: Store, range: Range): Promise<{ index: number; utcMs: number }[]> {
+  return (await store.read(range)).flatMap(({ index, json }) => {
+    const utcMs = trustedTimeOf(json);
+    return utcMs === null ? [] : [{ index, utcMs }];
+  });
+}
+
+/** Deletes the delivered records from before a moment, and says how many. One with no date goes only with a later one. */
 export async function pruneBefore(store: Store, cutoffMs: number): Promise<number> {
-  let pruned = 0;
-  for (const piece of pieces(prunable(store.ledger), PIECE)) {
-    const young = (await store.read(piece)).find(({ json }) => (trustedTimeOf(json) ?? -Infinity) >= cutoffMs);
-    if (young?.index !== piece[0]) pruned += await store.prune([piece[0], young ? young.index - 1 : piece[1]]);
-    if (young) break;
+  let through = 0;
+  for (const piece of pieces(kept(store.ledger, [1, prunable(store.ledger).at(-1)?.[1] ?? 0]), PIECE)) {
+    const records = await dated(store, piece);
+    const young = records.findIndex(({ utcMs }) => utcMs >= cutoffMs);
+    through = (young < 0 ? records : records.slice(0, young)).at(-1)?.index ?? through;
+    if (young >= 0) break;
   }
+  let pruned = 0;
+  for (const piece of pieces(intersect(prunable(store.ledger), [[1, through]]), PIECE))
+    pruned += await store.prune(piece);
   return pruned;
 }
 
@@ -37,12 +49,9 @@ export async function pruneBefore(store: Store, cutoffMs: number): Promise<numbe
 export async function markForResending(store: Store, isDue: (utcMs: number) => boolean): Promise<number> {
   let from = store.ledger.last + 1;
   for (const piece of [...pieces(kept(store.ledger), PIECE)].reverse()) {
-    const dated = (await store.read(piece)).flatMap(({ index, json }) => {
-      const utcMs = trustedTimeOf(json);
-      return utcMs === null ? [] : [{ index, due: isDue(utcMs) }];
-    });
-    const first = dated.find(({ due }) => due);
-    if (!first && dated.length > 0) break;
+    const records = await dated(store, piece);
+    const first = records.find(({ utcMs }) => isDue(utcMs));
+    if (!first && records.length > 0) break;
     from = first?.index ?? from;
   }
   const { delivered, sentThrough } = store.ledger;

@@ -50,7 +50,7 @@ export class Uplink {
   private readonly replies: Reply[] = [];
   private connection: Connection | null = null;
   private lostBecause: string | null = null;
-  private published = { gist: '', atMs: -Infinity };
+  private published = { gist: '', state: '', atMs: -Infinity };
   private stopping = false;
   private running: Promise<void> = Promise.resolve();
 
@@ -168,9 +168,12 @@ export class Uplink {
     const ageMs = nowMs - this.published.atMs;
     if (ageMs < 1_000) return false;
     const status = this.parts.status();
-    const periodMs = status.settings.status_seconds * 1000 * (status.state === 'measuring' ? 1 : IDLE_STATUS_FACTOR);
+    const periodMs =
+      status.settings.status_seconds *
+      1000 *
+      ([status.state, this.published.state].includes('measuring') ? 1 : IDLE_STATUS_FACTOR);
     if (ageMs < periodMs && (ageMs < STATUS_GAP_MS || gist(status) === this.published.gist)) return false;
-    this.published = { gist: gist(status), atMs: nowMs };
+    this.published = { gist: gist(status), state: status.state, atMs: nowMs };
     await this.announce('status', JSON.stringify(status), true);
     return true;
   }

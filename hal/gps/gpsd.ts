@@ -17,6 +17,7 @@ const MAX_LINE_LENGTH = 65_536;
 const REASONS: Readonly<Record<NoFix, string>> = {
   'no-fix': 'the GPS has no fix. Check that gpsd has a receiver, and that its antenna sees the sky',
   'dead-reckoning': 'the GPS gives dead reckoning only, which is no measured position',
+  frozen: 'gpsd repeats an old position. Switch the receiver to NMEA (gpsctl -n), or upgrade gpsd',
   'no-time': 'the GPS time is not trusted: it is before 2026 even after a week rollover, or it has just jumped',
 };
 

@@ -10,7 +10,7 @@ export interface Fix extends Position {
 }
 
 /** Why the latest report gave no fix. */
-export type NoFix = 'no-fix' | 'dead-reckoning' | 'no-time';
+export type NoFix = 'no-fix' | 'dead-reckoning' | 'no-time' | 'frozen';
 
 const reportSchema = z.object({
   device: z.string().optional(),
@@ -20,6 +20,8 @@ const reportSchema = z.object({
   lat: z.number().min(-90).max(90).optional(),
   lon: z.number().min(-180).max(180).optional(),
   speed: z.number().min(0).optional(),
+  ecefx: z.number().optional(),
+  ecefy: z.number().optional(),
 });
 type Report = z.infer<typeof reportSchema>;
 
@@ -37,6 +39,7 @@ const DEAD_RECKONING = 5;
 const SURVEYED_OR_SIMULATED = [7, 8];
 // The sentences of one instant take up to this long at 4,800 baud.
 const INSTANT_MS = 900;
+const FROZEN_M = 0.3;
 const OTHER_RECEIVER_MS = 3_000;
 
 interface Instant {
@@ -52,6 +55,8 @@ export class Tracker {
   private readonly time = new GpsTime();
   private readonly odometer = new Odometer();
   private instant: Instant | null = null;
+  /** The first report that had the current latitude and longitude. */
+  private place: { first: Report; isFrozen: boolean } | null = null;
   private previous: Fix | NoFix = 'no-fix';
   private receiver: { device: string | undefined; fixMs: number } | null = null;
   /** The last valid fix, however old. */
@@ -111,12 +116,25 @@ export class Tracker {
     this.onFix(result);
   }
 
+  /** With a u-blox 7 in binary mode, gpsd 3.22 repeats its first latitude and longitude while the receiver's ECEF moves on. */
+  private isFrozen(report: Report): boolean {
+    const { first, isFrozen = false } = this.place ?? {};
+    const isSame = first && first.lat === report.lat && first.lon === report.lon && first.time !== report.time;
+    const driftM = Math.hypot(
+      (report.ecefx ?? NaN) - (first?.ecefx ?? NaN),
+      (report.ecefy ?? NaN) - (first?.ecefy ?? NaN),
+    );
+    this.place = isSame ? { first, isFrozen: isFrozen || driftM > FROZEN_M } : { first: report, isFrozen: false };
+    return this.place.isFrozen;
+  }
+
   private judge(instant: Instant): Fix | NoFix {
     const { mode, status = 1, time = '', lat, lon, speed } = instant.report;
     if (mode >= 2 && status === DEAD_RECKONING) return 'dead-reckoning';
     // After a lost fix gpsd can go on saying mode 3 with the old coordinates, but then it gives no speed.
     if (mode < 2 || lat === undefined || lon === undefined || speed === undefined) return 'no-fix';
     if (SURVEYED_OR_SIMULATED.includes(status) || (lat === 0 && lon === 0)) return 'no-fix';
+    if (this.isFrozen(instant.report)) return 'frozen';
     const utcMs = correctRollover(Date.parse(time));
     if (utcMs === null) return 'no-time';
     instant.onTime ??= this.time.observe(utcMs, instant.arrivedMs);

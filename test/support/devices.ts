@@ -38,7 +38,7 @@ export async function startGpsd(port = 0) {
   receiver.on('error', () => undefined).resume();
   onTestFinished(() => void (receiver.destroy(), source.close()));
   await listening(port);
-  return { ...gpsd, port, feed: (bytes: string | Buffer) => receiver.write(bytes), unplug: () => receiver.end() };
+  return { ...gpsd, port, feed: (bytes: string | Buffer) => receiver.write(bytes) };
 }
 
 /** Real gpsd, fed each second with the NMEA of a van that drives east on a June morning. */

@@ -27,8 +27,11 @@ async function throughGpsd(bytes: Buffer) {
   await until('gpsd to take the watch', () => text.includes('"WATCH"'));
   // gpsd drops a client that falls behind, so the log goes in small pieces.
   for (let at = 0; at < bytes.length; at += 512) await sleep(3, gpsd.feed(bytes.subarray(at, at + 512)));
-  gpsd.unplug();
-  await until('the end of the log', () => text.includes('"activated":0'));
+  // It has reached the end when it has nothing else to say between answers to three questions.
+  for (let asked = 1; !/("VERSION".*\r\n.*){3}$/.test(text.slice(-1_000)); asked++) {
+    client.write('?VERSION;\n');
+    await until('gpsd to answer', () => text.split('"VERSION"').length > asked + 1);
+  }
   client.destroy();
   return reportsIn(text);
 }

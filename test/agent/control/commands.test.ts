@@ -1,0 +1,162 @@
+import { expect, it } from 'vitest';
+import { replySchema } from '../../../agent/messages/command.ts';
+import { HOUR, MINUTE, SECOND, started } from '../../support/virtual-unit.ts';
+
+async function commanded(options = {}) {
+  const unit = await started(options);
+  await unit.next();
+  const replies = (id: string) =>
+    unit
+      .json('reply')
+      .map((reply) => replySchema.parse(reply))
+      .filter((reply) => reply.id === id);
+  const send = (id: string, name: string, args = {}, expires = '2027-06-16T00:00:00Z') =>
+    unit.office.send('command', { id, name, args, expires });
+  /** Sends a command, and gives its final reply. */
+  const command = async (id: string, ...rest: [string, object?, string?]) => {
+    const before = replies(id).length;
+    send(id, ...rest);
+    await unit.until(() =>
+      replies(id)
+        .slice(before)
+        .some(({ state }) => state !== 'executing'),
+    );
+    return replies(id).at(-1)!;
+  };
+  return { ...unit, replies, send, command };
+}
+
+it('pauses after the call in progress, stays paused across a power cut, and resumes', async () => {
+  const unit = await commanded();
+  await unit.nextDial();
+  await unit.command('a', 'pause');
+  expect(unit.replies('a').map(({ state }) => state)).toEqual(['executing', 'successful']);
+  await unit.run(MINUTE);
+  unit.rig.cutPower();
+  await unit.start();
+  await unit.run(5 * MINUTE);
+  expect(unit.reasons()).toEqual(['ringback', 'ringback']);
+  expect(unit.json('status').at(-1)).toMatchObject({ state: 'paused' });
+  await unit.command('b', 'resume');
+  expect(await unit.next()).toMatchObject([{ reason: 'ringback' }]);
+  expect(unit.events('command')).toMatchObject([
+    { id: 'a', name: 'pause', state: 'successful' },
+    { id: 'b', name: 'resume' },
+  ]);
+});
+
+it('runs a command once however often it comes, even after a restart, and repeats its reply', async () => {
+  const unit = await commanded();
+  unit.send('a', 'pause');
+  await unit.command('a', 'pause');
+  await unit.command('b', 'resume');
+  await unit.stop();
+  await unit.start();
+  await unit.run(5 * SECOND);
+  expect(await unit.command('a', 'pause')).toEqual({ id: 'a', state: 'successful' });
+  expect(await unit.next()).toHaveLength(1);
+  expect(unit.events('command')).toHaveLength(2);
+});
+
+it.each([
+  ['that has expired by GPS time', 'pause', {}, '2027-06-15T06:59:00Z', 'expired'],
+  ['that it does not know', 'constructor', {}, undefined, 'unknown command'],
+  ['with no valid expiry', 'pause', {}, 'soon', 'malformed command: expires'],
+  ['that changes a number', 'configure', { ring_number: '+33899000000' }, undefined, 'ring_number'],
+  ['that changes the broker', 'configure', { url: 'mqtt://127.0.0.1' }, undefined, 'url'],
+  ['that carries AT text', 'restart-modem', { operator: 'orange\rAT+CFUN=0' }, undefined, 'no such modem'],
+  ['with hours that are none', 'configure', { windows: ['25:00-26:00'] }, undefined, 'windows'],
+])('fails a command %s, with an event', async (_, name, args, expires, reason) => {
+  const unit = await commanded();
+  unit.clock.systemErrorMs = -24 * HOUR;
+  const { settings } = unit.status();
+  expect(await unit.command('a', name, args, expires)).toMatchObject({
+    state: 'failed',
+    reason: expect.stringContaining(reason),
+  });
+  expect(unit.events('command')).toMatchObject([{ id: 'a', state: 'failed' }]);
+  expect(unit.status()).toMatchObject({ state: 'measuring', settings });
+});
+
+it('ignores what is no command', async () => {
+  const unit = await commanded();
+  for (const payload of ['', 'pause', '[]', '{"id":"a/#"}']) unit.office.send('command', payload);
+  expect(await unit.next(2)).toHaveLength(2);
+  expect(unit.json('reply')).toEqual([]);
+});
+
+it('changes the hours until told to go back to the file', async () => {
+  const unit = await commanded();
+  await unit.command('a', 'configure', { windows: ['14:00-15:00'], flush_seconds: 5 });
+  await unit.stop();
+  await unit.start();
+  await unit.run(MINUTE);
+  expect(unit.status()).toMatchObject({ state: 'off-hours', settings: { windows: ['14:00-15:00'], flush_seconds: 5 } });
+  await unit.command('b', 'configure', { reset: true });
+  await unit.next();
+  expect(unit.status().settings.flush_seconds).toBe(60);
+});
+
+it('resends since a time or a date', async () => {
+  const unit = await commanded();
+  await unit.run(10 * MINUTE);
+  unit.office.records.clear();
+  const since = unit.calls()[20]!;
+  expect(await unit.command('a', 'resend', { since: since.time })).toMatchObject({
+    result: { olderRecordsPruned: false },
+  });
+  await unit.run(5 * SECOND);
+  expect([...unit.office.records.values()][0]).toEqual(since);
+  await unit.command('b', 'resend', { since: '2027-06-15' });
+  await unit.run(5 * SECOND);
+  expect([...unit.office.records.values()]).toContainEqual(unit.calls()[0]);
+});
+
+it('restarts one modem between two calls, and counts no failure for it', async () => {
+  const unit = await commanded({ modems: 2, family: 'sim7600' });
+  await unit.nextDial();
+  expect((await unit.command('a', 'restart-modem', { operator: 'Orange' })).state).toBe('successful');
+  await unit.run(2 * MINUTE);
+  expect(unit.devices.map(({ commands }) => commands.includes('AT+CRESET'))).toEqual([true, false]);
+  expect(new Set(unit.reasons())).toEqual(new Set(['ringback']));
+});
+
+it('settles restart-agent after the restart, and fails a command that a power cut broke off', async () => {
+  const unit = await commanded();
+  unit.send('a', 'restart-agent');
+  await unit.until(() => unit.exits.length > 0);
+  await unit.stop();
+  expect(unit.replies('a')).toEqual([{ id: 'a', state: 'executing' }]);
+  await unit.start();
+  await unit.next();
+  unit.send('b', 'restart-modem');
+  await unit.run(2 * SECOND);
+  unit.rig.cutPower();
+  await unit.start();
+  await unit.run(5 * SECOND);
+  expect([unit.replies('a').at(-1)!.state, unit.replies('b').at(-1)!.state]).toEqual(['successful', 'failed']);
+  expect(unit.exits).toHaveLength(1);
+});
+
+it('gives a final reply that the link swallowed once it is back, even after a power cut', async () => {
+  const unit = await commanded();
+  unit.send('a', 'pause');
+  await unit.run(61);
+  unit.office.cutLink();
+  await unit.run(MINUTE);
+  unit.rig.cutPower();
+  unit.office.link = 'up';
+  await unit.start();
+  await unit.run(5 * SECOND);
+  expect(unit.replies('a')).toEqual([{ id: 'a', state: 'successful' }]);
+});
+
+it('sends diagnostics with the identifiers masked', async () => {
+  const unit = await commanded({ parts: { recentLog: () => ['{"msg":"ready"}'] } });
+  const { result } = await unit.command('a', 'diagnostics');
+  expect(result).toMatchObject({
+    log: ['{"msg":"ready"}'],
+    traces: { orange: expect.arrayContaining([expect.stringMatching(/> ATD\+0{11};$/)]) },
+  });
+  expect(JSON.stringify(result)).not.toMatch(/199001234|990000000000010|208019900000001/);
+});

@@ -1,0 +1,174 @@
+import { describe, expect, it } from 'vitest';
+import { feedWatchdog } from '../../../agent/health/watchdog.ts';
+import { POWER_KEY_PRESETS } from '../../../hal/gpio/power-key.ts';
+import { HOUR, MINUTE, SECOND, SILENCE, started, virtualUnit } from '../../support/virtual-unit.ts';
+
+function fakePins() {
+  const pins = {
+    inputs: {} as Record<number, boolean>,
+    writes: [] as [number, boolean][],
+    onWrite: (() => undefined) as (high: boolean) => void,
+  };
+  const gpio = {
+    output: async (bcm: number, high: boolean) => {
+      pins.writes.push([bcm, high]);
+      return { write: (level: boolean) => (pins.writes.push([bcm, level]), pins.onWrite(level)) };
+    },
+    input: async (bcm: number) => ({ read: () => pins.inputs[bcm] ?? false }),
+  };
+  return { pins, gpio };
+}
+
+describe('GPIO', () => {
+  it('brings a hung modem back with its power key, after the gentler steps', async () => {
+    const { pins, gpio } = fakePins();
+    const unit = await started({ modem: { powerKey: POWER_KEY_PRESETS['waveshare-sim868'] }, parts: { gpio } });
+    pins.onWrite = (high) => high && unit.modem.pressPowerKey();
+    await unit.next();
+    unit.modem.hung = true;
+    await unit.run(5 * MINUTE);
+    expect(pins.writes).toEqual([true, false, true, false, true].map((high) => [4, high]));
+    expect(unit.calls().at(-1)!.reason).toBe('ringback');
+    expect(unit.events('alarm').map(({ code, state }) => `${code} ${state}`)).toEqual([
+      'modem raised',
+      'modem cleared',
+    ]);
+  });
+
+  it('measures on with an alarm when a configured pin is unavailable', async () => {
+    const unit = await started({
+      modem: { powerKey: POWER_KEY_PRESETS['sixfab-base'] },
+      config: { ledPin: 17, ignition: { pin: 27, activeHigh: true } },
+    });
+    expect(await unit.next()).toMatchObject([{ reason: 'ringback' }]);
+    expect(unit.alarms()).toEqual(['gpio']);
+  });
+
+  it('keeps the LED lit while measuring, and blinks it on an alarm', async () => {
+    const { pins, gpio } = fakePins();
+    const unit = await started({ config: { ledPin: 17 }, parts: { gpio } });
+    const lastTicks = () => pins.writes.slice(-8).filter(([, high]) => high).length;
+    await unit.next();
+    expect(lastTicks()).toBe(8);
+    unit.modem.unplug();
+    await unit.run(5 * SECOND);
+    expect(lastTicks()).toBe(4);
+  });
+
+  it('rides out cranking, asks to stop when the ignition goes off, and keeps quiet if started again without it', async () => {
+    const { pins, gpio } = fakePins();
+    pins.inputs[27] = true;
+    const unit = await started({ config: { ignition: { pin: 27, activeHigh: true } }, parts: { gpio } });
+    unit.air.fates = [SILENCE];
+    await unit.nextDial();
+    for (const [high, forMs] of [
+      [false, 2_000],
+      [true, 1_000],
+      [false, 2_500],
+    ] as const) {
+      pins.inputs[27] = high;
+      await unit.run(forMs);
+    }
+    expect(unit.exits).toEqual([]);
+    await unit.run(SECOND);
+    expect(unit.exits).toEqual(['the ignition']);
+    await unit.stop();
+    await unit.start();
+    await unit.run(5 * MINUTE);
+    expect(unit.reasons()).toEqual(['interrupted']);
+    expect([unit.status().reason, unit.office.presence, unit.exits.length]).toEqual([
+      'the ignition is off',
+      'offline',
+      1,
+    ]);
+    pins.inputs[27] = true;
+    expect(await unit.next()).toMatchObject([{ reason: 'ringback' }]);
+  });
+});
+
+it('raises and clears the alarms of the board, without flapping', async () => {
+  const board = { isLow: true, celsius: 82, underVoltage: () => board.isLow, temperatureC: () => board.celsius };
+  const unit = await started({ parts: { board } });
+  await unit.run(10 * SECOND);
+  Object.assign(board, { isLow: false, celsius: 78 });
+  await unit.run(MINUTE);
+  expect(unit.alarms()).toEqual(['under-voltage', 'temperature']);
+  board.celsius = 60;
+  await unit.run(5 * MINUTE);
+  expect(unit.alarms()).toEqual([]);
+  expect(unit.events('alarm')).toHaveLength(4);
+});
+
+describe("the day's chores", () => {
+  it('write one summary after the hours, whatever the system clock says', async () => {
+    const unit = await started({ at: '2027-06-15T15:30:00Z' });
+    unit.clock.systemErrorMs = 400 * 24 * HOUR;
+    await unit.run(29 * MINUTE);
+    expect(unit.events('summary')).toEqual([]);
+    unit.van.speedKmh = 0;
+    await unit.run(3 * HOUR);
+    expect(unit.events('summary')).toMatchObject([
+      { day: '2027-06-15', success: unit.dials.length, failure: 0, distanceM: expect.closeTo(24_150, -2) },
+    ]);
+  });
+
+  it('do not take a record with no trusted date for an old one', async () => {
+    const unit = virtualUnit();
+    unit.van.hasFix = false;
+    await unit.start();
+    await unit.run(MINUTE);
+    unit.van.hasFix = true;
+    await unit.next();
+    expect(unit.rig.unit!.store.ledger).toMatchObject({ delivered: [[1, expect.any(Number)]], pruned: [] });
+  });
+
+  it('catch up when the unit was off, and prune old records only if delivered', async () => {
+    const unit = await started({ config: { keepDays: 2 } });
+    await unit.run(5 * MINUTE + 5 * SECOND);
+    const delivered = unit.office.records.size;
+    unit.office.backend = 'deaf';
+    await unit.next(4);
+    unit.rig.cutPower();
+    const calls = unit.calls().length;
+    await unit.run(72 * HOUR);
+    await unit.start();
+    await unit.run(4 * SECOND);
+    expect(unit.events('summary')).toMatchObject([{ day: '2027-06-15', success: calls }]);
+    expect(unit.events('pruned')).toMatchObject([{ records: delivered, cause: 'age' }]);
+    expect(unit.status().today).toMatchObject({ day: '2027-06-18', success: 0 });
+  });
+});
+
+describe('the watchdog', () => {
+  async function fed(unit) {
+    const feeds: number[] = [];
+    await unit.start();
+    feedWatchdog(
+      unit.clock,
+      90 * SECOND,
+      () => unit.rig.unit.isProgressing(),
+      () => feeds.push(unit.clock.monotonicMs()),
+    );
+    return feeds;
+  }
+
+  it('is fed while the unit waits for the hours, the GPS or a hung modem', async () => {
+    const unit = virtualUnit({ at: '2027-06-15T05:30:00Z' });
+    const feeds = await fed(unit);
+    await unit.run(20 * MINUTE);
+    unit.van.hasFix = false;
+    await unit.run(20 * MINUTE);
+    unit.modem.hung = true;
+    await unit.run(20 * MINUTE);
+    expect(feeds).toHaveLength(120);
+  });
+
+  it('starves when a cycle is stuck, although timers still run', async () => {
+    const unit = virtualUnit();
+    const feeds = await fed(unit);
+    await unit.next();
+    unit.rig.unit!.store.commit = () => new Promise(() => undefined);
+    await unit.run(20 * MINUTE);
+    expect(feeds.at(-1)).toBeLessThan(8 * MINUTE);
+  });
+});

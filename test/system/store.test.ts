@@ -1,0 +1,155 @@
+import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describe, expect, it } from 'vitest';
+import { LevelMedium } from '../../agent/store/level-medium.ts';
+import { exportLines } from '../../agent/store/retention.ts';
+import { withSnapshot } from '../../agent/store/snapshot.ts';
+import { Unit } from '../../agent/unit.ts';
+import { Random } from '../../hal/sim/random.ts';
+import { simulatedParts } from '../../scripts/demo/van.ts';
+import { Life } from '../../scripts/soak/life.ts';
+import { parseLines } from '../support/devices.ts';
+import { scratch, start, until } from '../support/process.ts';
+import { storeScript } from '../support/store-writer.ts';
+import { HOUR, MINUTE, virtualUnit } from '../support/virtual-unit.ts';
+
+async function exported(dataDir: string) {
+  const damage = [];
+  const records = await withSnapshot(
+    dataDir,
+    (found) => damage.push(found),
+    async (store) => {
+      let text = '';
+      for await (const lines of exportLines(store, 'van-07')) text += lines;
+      return parseLines(text);
+    },
+  );
+  return { records: records!, damage };
+}
+
+it('loses no acknowledged record to 100 kill -9 at random moments', { timeout: 300_000 }, async () => {
+  const dataDir = scratch();
+  const random = new Random(9);
+  const said = [];
+  for (let life = 0; life < 100; life++) {
+    const body = `say({ opened: true });
+      for (let seq = 1; ; seq++) {
+        await store.commit(JSON.stringify({ v: 1, id: '${life}/' + seq, padding: 'x'.repeat(2000) }), { today: seq });
+        say({ id: '${life}/' + seq });
+      }`;
+    const writer = start(process.execPath, storeScript(dataDir, body));
+    // One kill in five comes while it is starting or recovering from the last.
+    if (life % 5) await Promise.race([once(writer.child.stdout!, 'data'), writer.exited]);
+    await sleep(random.between(0, life % 5 ? 40 : 250));
+    await writer.stop('SIGKILL');
+    expect(writer.stderr()).toBe('');
+    said.push(...parseLines(writer.stdout()));
+  }
+  const { records, damage } = await exported(dataDir);
+  const stored = new Set(records.map(({ id }) => id));
+  const acknowledged = said.flatMap(({ id }) => id ?? []);
+  expect(acknowledged.length).toBeGreaterThan(100);
+  expect(acknowledged.filter((id) => !stored.has(id))).toEqual([]);
+  expect([...damage, ...said.flatMap((line) => line.damage ?? [])].filter(({ lost }) => lost > 0)).toEqual([]);
+});
+
+function cannotMount() {
+  if (spawnSync('unshare', ['-m', 'true']).status === 0) return false;
+  process.stderr.write('Skipping tests. Mounting a small filesystem needs root.\n');
+  return true;
+}
+
+/** A tmpfs in a mount namespace of its own, which goes with the process that holds it. */
+async function smallFilesystem(megabytes: number) {
+  const mountPoint = scratch();
+  const holder = start('unshare', [
+    '-m',
+    'sh',
+    '-c',
+    `mount -t tmpfs -o size=${megabytes}m tmpfs "$0" && echo mounted && exec sleep 600`,
+    mountPoint,
+  ]);
+  await until('the mount', () => holder.stdout().includes('mounted'));
+  const root = `/proc/${holder.child.pid}/root${mountPoint}`;
+  const fill = (name: string) =>
+    expect(() => writeFileSync(join(root, name), Buffer.alloc(megabytes << 20))).toThrow('ENOSPC');
+  return { root, fill };
+}
+
+describe.skipIf(cannotMount())('on a filesystem that is really full', () => {
+  async function unitOn(dataDir: string) {
+    const devices = virtualUnit({ at: '2027-06-15T06:00:00Z' });
+    const { clock, office } = devices;
+    const start = async (stream: string) => {
+      const unit = new Unit(
+        simulatedParts(clock, [devices.modem], () => ({ lat: 44.7, lon: 3.8, speedKmh: 50 }), {
+          config: devices.rig.config,
+          stream,
+          medium: clock.holding(new LevelMedium(dataDir)),
+          transport: office.transport(new Life(clock)),
+        }),
+      );
+      await clock.finish(unit.start());
+      return unit;
+    };
+    return { ...devices, start };
+  }
+
+  it('the agent pauses with an alarm, starts again as it is, resumes with space, and has lost nothing', async () => {
+    const { root, fill } = await smallFilesystem(8);
+    const { clock, office, dials, start } = await unitOn(join(root, 'data'));
+    office.link = 'down';
+    let unit = await start('aa');
+    await clock.advance(10 * MINUTE);
+    fill('other');
+    await clock.advance(5 * MINUTE);
+    expect(unit.status()).toMatchObject({
+      state: 'waiting',
+      alarms: [{ code: 'disk', message: expect.stringContaining('measuring is paused') }],
+    });
+
+    // The freed reserve is taken too, and the unit restarts with no byte to spare.
+    await clock.finish(unit.stop('the test'));
+    fill('more');
+    const dialled = dials.length;
+    unit = await start('bb');
+    office.link = 'up';
+    await clock.advance(5 * MINUTE);
+    expect(dials).toHaveLength(dialled);
+    expect(office.presence).toBe('online');
+    expect(unit.status().alarms).toMatchObject([{ code: 'disk' }]);
+
+    for (const name of ['other', 'more']) rmSync(join(root, name));
+    await clock.advance(10 * MINUTE);
+    expect(unit.status()).toMatchObject({ state: 'measuring', alarms: [] });
+    await clock.finish(unit.stop('the test'));
+    const { records, damage } = await exported(join(root, 'data'));
+    expect(damage).toEqual([]);
+    expect([...office.records.values()]).toEqual(expect.arrayContaining(records));
+    expect([...office.records.values()].filter(({ kind }) => kind === 'access')).toHaveLength(dials.length);
+  });
+
+  it('delivered records make room, and undelivered ones never do', async () => {
+    const { root } = await smallFilesystem(2);
+    const { clock, office, dials, start } = await unitOn(join(root, 'data'));
+    const unit = await start('aa');
+    await clock.advance(2 * HOUR);
+    office.backend = 'deaf';
+    const delivered = office.records.size;
+    await clock.advance(10 * MINUTE);
+    writeFileSync(
+      join(root, 'more'),
+      Buffer.alloc(Math.max(0, (await new LevelMedium(root).space()).freeBytes - 380_000)),
+    );
+    await clock.advance(5 * MINUTE);
+    await clock.finish(unit.stop('the test'));
+
+    const { records } = await exported(join(root, 'data'));
+    expect(records[0].seq).toBe(delivered + 1);
+    expect(records).toContainEqual(expect.objectContaining({ event: 'pruned', cause: 'space', records: delivered }));
+    expect([...office.records.values(), ...records].filter(({ kind }) => kind === 'access')).toHaveLength(dials.length);
+  });
+});
