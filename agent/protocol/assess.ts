@@ -1,4 +1,3 @@
-import type { Gap } from './attempt-set.ts';
 import { inTimeOrder, isSample, type Attempt, type Point, type Sample } from './attempt.ts';
 import { runChecks, verdictOf, type Checks, type Rates, type Verdict } from './checks.ts';
 import type { Bin, Curve } from './curve.ts';
@@ -6,6 +5,7 @@ import { localDay } from './hours.ts';
 import { accessibilityRate, byZone, coverageRate } from './rates.ts';
 import { remainingWork, type Remaining } from './remaining.ts';
 import { passes, routeOf, type Route } from './route.ts';
+import type { Gap } from './seq-index.ts';
 import { spreadOf, type Probe, type Spread } from './spread.ts';
 import { warningsOf, type Warning } from './warnings.ts';
 

@@ -1,14 +1,7 @@
 import type { Attempt, Point } from './attempt.ts';
-import { pairs } from './lists.ts';
 import type { CallRecord } from './record.ts';
 import { HOLD_MS, RING_DEADLINE_MS } from './rules.ts';
-
-/** Records `from` to `to` of a stream, both included, are missing. */
-export interface Gap {
-  readonly stream: string;
-  readonly from: number;
-  readonly to: number;
-}
+import { SeqIndex, type Gap } from './seq-index.ts';
 
 function leastBusyMs(record: CallRecord): number {
   if (record.reason === 'timeout') return RING_DEADLINE_MS;
@@ -38,11 +31,28 @@ export function toAttempt(record: CallRecord, { x, y }: Point): Attempt {
   };
 }
 
-type Labels = Pick<Attempt, 'stream' | 'kind' | 'imei' | 'outcome' | 'reason' | 'rang' | 'rat' | 'cell'>;
+/** Gives equal values one number. */
+class Dictionary<Value> {
+  private readonly values: Value[] = [];
+  private readonly numbers = new Map<string, number>();
 
-const COLUMNS = 10;
+  numberOf(value: Value): number {
+    const key = JSON.stringify(value);
+    if (!this.numbers.has(key)) this.numbers.set(key, this.values.push(value) - 1);
+    return this.numbers.get(key) ?? NaN;
+  }
+
+  at(number: number): Value {
+    return this.values[number] as Value;
+  }
+}
+
+type Labels = [string, Attempt['kind'], string, Attempt['outcome'], string, boolean, Attempt['rat']];
+
+const COLUMNS = 11;
 const ROWS_A_BLOCK = 4096;
-const NO_ROW = -1;
+/** In the index, where a row is held as its number plus one. */
+const SKIPPED = -1;
 
 /**
  * Attempts, each counted once by its stream and seq whatever the order in which they come.
@@ -50,31 +60,30 @@ const NO_ROW = -1;
  */
 export class AttemptSet {
   private readonly blocks: Float64Array[] = [];
-  private readonly labels: Labels[] = [];
-  private readonly labelIndex = new Map<string, number>();
-  private readonly rowsByStream = new Map<string, Map<number, number>>();
+  private readonly labels = new Dictionary<Labels>();
+  private readonly cells = new Dictionary<string | null>();
+  private readonly index = new SeqIndex();
   private readonly contested = new Set<number>();
   size = 0;
 
   /** Notes a record that is no attempt of this survey, so that it leaves no gap. */
   skip({ stream, seq }: { stream: string; seq: number }): void {
-    const rows = this.rowsOf(stream);
-    if (!rows.has(seq)) rows.set(seq, NO_ROW);
+    if (this.index.get(stream, seq) === undefined) this.index.set(stream, seq, SKIPPED);
   }
 
   add(attempt: Attempt): void {
-    const rows = this.rowsOf(attempt.stream);
-    const row = rows.get(attempt.seq) ?? NO_ROW;
-    if (row === NO_ROW) {
-      rows.set(attempt.seq, this.size);
+    const row = (this.index.get(attempt.stream, attempt.seq) ?? SKIPPED) - 1;
+    if (row < 0) {
       this.write(this.size++, attempt);
+      this.index.set(attempt.stream, attempt.seq, this.size);
       return;
     }
     // Two versions of one record: which is kept is arbitrary, but must not depend on which came first.
-    const [kept, other] = [this.at(row), attempt].map((version) => JSON.stringify(Object.entries(version).sort()));
-    if (kept === other) return;
-    this.contested.add(row);
-    if (String(other) < String(kept)) this.write(row, attempt);
+    const [kept = '', other = ''] = [this.at(row), attempt].map((version) =>
+      JSON.stringify(Object.entries(version).sort()),
+    );
+    if (kept !== other) this.contested.add(row);
+    if (other < kept) this.write(row, attempt);
   }
 
   /** Whether this row came in versions that differ. */
@@ -83,10 +92,10 @@ export class AttemptSet {
   }
 
   at(row: number): Attempt {
-    const cells = this.cellsOf(row);
-    const cell = (column: number): number => cells[column] ?? NaN;
-    const orNull = (column: number): number | null => (Number.isNaN(cell(column)) ? null : cell(column));
-    const { stream, kind, imei, outcome, reason, rang, rat, cell: cellId } = this.labels[cell(0)] as Labels;
+    const numbers = this.numbersOf(row);
+    const number = (column: number): number => numbers[column] ?? NaN;
+    const orNull = (column: number): number | null => (Number.isNaN(number(column)) ? null : number(column));
+    const [stream, kind, imei, outcome, reason, rang, rat] = this.labels.at(number(0));
     return {
       stream,
       kind,
@@ -95,50 +104,35 @@ export class AttemptSet {
       reason,
       rang,
       rat,
-      cell: cellId,
-      seq: cell(1),
-      timeMs: cell(2),
-      x: cell(3),
-      y: cell(4),
-      speedKmh: cell(5),
-      odometerM: orNull(6),
-      busyMs: cell(7),
-      levelDbm: orNull(8),
-      accessMinDbm: orNull(9),
+      cell: this.cells.at(number(1)),
+      seq: number(2),
+      timeMs: number(3),
+      x: number(4),
+      y: number(5),
+      speedKmh: number(6),
+      odometerM: orNull(7),
+      busyMs: number(8),
+      levelDbm: orNull(9),
+      accessMinDbm: orNull(10),
     };
   }
 
-  /** The holes in each stream's count, which starts at 1. */
   gaps(): Gap[] {
-    return [...this.rowsByStream.keys()].sort().flatMap((stream) =>
-      pairs([0, ...Float64Array.from(this.rowsOf(stream).keys()).sort()])
-        .filter(([before, after]) => after > before + 1)
-        .map(([before, after]) => ({ stream, from: before + 1, to: after - 1 })),
-    );
+    return this.index.gaps();
   }
 
-  private rowsOf(stream: string): Map<number, number> {
-    let rows = this.rowsByStream.get(stream);
-    if (!rows) this.rowsByStream.set(stream, (rows = new Map<number, number>()));
-    return rows;
-  }
-
-  private cellsOf(row: number): Float64Array {
+  private numbersOf(row: number): Float64Array {
     const block = (this.blocks[Math.floor(row / ROWS_A_BLOCK)] ??= new Float64Array(ROWS_A_BLOCK * COLUMNS));
     const start = (row % ROWS_A_BLOCK) * COLUMNS;
     return block.subarray(start, start + COLUMNS);
   }
 
   private write(row: number, attempt: Attempt): void {
-    const { stream, kind, imei, outcome, reason, rang, rat, cell } = attempt;
-    const key = JSON.stringify([stream, kind, imei, outcome, reason, rang, rat, cell]);
-    let label = this.labelIndex.get(key);
-    if (label === undefined) {
-      label = this.labels.push({ stream, kind, imei, outcome, reason, rang, rat, cell }) - 1;
-      this.labelIndex.set(key, label);
-    }
+    const { stream, kind, imei, outcome, reason, rang, rat } = attempt;
     const { seq, timeMs, x, y, speedKmh, odometerM, busyMs, levelDbm, accessMinDbm } = attempt;
-    const numbers = [label, seq, timeMs, x, y, speedKmh, odometerM, busyMs, levelDbm, accessMinDbm];
-    this.cellsOf(row).set(numbers.map((value) => value ?? NaN));
+    const labels = this.labels.numberOf([stream, kind, imei, outcome, reason, rang, rat]);
+    const cell = this.cells.numberOf(attempt.cell);
+    const numbers = [labels, cell, seq, timeMs, x, y, speedKmh, odometerM, busyMs, levelDbm, accessMinDbm];
+    this.numbersOf(row).set(numbers.map((value) => value ?? NaN));
   }
 }

@@ -14,5 +14,6 @@ export * from './record.ts';
 export * from './remaining.ts';
 export * from './route.ts';
 export * from './rules.ts';
+export type { Gap } from './seq-index.ts';
 export * from './spread.ts';
 export * from './warnings.ts';

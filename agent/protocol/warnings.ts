@@ -1,9 +1,9 @@
-import type { Gap } from './attempt-set.ts';
 import { breachOfConditions, type Attempt, type Sample } from './attempt.ts';
 import { equipmentBias, type Bias } from './bias.ts';
 import { groupBy, pairs, sum } from './lists.ts';
 import { accessibilityRate } from './rates.ts';
 import { earliestDialMs, STRONG_LEVEL_DBM } from './rules.ts';
+import type { Gap } from './seq-index.ts';
 import { WELL_SPREAD, type Spread } from './spread.ts';
 
 /** Records bear GPS time, while the pace is kept on another clock. */

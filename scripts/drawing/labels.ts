@@ -75,13 +75,20 @@ export function placeLabels(labels: readonly Label[], style: TextStyle, room: Ro
     isInside(frame, room.frame) &&
     !obstacles.some((obstacle) => overlaps(frame, obstacle)) &&
     !placed.some((other) => overlaps(frame, other.frame));
-  const hidden = ({ frame: { x, y, width, height } }: PlacedLabel): number =>
-    clutter.filter((at) => at.x > x && at.x < x + width && at.y > y && at.y < y + height).length;
+  const count = (points: readonly Point[], { x, y, width, height }: Frame, margin: number): number =>
+    points.filter(
+      (at) => at.x > x - margin && at.x < x + width + margin && at.y > y - margin && at.y < y + height + margin,
+    ).length;
+  // A name beside another place's symbol would be read as that place's, which is worse than any clutter.
+  const cost = ({ label, frame }: PlacedLabel): number => {
+    const rivals = labels.filter((other) => other !== label && other.clearance > 0);
+    return count(rivals, frame, 1.3 * style.size) * (clutter.length + 1) + count(clutter, frame, 0);
+  };
 
   for (const label of labels) {
     for (let ring = 0; ring < RINGS; ring++) {
       const free = candidates(label, style, ring).filter(isFree);
-      const [best] = free.map((spot) => ({ spot, hides: hidden(spot) })).sort((a, b) => a.hides - b.hides);
+      const [best] = free.map((spot) => ({ spot, cost: cost(spot) })).sort((a, b) => a.cost - b.cost);
       if (!best) continue;
       placed.push(best.spot);
       break;

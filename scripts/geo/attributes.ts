@@ -28,16 +28,18 @@ export function textOf(attributes: Attributes, fields: readonly string[]): strin
     .trim();
 }
 
-/** "05" is 5, since a code may have been stored or typed as a number. */
-function comparable(value: string | number): string {
-  const text = String(value).normalize('NFC').trim().toLowerCase();
-  return /^\d+$/.test(text) ? text.replace(/^0+\B/, '') : text;
+/** The number 5 is "05", since a code may have been stored or typed as a number. Two texts must agree to the digit. */
+function isSame(a: string | number, b: string | number): boolean {
+  const [first, second] = [a, b].map((value) => String(value).normalize('NFC').trim().toLowerCase());
+  return (
+    first === second || (typeof a !== typeof b && first !== '' && second !== '' && Number(first) === Number(second))
+  );
 }
 
 export function matches(attributes: Attributes, filter: Filter): boolean {
   return Object.entries(filter).every(([field, wanted]) => {
-    const value = comparable(valueOf(attributes, [field]) ?? '');
-    return wanted.some((candidate) => comparable(candidate) === value);
+    const value = valueOf(attributes, [field]) ?? '';
+    return wanted.some((candidate) => isSame(candidate, value));
   });
 }
 

@@ -57,7 +57,7 @@ function parse(bytes: Uint8Array): Json {
     const document: unknown = JSON.parse(decodeText(bytes));
     if (isObject(document) && typeof document.type === 'string') return document;
   } catch (error) {
-    throw new FormatError(`it is not valid JSON (${(error as Error).message.slice(0, 120)})`);
+    throw new FormatError(`it is not valid JSON (${(error as Error).message.replace(/\s+/g, ' ').slice(0, 120)})`);
   }
   throw new FormatError('it is JSON, but not GeoJSON: it has no "type"');
 }

@@ -76,7 +76,7 @@ export class Layer {
     throw this.fault(
       crs === null
         ? `it states no coordinate system. Add its .prj file, or name its crs, one of: ${known.join(', ')}`
-        : `its coordinate system, "${crs.unsupported}", is not supported. Convert it to one of: ${known.join(', ')}`,
+        : `its coordinate system, ${JSON.stringify(crs.unsupported)}, is not supported. Convert it to one of: ${known.join(', ')}`,
     );
   }
 

@@ -12,13 +12,18 @@ export const VERDICT_TITLES: Readonly<Record<Verdict, string>> = {
   inconclusive: 'Enquête non concluante',
 };
 
-const withPrecision = ({ rate, precision }: Rate): string => `${fr.percent(rate)} ± ${fr.number(precision ?? 0, 1)}`;
+function withPrecision({ rate, precision }: Rate, threshold = Infinity): string {
+  // Near the mark, one decimal could make the figures seem to contradict the verdict.
+  const isClose = [0, precision ?? 0].some((margin) => Math.abs((rate ?? 0) + margin - threshold) < 0.1);
+  return `${fr.percent(rate, isClose ? 2 : 1)} ± ${fr.number(precision ?? 0, isClose ? 2 : 1)}`;
+}
+
 const markOf = ({ threshold }: CantonResults): string => `${fr.exact(threshold)} %`;
 
 export function verdictText(results: CantonResults): string {
   const { verdict, threshold, accessibility, coverage } = results;
   const rateIs = (name: string, rate: Rate): string =>
-    `En zone réputée couverte, le taux ${name} est de ${withPrecision(rate)}`;
+    `En zone réputée couverte, le taux ${name} est de ${withPrecision(rate, threshold)}`;
   const [byCoverage, byAccessibility] = [
     rateIs('de couverture', coverage.covered),
     rateIs('d’accessibilité', accessibility.covered),

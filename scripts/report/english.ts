@@ -86,6 +86,8 @@ export function warningText(warning: ReportWarning): string {
       return `${plural(warning.count, 'bad line')} skipped. The first: ${warning.first}.`;
     case 'contested':
       return `${plural(warning.count, 'record')} came in versions that differ, under one stream and seq. Each counts once.`;
+    case 'unknown-operators':
+      return `Records of an unknown operator were not used: ${some(warning.names)}. Check the spelling in the units' files.`;
     case 'nothing-covered':
       return 'The map declares nothing covered in this canton.';
     case 'town-halls-outside':

@@ -15,6 +15,10 @@ export function number(value: number, decimals = 0): string {
   return `${value < 0 ? '−' : ''}${grouped}${fraction ? `,${fraction}` : ''}`;
 }
 
+/** Cut rather than rounded, so that a figure which misses its limit never reads as meeting it, nor the reverse. */
+export const cut = (value: number, decimals = 0): string =>
+  number(Math.floor(value * 10 ** decimals + 1e-9) / 10 ** decimals, decimals);
+
 /** As many decimals as it has. */
 export const exact = (value: number): string => String(value).replace('.', ',');
 
@@ -98,7 +102,7 @@ export function warningText(warning: ReportWarning): string {
   switch (warning.kind) {
     case 'spread': {
       const zone = warning.zone === 'canton' ? 'du canton' : 'de la zone réputée couverte';
-      return `Mesures mal réparties (2.1.4) : seuls ${percent(Math.floor(warning.reached), 0)} ${zone} sont à moins de ${REACH_M / 1000}${NBSP}km d’une mesure.`;
+      return `Mesures mal réparties (2.1.4) : seuls ${cut(warning.reached)} % ${zone} sont à moins de ${REACH_M / 1000}${NBSP}km d’une mesure.`;
     }
     case 'void':
       return (
@@ -131,6 +135,8 @@ export function warningText(warning: ReportWarning): string {
       return `${count(warning.count, 'ligne(s) illisible(s) écartée(s)')} des fichiers de mesures.`;
     case 'contested':
       return `${count(warning.count, 'enregistrement(s) reçu(s) en plusieurs versions différentes, compté(s)')} une seule fois.`;
+    case 'unknown-operators':
+      return `Des enregistrements au nom d’un opérateur inconnu n’ont pas été utilisés : ${some(warning.names)}.`;
     case 'nothing-covered':
       return 'La carte de l’opérateur n’annonce aucune couverture dans ce canton.';
     case 'town-halls-outside':

@@ -1,6 +1,6 @@
 import type { TownHall } from '../../agent/protocol/assess.ts';
 import { cantonCode, fiveCharacterCode } from '../../agent/protocol/canton-code.ts';
-import { folded, textOf, type Filter } from '../geo/attributes.ts';
+import { folded, matches, textOf, valueOf, type Filter } from '../geo/attributes.ts';
 import { dissolve } from '../geo/dissolve.ts';
 import type { Layer, Layers } from '../geo/layer.ts';
 import {
@@ -40,23 +40,27 @@ export interface Geography {
 /** What picks the canton out of its boundary file, which may hold many cantons, or else the canton's communes. */
 function boundaryFilter(layer: Layer, { code, name }: Canton): Filter | undefined {
   const { spec } = layer;
-  const spellings = [code, fiveCharacterCode(code)];
+  const features = layer.features();
+  // One spelling only, the file's: as a number, 05021 would also pick canton 5021.
+  const spellingIn = (field: string): string =>
+    features.some((attributes) => textOf(attributes, [field]).length === 5) ? fiveCharacterCode(code) : code;
   if (spec.filter) {
-    const spelt = (value: string | number): (string | number)[] => (cantonCode(value) === code ? spellings : [value]);
-    return Object.fromEntries(Object.entries(spec.filter).map(([field, values]) => [field, values.flatMap(spelt)]));
+    const respelt = Object.entries(spec.filter).map(([field, values]): [string, Filter[string]] => [
+      field,
+      values.length === 1 ? values.map((value) => (cantonCode(value) === code ? spellingIn(field) : value)) : values,
+    ]);
+    return Object.fromEntries(respelt);
   }
-  const features = layer.features().map((attributes) => ({ attributes, code: textOf(attributes, codeFields(spec)) }));
-  if (new Set(features.map((feature) => feature.code)).size <= 1) return undefined;
 
-  const own = features.find((feature) => cantonCode(feature.code) === code);
-  const field = own && codeFields(spec).find((candidate) => textOf(own.attributes, [candidate]) === own.code);
-  if (own && field) {
-    // "48007" is also a commune's code: in five characters, the name must agree too.
-    const sameName = folded(textOf(own.attributes, nameFields(spec))) === folded(name);
-    if (spec.codeField || own.code.length < 5 || sameName) return { [field]: spellings };
-  } else if (features.every((feature) => feature.code.length !== 4)) {
-    return undefined;
-  }
+  const field = codeFields(spec).find((candidate) => valueOf(features[0] ?? {}, [candidate]) !== undefined);
+  const codes = new Set(features.map((attributes) => textOf(attributes, field === undefined ? [] : [field])));
+  if (field === undefined || codes.size === 1) return undefined;
+  const filter = { [field]: [spellingIn(field)] };
+  const own = features.find((attributes) => matches(attributes, filter));
+  // "48007" may also be a commune's code: in five characters, the name must agree too.
+  const mayBeCommunes = spellingIn(field) !== code && spec.codeField === undefined;
+  if (own && (!mayBeCommunes || folded(textOf(own, nameFields(spec))) === folded(name))) return filter;
+  if (!own && mayBeCommunes) return undefined;
   throw layer.fault(
     `it holds ${features.length} areas, and it is not clear which make canton ${code} (${name}). ${PICK_REMEDY}`,
   );
@@ -66,13 +70,14 @@ export async function loadSite(canton: Canton, layers: Layers): Promise<Site> {
   const layer = await layers.open(canton.boundary);
   const filter = boundaryFilter(layer, canton);
   const parts = layer.whole('area', filter);
-  const rings = dissolve(parts.flatMap(({ paths }) => paths));
+  const rings = parts.flatMap(({ paths }) => paths);
   const features = new Set(parts.map(({ attributes }) => attributes)).size;
   if (!filter && features > 1 && areaOf(rings) > MAX_UNFILTERED_KM2 * 1e6) {
     throw layer.fault(`its ${features} areas together are too large to be canton ${canton.code}. ${PICK_REMEDY}`);
   }
-  if (rings.length === 0) throw layer.fault(`the boundary of canton ${canton.code} encloses nothing`);
-  return { canton, zone: new Zone(rings) };
+  const zone = new Zone(dissolve(rings));
+  if (zone.rings.length === 0) throw layer.fault(`the boundary of canton ${canton.code} encloses nothing`);
+  return { canton, zone };
 }
 
 const named = ({ canton }: Site): string => `canton ${canton.code} (${canton.name})`;

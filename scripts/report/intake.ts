@@ -1,15 +1,19 @@
 import Flatbush from 'flatbush';
-import { AttemptSet, toAttempt, type Gap } from '../../agent/protocol/attempt-set.ts';
+import { AttemptSet, toAttempt } from '../../agent/protocol/attempt-set.ts';
 import { breachOfConditions, isSample, withinPeriod, type Attempt, type Point } from '../../agent/protocol/attempt.ts';
 import { localDay } from '../../agent/protocol/hours.ts';
 import type { CallRecord, UnitRecord } from '../../agent/protocol/record.ts';
-import { operatorKey } from '../../config/operators.ts';
+import type { Gap } from '../../agent/protocol/seq-index.ts';
+import { knownOperator, operatorKey } from '../../config/operators.ts';
 import { toLambert, toLonLat } from '../geo/crs.ts';
 import type { Site } from './geography.ts';
 
+const counted = (count: number, what: string): string =>
+  `${count} ${count === 1 ? what.replace('calls', 'call') : what}`;
+
 /** Where and when some calls were made. */
 class Tally {
-  private count = 0;
+  count = 0;
   private firstMs = Infinity;
   private lastMs = -Infinity;
   private lats = [Infinity, -Infinity];
@@ -28,17 +32,32 @@ class Tally {
     const span = (ends: string[]): string => [...new Set(ends)].join(' to ');
     const degrees = (ends: number[]): string => span(ends.map((end) => end.toFixed(2)));
     const days = span([this.firstMs, this.lastMs].map((timeMs) => localDay(timeMs)));
-    return `${this.count} ${this.count === 1 ? what.replace('calls', 'call') : what}: ${days}, latitude ${degrees(this.lats)}, longitude ${degrees(this.lons)}`;
+    return `${counted(this.count, what)}: ${days}, latitude ${degrees(this.lats)}, longitude ${degrees(this.lons)}`;
   }
 }
 
 const MAX_TALLIES = 20;
+
+function tally(tallies: Map<string, Tally>, what: string, record: CallRecord): null {
+  const key = tallies.has(what) || tallies.size < MAX_TALLIES ? what : 'other calls';
+  const own = tallies.get(key) ?? new Tally();
+  tallies.set(key, own);
+  own.add(record);
+  return null;
+}
+
+function whyNoSample(attempt: Attempt): string {
+  if (attempt.kind === 'calibration') return 'calibration calls';
+  if (attempt.outcome === 'void') return `void calls (${attempt.reason})`;
+  return breachOfConditions(attempt) === 'hours' ? 'calls out of hours' : 'calls under 5 km/h';
+}
 
 /** Sorts records into the cantons of a survey. */
 export class Intake {
   private readonly attempts = new AttemptSet();
   private readonly index: Flatbush;
   private readonly operatorKeys = new Map<string, string>();
+  private readonly outside = new Map<string, Tally>();
   private readonly noSamples = new Map<string, Tally>();
   private sorted: { rows: Map<Site, number[]>; gaps: Gap[] } | undefined;
   hasSample = false;
@@ -73,9 +92,20 @@ export class Intake {
     return this.sort().gaps;
   }
 
-  /** The calls that gave no sample: why, when and where. */
+  /** The calls that are no part of the survey, counted by why. */
+  unused(): string[] {
+    return [...this.outside].map(([what, { count }]) => counted(count, what));
+  }
+
+  /** Names in the records that are no French operator's, and may be this one's misspelt. */
+  unknownOperators(): string[] {
+    const keys = new Set(this.operatorKeys.values());
+    return [...keys].filter((key) => key !== this.operator && !knownOperator(key)).sort();
+  }
+
+  /** For when no call gave a sample: why, when and where. */
   whereabouts(): string[] {
-    const calls = [...this.noSamples].map(([what, tally]) => tally.describe(what));
+    const calls = [...this.outside, ...this.noSamples].map(([what, tally]) => tally.describe(what));
     const cantons = this.sites.slice(0, 3).map(({ canton, zone: { box } }) => {
       const { lon, lat } = toLonLat((box.minX + box.maxX) / 2, (box.minY + box.maxY) / 2);
       const { from, to } = canton.period;
@@ -88,27 +118,19 @@ export class Intake {
   private attemptOf(record: CallRecord): Attempt | null {
     let operator = this.operatorKeys.get(record.operator);
     if (operator === undefined) this.operatorKeys.set(record.operator, (operator = operatorKey(record.operator)));
-    if (operator !== this.operator) return this.tally(record, `calls of another operator, ${JSON.stringify(operator)}`);
+    const outside = (what: string): null => tally(this.outside, what, record);
+    if (operator !== this.operator) return outside(`calls of another operator, ${JSON.stringify(operator)}`);
 
     // The projection has no value at the far pole.
     const attempt = record.lat > 0 ? toAttempt(record, toLambert(record.lon, record.lat)) : null;
     const sites = attempt ? this.sitesAt(attempt) : [];
-    if (!attempt || sites.length === 0) return this.tally(record, "calls outside the survey's cantons");
+    if (!attempt || sites.length === 0) return outside("calls outside the survey's cantons");
     if (!sites.some(({ canton }) => withinPeriod(attempt.timeMs, canton.period))) {
-      return this.tally(record, "calls outside the survey's dates");
+      return outside("calls outside the survey's dates");
     }
-    if (isSample(attempt)) this.hasSample = true;
-    else if (attempt.kind === 'calibration') this.tally(record, 'calibration calls');
-    else if (attempt.outcome === 'void') this.tally(record, `void calls (${attempt.reason})`);
-    else this.tally(record, breachOfConditions(attempt) === 'hours' ? 'calls out of hours' : 'calls under 5 km/h');
+    this.hasSample ||= isSample(attempt);
+    if (!this.hasSample) tally(this.noSamples, whyNoSample(attempt), record);
     return attempt;
-  }
-
-  private tally(record: CallRecord, what: string): null {
-    if (this.hasSample) return null;
-    if (!this.noSamples.has(what) && this.noSamples.size < MAX_TALLIES) this.noSamples.set(what, new Tally());
-    this.noSamples.get(what)?.add(record);
-    return null;
   }
 
   private sitesAt(point: Point): Site[] {

@@ -37,10 +37,11 @@ function binRow(bin: Bin): Markup {
 <td>${fr.percent((100 * bin.n2) / bin.n1, 0)}</td><td>${interval.join(' à ')} %</td></tr>`;
 }
 
-/** In halves, which the page sets side by side. */
+/** The page sets them in two columns, so a lone technology's is given in halves. */
 export function binTables(curve: readonly Bin[]): Markup[] {
-  return [...groupBy(curve, ({ rat }) => rat)].flatMap(([rat, bins]) => {
-    const half = Math.ceil(bins.length / 2);
+  const technologies = [...groupBy(curve, ({ rat }) => rat)];
+  return technologies.flatMap(([rat, bins]) => {
+    const half = technologies.length === 1 && bins.length > 5 ? Math.ceil(bins.length / 2) : bins.length;
     const headers = [`${rat.toUpperCase()} (dBm)`, 'N1', 'N2', 'N2/N1', 'Intervalle'];
     return [bins.slice(0, half), bins.slice(half)]
       .filter((part) => part.length > 0)
@@ -48,17 +49,13 @@ export function binTables(curve: readonly Bin[]): Markup[] {
   });
 }
 
-/** Cut rather than rounded, so that a figure which misses its limit never reads as meeting it, nor the reverse. */
-const cut = (value: number, decimals: number): string =>
-  fr.number(Math.floor(value * 10 ** decimals + 1e-9) / 10 ** decimals, decimals);
-
 interface CheckWords {
   readonly what: string;
   readonly limit: (limit: number) => string;
   readonly found: (value: number, limit: number) => string;
 }
 
-const inPoints = { limit: (limit: number) => `moins de ${limit} %`, found: (value: number) => `${cut(value, 2)} %` };
+const inPoints = { limit: (limit: number) => `moins de ${limit} %`, found: (value: number) => `${fr.cut(value, 2)} %` };
 
 const CHECK_WORDS: Readonly<Record<CheckName, CheckWords>> = {
   samples: {
@@ -69,7 +66,7 @@ const CHECK_WORDS: Readonly<Record<CheckName, CheckWords>> = {
   distance: {
     what: 'Distance parcourue (2.1.4)',
     limit: (limit) => `${fr.exact(limit)} km au moins`,
-    found: (value) => `${cut(value, 1)} km`,
+    found: (value) => `${fr.cut(value, 1)} km`,
   },
   'town-halls': {
     what: 'Passage devant les mairies (2.1.4)',

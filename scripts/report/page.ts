@@ -24,8 +24,9 @@ export interface PageContent {
   readonly chart: string;
 }
 
-/** French sets a space before these signs, at which a line must not break. */
-const typeset = (text: string): string => text.replace(/ ([:;%±])/g, '\u00a0$1').replace(/± /g, '±\u00a0');
+/** French sets a space before these signs and units, at which a line must not break. */
+const typeset = (text: string): string =>
+  text.replace(/ ([:;%±]|(?<=\d )(?:h|m|km)\b)/g, '\u00a0$1').replace(/± /g, '±\u00a0');
 
 const paragraph = (text: string): Markup => markup`<p>${typeset(text)}</p>\n`;
 const list = (items: readonly string[]): Markup =>
@@ -62,9 +63,9 @@ function keyFigures({ accessibility, distanceKm, checks, curve }: CantonResults)
   const { value: passed, limit: townHalls } = checks['town-halls'];
   const figures = [
     [fr.number(accessibility.canton.n), 'mesures d’accessibilité'],
-    [`${fr.number(Math.floor(distanceKm))} km`, 'parcourus dans le canton'],
+    [`${fr.cut(distanceKm, 1)} km`, 'parcourus dans le canton'],
     [passed === null ? '—' : `${passed} sur ${townHalls}`, 'mairies sur le trajet'],
-    [fr.number(sum(curve.map(({ n1 }) => n1))), 'appels d’étalonnage retenus'],
+    [fr.number(sum(curve.map(({ n1 }) => n1))), 'appels d’étalonnage'],
   ] as const;
   return markup`<div class="figures">${figures.map(([value, what]) => markup`<p><b>${value}</b> ${what}</p>`)}</div>`;
 }
@@ -72,13 +73,13 @@ function keyFigures({ accessibility, distanceKm, checks, curve }: CantonResults)
 function checks(results: CantonResults): Markup {
   const { spread, warnings, coverage } = results;
   const { calibrationImpact, uncalibrated } = coverage.canton;
-  const covered = spread.covered === null ? '' : `, et ${fr.percent(spread.covered, 0)} de la zone réputée couverte`;
+  const covered = spread.covered === null ? '' : `, et ${fr.cut(spread.covered)} % de la zone réputée couverte`;
   const notes = [
-    `Répartition des mesures (2.1.4) : ${fr.percent(spread.canton ?? 0, 0)} de la surface du canton${covered} sont à moins de ${REACH_M / 1000} km d’une mesure.`,
+    `Répartition des mesures (2.1.4) : ${fr.cut(spread.canton ?? 0)} % de la surface du canton${covered} sont à moins de ${REACH_M / 1000} km d’une mesure.`,
     ...(calibrationImpact === null
       ? []
       : [
-          `L’impact de l’étalonnage additionne l’incertitude de la courbe (${fr.percent(calibrationImpact, 2)}) et la part des mesures dont le niveau n’est pas étalonné (${fr.percent(uncalibrated, 2)}).`,
+          `L’impact de l’étalonnage additionne l’incertitude de la courbe (${fr.cut(calibrationImpact, 2)} %) et la part des mesures dont le niveau n’est pas étalonné (${fr.cut(uncalibrated ?? 0, 2)} %).`,
         ]),
   ];
   return markup`<div class="wide">${checksTable(results)}</div>
@@ -136,7 +137,7 @@ ${consistencyAnalysis(results, samples).map(paragraph)}
 ${paragraph(measuresText(results))}
 ${correctiveMeasures === null ? null : markup`<blockquote>${correctiveMeasures}</blockquote>`}
 </section>
-<section>
+<section class="keep">
 <h2>7. Méthode</h2>
 ${METHOD.map(([topic, text]) => markup`<p class="method"><b>${topic}.</b> ${typeset(text)}</p>\n`)}
 <p class="note">* Choix de méthode, là où la décision ne dit rien. Le détail des mesures figure dans les tableurs accessibilite, mesures et etalonnage, et la carte contrôlée dans couverture.zip. Rapport établi avec cantonnier ${VERSION}.</p>

@@ -154,7 +154,9 @@ export async function writeReport(options: ReportOptions): Promise<CantonResults
   try {
     const sites = await loadSites(survey, layers);
     const intake = new Intake(survey.operator, sites);
-    const warnings = await readRecords(options, (record) => intake.add(record));
+    const warnings: ReportWarning[] = await readRecords(options, (record) => intake.add(record));
+    const names = intake.unknownOperators();
+    if (names.length > 0) warnings.push({ kind: 'unknown-operators', names });
     for (const warning of warnings) log(`Warning: ${warningText(warning)}`);
     if (!intake.hasSample) {
       const found = intake.whereabouts().map((line) => `\n  ${printable(line)}`);
@@ -163,6 +165,7 @@ export async function writeReport(options: ReportOptions): Promise<CantonResults
           `Check its operator, cantons and dates against what was found:${found.join('')}`,
       );
     }
+    if (intake.unused().length > 0) log(`Not part of this survey: ${intake.unused().join('; ')}.`);
 
     const results = await writeAllOrNothing(options.out, async (output) => {
       const written: CantonResults[] = [];

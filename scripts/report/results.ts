@@ -9,7 +9,7 @@ export type ReportWarning =
   | ReadingWarning
   | { readonly kind: 'contested'; readonly count: number }
   | { readonly kind: 'nothing-covered' }
-  | { readonly kind: 'town-halls-outside'; readonly names: readonly string[] };
+  | { readonly kind: 'town-halls-outside' | 'unknown-operators'; readonly names: readonly string[] };
 
 /** A canton's results.json. */
 export interface CantonResults extends Omit<Figures, 'warnings'> {

@@ -93,3 +93,14 @@ test('two versions of one record count once, with a warning', async () => {
   expect(results!.accessibility.canton.n).toBe(3);
   expect(results!.warnings).toContainEqual(expect.objectContaining({ kind: 'contested', count: 1 }));
 });
+
+test('calls that are no part of the survey are accounted for, and a misspelt operator is a warning', async () => {
+  const lines: string[] = [];
+  const strays = [recordAt(6, 1, 1, { operator: 'ornage' }), recordAt(7, -50, 1), recordAt(8, -90, 1)];
+  const inputs = squareSurvey(scratch(), { records: [...SQUARE_RECORDS, ...strays] });
+  const [results] = await writeReport({ ...inputs, log: (line) => lines.push(line) });
+  expect(results!.warnings[0]).toMatchObject({ kind: 'unknown-operators', names: ['ornage'] });
+  expect(lines).toContain(
+    `Not part of this survey: 1 call of another operator, "ornage"; 2 calls outside the survey's cantons.`,
+  );
+});

@@ -215,6 +215,24 @@ describe('several cantons', () => {
     expect(readFileSync(join(options.out, '4808/rapport.html'), 'utf8')).not.toMatch(/NaN|undefined|null|Infinity/);
   });
 
+  test.each([
+    ['0521', '5021'],
+    ['05021', '50021'],
+    [521, 5021],
+    [5021, 50021],
+  ])('in a file of many, %j and %j are not taken for one another', async (savines, manche) => {
+    const folder = scratch();
+    const tables = '[[canton]]\ncode = 521\nname = "A"\n[[canton]]\ncode = 5021\nname = "B"';
+    const survey = `boundary = "many.geojson"\n${SQUARE_SURVEY.split('[[')[0]}${tables}`;
+    const cantons = [
+      feature('Polygon', [square(0, 0, 5000, 9000)], { code: savines, nom: 'A' }),
+      feature('Polygon', [square(5000, 0, 9000, 9000)], { code: manche, nom: 'B' }),
+    ];
+    put(folder, 'many.geojson', geoJson(cantons));
+    const results = await writeReport(squareSurvey(folder, { survey }));
+    expect(results.map(({ accessibility }) => accessibility.canton.n)).toEqual([2, 1]);
+  });
+
   test("a rerun leaves no stale file of ours, and keeps the user's", async () => {
     const options = inputs();
     await writeReport(options);

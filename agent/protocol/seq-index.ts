@@ -1,0 +1,44 @@
+/** Records `from` to `to` of a stream, both included, are missing. */
+export interface Gap {
+  readonly stream: string;
+  readonly from: number;
+  readonly to: number;
+}
+
+const PAGE = 256;
+const UNSEEN = 0;
+
+/** A whole number other than 0 for each (stream, seq). Since seq counts up, pages take a tenth of a Map's memory. */
+export class SeqIndex {
+  private readonly streams = new Map<string, Map<number, Int32Array>>();
+
+  get(stream: string, seq: number): number | undefined {
+    const value = this.streams.get(stream)?.get(Math.floor(seq / PAGE))?.[seq % PAGE];
+    return value === UNSEEN ? undefined : value;
+  }
+
+  set(stream: string, seq: number, value: number): void {
+    let pages = this.streams.get(stream);
+    if (!pages) this.streams.set(stream, (pages = new Map<number, Int32Array>()));
+    let page = pages.get(Math.floor(seq / PAGE));
+    if (!page) pages.set(Math.floor(seq / PAGE), (page = new Int32Array(PAGE)));
+    page[seq % PAGE] = value;
+  }
+
+  /** The holes in each stream's count, which starts at 1. */
+  gaps(): Gap[] {
+    const gaps: Gap[] = [];
+    for (const [stream, pages] of [...this.streams].sort(([a], [b]) => (a < b ? -1 : 1))) {
+      let expected = 1;
+      for (const [number, page] of [...pages].sort(([a], [b]) => a - b)) {
+        page.forEach((value, offset) => {
+          if (value === UNSEEN) return;
+          const seq = number * PAGE + offset;
+          if (seq > expected) gaps.push({ stream, from: expected, to: seq - 1 });
+          expected = seq + 1;
+        });
+      }
+    }
+    return gaps;
+  }
+}
