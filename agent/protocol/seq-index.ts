@@ -8,7 +8,7 @@ export interface Gap {
 const PAGE = 256;
 const UNSEEN = 0;
 
-/** A whole number other than 0 for each (stream, seq). Since seq counts up, pages take a tenth of a Map's memory. */
+/** A whole number other than 0 for each (stream, seq). Since seq counts up, it is held in pages, not an entry each. */
 export class SeqIndex {
   private readonly streams = new Map<string, Map<number, Int32Array>>();
 

@@ -8,7 +8,7 @@ import { reverse, vertices, type Path, type Shape } from '../geo/shapes.ts';
 import { zippedShapefile } from '../geo/write-shapefile.ts';
 
 /** Between the centres of two cantons. Each is about 450 km². */
-export const CANTON_PITCH_M = 28_000;
+const CANTON_PITCH_M = 28_000;
 const CANTON_RADIUS_M = 12_000;
 const SAMPLES = 720;
 const CALIBRATION_CALLS = 64;

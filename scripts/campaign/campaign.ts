@@ -16,7 +16,7 @@ import { overviewSheets, type Overview } from './overview.ts';
 import { readReports, type Report } from './reports.ts';
 import { archiveName, omissionsOf, writeArchive } from './submission.ts';
 
-export const WORKBOOK = 'campaign.xlsx';
+const WORKBOOK = 'campaign.xlsx';
 
 export interface CampaignOptions {
   readonly list: string;

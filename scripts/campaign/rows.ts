@@ -6,7 +6,7 @@ import { InputError } from '../../config/input-error.ts';
 import { decodeText } from '../../config/text.ts';
 import { bytesOnDisk, readWhole } from '../geo/bytes.ts';
 
-export const MAX_LIST_BYTES = 20 * 2 ** 20;
+const MAX_LIST_BYTES = 20 * 2 ** 20;
 
 export interface Row {
   /** As a spreadsheet or an editor shows it. */

@@ -11,8 +11,8 @@ import { synthesisSheet } from '../report/tables.ts';
 import { xlsxOf } from '../report/xlsx.ts';
 import type { Report } from './reports.ts';
 
-export const MANIFEST = 'SHA256SUMS';
-export const OMISSIONS_FILE = 'ELEMENTS-MANQUANTS.txt';
+const MANIFEST = 'SHA256SUMS';
+const OMISSIONS_FILE = 'ELEMENTS-MANQUANTS.txt';
 /** Leaves room for the archive's directory. */
 const MAX_ARCHIVE_BYTES = 0.99 * MAX_ZIP_BYTES;
 

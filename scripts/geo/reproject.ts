@@ -29,7 +29,7 @@ function convertEach(path: Path, convert: Conversion): void {
   }
 }
 
-/** Converts the nodes of a grid, and the vertices by interpolation: a hundred times quicker for a detailed map. */
+/** Converts the nodes of a grid, and the vertices by interpolation: over ten times quicker for a detailed map. */
 function convertByGrid(paths: readonly Path[], box: Box, step: number, convert: Conversion): void {
   const columns = Math.floor((box.maxX - box.minX) / step) + 2;
   const rows = Math.floor((box.maxY - box.minY) / step) + 2;

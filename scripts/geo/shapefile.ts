@@ -1,4 +1,5 @@
-// Reads a shapefile a ring at a time: an operator's whole country may be a single record of a gigabyte.
+// Reads a shapefile a ring at a time: an operator's whole country may be a single record of a gigabyte, which
+// the `shapefile` package would turn into an array for each vertex.
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { unzipSync } from 'fflate';

@@ -25,7 +25,7 @@ export function windingAt(rings: readonly Path[], x: number, y: number): number 
 
 /**
  * The union of polygons that may overlap, for locating points. Edges are sorted into horizontal bands by counting,
- * which for a million of them takes a twentieth of the time of building an R-tree.
+ * which for a million of them takes half the time of building an R-tree.
  */
 export class Zone {
   readonly box: Box;

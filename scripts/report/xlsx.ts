@@ -1,4 +1,4 @@
-// Office Open XML workbooks (ECMA-376) of plain tables. A general library took a third of a report's time.
+// Office Open XML workbooks (ECMA-376) of plain tables. write-excel-file took over a third of a report's time.
 import { DAY_MS } from '../../agent/protocol/hours.ts';
 import { escaped } from '../drawing/markup.ts';
 import { zipOf } from '../geo/zip.ts';
