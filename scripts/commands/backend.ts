@@ -111,7 +111,7 @@ function addFleet(program: Command): void {
     .command('send')
     .description('send a command to one unit, several or all')
     .usage('(<unit>[,<unit>...] | --all) <command> [key=value...] [options]')
-    .argument('<words...>')
+    .argument('[words...]')
     .option('--all', 'send it to every unit')
     .option('--expires <duration>', 'how long it may wait for a unit that is out of coverage', '24h')
     .option('--wait <duration>', 'wait that long for the outcome, and exit 1 unless all succeed')

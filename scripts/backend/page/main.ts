@@ -10,6 +10,8 @@ import { unitDetail } from './unit-detail.ts';
 import { summary, unitList } from './unit-list.ts';
 
 const REFRESH_MS = 2_000;
+/** A large fleet takes longer to list, so it is asked for less often. */
+const REFRESH_MS_A_UNIT = 10;
 /** A tab in the background still keeps the count in its title. */
 const HIDDEN_REFRESH_MS = 30_000;
 
@@ -144,8 +146,8 @@ byId('token-form', HTMLFormElement).addEventListener('submit', (event) => {
 for (;;) {
   const asked = new Promise<void>((settle) => (refreshNow = settle));
   if (!tokenDialog.open) await refresh();
-  await Promise.race([
-    asked,
-    new Promise((settle) => setTimeout(settle, document.hidden ? HIDDEN_REFRESH_MS : REFRESH_MS)),
-  ]);
+  const waitMs = document.hidden
+    ? HIDDEN_REFRESH_MS
+    : Math.max(REFRESH_MS, REFRESH_MS_A_UNIT * (fleet?.units.length ?? 0));
+  await Promise.race([asked, new Promise((settle) => setTimeout(settle, waitMs))]);
 }

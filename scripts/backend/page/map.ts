@@ -10,6 +10,8 @@ const FRANCE: L.LatLngBoundsLiteral = [
 const MAX_POINTS = 20_000;
 const MAX_LABELS = 40;
 const CLOSE_ZOOM = 13;
+/** A unit in trouble is never hidden under another. */
+const PIN_HEIGHTS = { act: 20_000, watch: 10_000, none: 0 } as const;
 
 // A failure is also larger and ringed, for those who cannot tell red from green.
 const POINT_STYLES = {
@@ -87,9 +89,12 @@ export class FleetMap {
       if (!view.position) continue;
       placed.add(view.unit);
       const marker = this.#units.get(view.unit) ?? this.#addUnit(view.unit);
-      marker.setLatLng([view.position.lat, view.position.lon]);
+      marker.setLatLng([view.position.lat, view.position.lon]).setZIndexOffset(PIN_HEIGHTS[view.attention]);
       const pin = marker.getElement()?.firstElementChild;
-      pin?.setAttribute('class', `pin ${toneOf(view)}${units.length > MAX_LABELS ? ' bare' : ''}`);
+      pin?.setAttribute(
+        'class',
+        `pin ${toneOf(view)}${units.length > MAX_LABELS && view.attention === 'none' ? ' bare' : ''}`,
+      );
       pin?.setAttribute('title', `${view.unit}: ${stateWords(view.state)}`);
     }
     for (const [unit, marker] of this.#units) {

@@ -10,7 +10,7 @@ function lengthOf(value: Cell): number {
 
 /**
  * An array in PostgreSQL's binary form. The driver would write it as text and escape each quote of each record,
- * which took more time than all the rest of the ingest.
+ * which costs more than checking the record does.
  */
 export function binaryArray(type: keyof typeof ELEMENT_OIDS, values: readonly Cell[]): Buffer {
   // One dimension; it may hold nulls; the elements' type; their number; the first index.
