@@ -629,7 +629,7 @@ components:
           properties:
             state:
               type: string
-              description: fix, stale, no-fix, dead-reckoning, no-time or no-gpsd
+              description: fix, stale, frozen, no-fix, dead-reckoning, no-time or no-gpsd
             reason:
               type: string
           required:

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { Command } from '../../agent/messages/command.ts';
+import { messageOf } from '../../hal/errors.ts';
 import { giveUp, markSent, openCommands, type OpenCommand } from './store/commands.ts';
 import type { Database } from './store/sql.ts';
 import { MINUTE_MS } from './time.ts';
@@ -66,7 +67,7 @@ export class Dispatcher {
       .then(
         () => void (this.#lastFault = null),
         (error: unknown) => {
-          const fault = (error as Error).message;
+          const fault = messageOf(error);
           if (fault !== this.#lastFault) this.parts.log.error({ fault }, 'Cannot follow the commands. Trying again');
           this.#lastFault = fault;
         },

@@ -1,3 +1,5 @@
+import { realClock, withDeadline } from '../../hal/clock.ts';
+
 export const MINUTE_MS = 60_000;
 
 export function iso(utcMs: number): string {
@@ -14,10 +16,6 @@ export function later(oneMs: number | null, otherMs: number | null): number | nu
 }
 
 /** Whether `work` ended, well or not, before the deadline. */
-export async function endsWithin(work: Promise<unknown>, deadlineMs: number): Promise<boolean> {
-  let timer: NodeJS.Timeout | undefined;
-  const late = new Promise<boolean>((settle) => (timer = setTimeout(settle, deadlineMs, false)));
-  const ended = await Promise.race([Promise.allSettled([work]).then(() => true), late]);
-  clearTimeout(timer);
-  return ended;
+export function endsWithin(work: Promise<unknown>, deadlineMs: number): Promise<boolean> {
+  return withDeadline(realClock, deadlineMs, 'the end', Promise.allSettled([work])).then(Boolean, () => false);
 }

@@ -67,7 +67,9 @@ export async function startScratchPostgres(port: number): Promise<ScratchPostgre
         server.kill('SIGQUIT');
         await exited;
       };
-      for (const deadlineMs = performance.now() + START_DEADLINE_MS; ; await sleep(100)) {
+      const deadlineMs = performance.now() + START_DEADLINE_MS;
+      for (;;) {
+        await sleep(100);
         try {
           await query(urlOf('postgres'), 'SELECT 1');
           return;

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
 import type { IClientOptions } from 'mqtt';
 import { fileError, InputError } from '../../../config/input-error.ts';
+import { messageOf } from '../../../hal/errors.ts';
 import { withoutSecrets } from '../address.ts';
 
 export interface BrokerAccess {
@@ -36,9 +37,7 @@ function tlsOptions(access: BrokerAccess): Pick<IClientOptions, 'ca' | 'cert' | 
   try {
     createSecureContext(options);
   } catch (error) {
-    throw new InputError(
-      `--broker-cert and --broker-key are not a certificate and its key (${(error as Error).message}).`,
-    );
+    throw new InputError(`--broker-cert and --broker-key are not a certificate and its key (${messageOf(error)}).`);
   }
   return options;
 }

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import mqtt, { type IClientOptions, type IConnackPacket, type IPublishPacket, type MqttClient } from 'mqtt';
 import type { Logger } from 'pino';
 import { topicOf, type Channel } from '../../../agent/messages/topics.ts';
+import { backoffMs, realClock, withDeadline } from '../../../hal/clock.ts';
 import { endsWithin } from '../time.ts';
 
 const FIRST_RETRY_MS = 250;
@@ -85,7 +86,7 @@ export class BrokerLink {
   async #run(tried: () => void): Promise<void> {
     const { signal } = this.#stopping;
     const isStopping = (): boolean => signal.aborted;
-    for (let waitMs = FIRST_RETRY_MS; !isStopping(); waitMs = Math.min(2 * waitMs, LAST_RETRY_MS)) {
+    for (let failures = 0; !isStopping(); failures++) {
       const startMs = performance.now();
       const error = await this.#connectOnce(tried);
       if (this.#version === 5 && error instanceof mqtt.ErrorWithReasonCode && VERSION_REFUSED.includes(error.code)) {
@@ -96,8 +97,8 @@ export class BrokerLink {
       if (fault !== this.fault && !isStopping()) this.parts.log.error({ fault }, 'No link to the broker. Trying again');
       this.fault = fault;
       tried();
-      if (performance.now() - startMs > LAST_RETRY_MS) waitMs = FIRST_RETRY_MS;
-      await sleep(waitMs, undefined, { signal }).catch(() => undefined);
+      if (performance.now() - startMs > LAST_RETRY_MS) failures = 0;
+      await sleep(backoffMs(failures, FIRST_RETRY_MS, LAST_RETRY_MS), undefined, { signal }).catch(() => undefined);
     }
   }
 
@@ -152,9 +153,7 @@ export class BrokerLink {
       topicOf('+', 'status'),
       topicOf('+', 'reply'),
     ];
-    const granted = client.subscribeAsync(topics, { qos: 1 });
-    if (!(await endsWithin(granted, ANSWER_DEADLINE_MS))) throw new Error('the broker did not answer the subscription');
-    await granted;
+    await withDeadline(realClock, ANSWER_DEADLINE_MS, 'its subscription', client.subscribeAsync(topics, { qos: 1 }));
     return topics;
   }
 }

@@ -1,6 +1,8 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Ack } from '../../../agent/messages/delivery.ts';
+import { backoffMs } from '../../../hal/clock.ts';
+import { messageOf } from '../../../hal/errors.ts';
 import { isOutage, type Database } from '../store/sql.ts';
 import { commit, type Committed } from './commit.ts';
 import { readMessage, refuse, type Intake, type Message } from './intake.ts';
@@ -93,11 +95,11 @@ export class Ingest {
   /** Null once the group is committed or the backend stops; else why a working database refuses it. */
   async #persist(group: readonly Intake[]): Promise<string | null> {
     const { signal } = this.#stopping;
-    for (let strikes = 0, waitMs = FIRST_RETRY_MS; ; waitMs = Math.min(2 * waitMs, LAST_RETRY_MS)) {
+    for (let strikes = 0, failures = 0; ; failures++) {
       const error = await this.#tryCommit(group);
       if (error === null || signal.aborted) return null;
       if (!isOutage(error) && (await this.#takesWrites()) && ++strikes === STRIKES) return error.message;
-      await sleep(waitMs, undefined, { signal }).catch(() => undefined);
+      await sleep(backoffMs(failures, FIRST_RETRY_MS, LAST_RETRY_MS), undefined, { signal }).catch(() => undefined);
     }
   }
 
@@ -108,7 +110,7 @@ export class Ingest {
     try {
       committed = await commit(database, group, now());
     } catch (error) {
-      const fault = (error as Error).message || String(error);
+      const fault = messageOf(error) || String(error);
       if (fault !== this.fault) log.error({ fault }, 'Cannot write to the database. The units keep their records');
       this.fault = fault;
       return error as Error;

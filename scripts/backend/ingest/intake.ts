@@ -3,6 +3,7 @@ import { replySchema } from '../../../agent/messages/command.ts';
 import { presenceSchema, type Ack } from '../../../agent/messages/delivery.ts';
 import { statusSchema } from '../../../agent/messages/status.ts';
 import { unitIdSchema } from '../../../agent/protocol/record.ts';
+import { messageOf } from '../../../hal/errors.ts';
 import type { UnitReply } from '../store/commands.ts';
 import type { ReceivedRecord } from '../store/records.ts';
 import type { SetAside } from '../store/set-aside.ts';
@@ -134,6 +135,6 @@ export function readMessage(message: Message): Intake {
     if (bytes > MAX_PAYLOAD_BYTES) throw new Refusal(`larger than the limit of ${MAX_PAYLOAD_BYTES >> 20} MiB`);
     return { ...intake, ...read(unit, message) };
   } catch (error) {
-    return refuse(message, error instanceof Refusal ? error.message : `unreadable: ${(error as Error).message}`);
+    return refuse(message, error instanceof Refusal ? error.message : `unreadable: ${messageOf(error)}`);
   }
 }

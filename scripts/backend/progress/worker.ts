@@ -4,6 +4,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { localDay } from '../../../agent/protocol/hours.ts';
 import { recordSchema, type CallRecord } from '../../../agent/protocol/record.ts';
 import { InputError } from '../../../config/input-error.ts';
+import { messageOf } from '../../../hal/errors.ts';
 import { openSurveyProgress, type CantonProgress, type SurveyProgress } from '../../report/progress.ts';
 import type { CantonView } from '../api.ts';
 import { openDatabase } from '../store/database.ts';
@@ -49,7 +50,7 @@ async function follow(survey: SurveyProgress, database: Database, signal: AbortS
       workMs = performance.now() - startMs;
     } catch (error) {
       callsTold = null;
-      tell({ type: 'fault', message: (error as Error).message, isInput: false });
+      tell({ type: 'fault', message: messageOf(error), isInput: false });
     }
     await sleep(Math.max(LEAST_REST_MS, REST_FACTOR * workMs), undefined, { signal }).catch(() => undefined);
   }
@@ -68,5 +69,5 @@ try {
   });
   await follow(survey, database, stopping.signal).finally(() => database.close());
 } catch (error) {
-  tell({ type: 'fault', message: (error as Error).message, isInput: error instanceof InputError });
+  tell({ type: 'fault', message: messageOf(error), isInput: error instanceof InputError });
 }

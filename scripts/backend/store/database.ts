@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { InputError } from '../../../config/input-error.ts';
+import { messageOf } from '../../../hal/errors.ts';
 import { withoutSecrets } from '../address.ts';
 import { MIGRATIONS, type Migration } from './migrations.ts';
 import type { Access, Database, Reader } from './sql.ts';
@@ -55,7 +56,7 @@ async function migrate(database: Database, migrations: readonly Migration[]): Pr
     } catch (error) {
       throw new InputError(
         `${database.name}: cannot bring the schema from version ${version} to ${migrations.length} ` +
-          `(${(error as Error).message}). Nothing was changed. Use a database of its own, which this user owns.`,
+          `(${messageOf(error)}). Nothing was changed. Use a database of its own, which this user owns.`,
         { cause: error },
       );
     }
