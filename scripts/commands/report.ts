@@ -119,8 +119,8 @@ function addMap(program: Command): void {
     .option('--name-field <field>', 'the field that holds names, if it is not "nom"', repeatable)
     .addHelpText(
       'after',
-      '\nThe last four may be repeated. They are about the coverage, unless they start with\n' +
-        'area:, communes:, centres: or roads:.\n\nExample:\n' +
+      '\n--filter, --layer, --crs and --name-field may be repeated. They are about the\n' +
+        'coverage, unless they start with area:, communes:, centres: or roads:.\n\nExample:\n' +
         '  cantonnier map --operator orange --coverage orange.gpkg --filter niveau=TBC,BC \\\n' +
         '    --area cantons.geojson --filter area:code=48007 --title "Canton de Langogne" \\\n' +
         '    --communes communes.geojson --centres mairies.geojson --roads axes.shp --out map',

@@ -64,7 +64,7 @@ export function nameMarks(content: Content, view: View, size: number, obstacles:
   };
 }
 
-export const GRID: Paint = { stroke: '#6f7c89', width: 0.4 };
+const GRID: Paint = { stroke: '#6f7c89', width: 0.4 };
 
 export const gridCross = (x: number, y: number): Mark =>
   draw.path(`M${draw.rounded(x - 3)} ${draw.rounded(y)}h6m-3 -3v6`, GRID);

@@ -12,7 +12,7 @@ import type { Zone } from '../geo/zone.ts';
 const PAPER_MM = { A4: [297, 210], A3: [420, 297], A2: [594, 420], A1: [841, 594], A0: [1189, 841] } as const;
 export type Paper = keyof typeof PAPER_MM;
 
-export const MAX_SHEETS = 500;
+const MAX_SHEETS = 500;
 const MARGIN = 13 * POINTS_A_MM;
 const PANEL = 62 * POINTS_A_MM;
 /** Neighbouring sheets repeat this much of each other, so that nothing is lost in the cut. */

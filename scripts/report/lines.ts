@@ -6,10 +6,10 @@ import { createGunzip } from 'node:zlib';
 import { fileError, InputError } from '../../config/input-error.ts';
 import { decodeWindows1252, utf16Encoding } from '../../config/text.ts';
 
-export const MAX_LINE_BYTES = 64 * 1024;
-export const MAX_UNPACKED_BYTES = 8 * 2 ** 30;
+const MAX_LINE_BYTES = 64 * 1024;
+const MAX_UNPACKED_BYTES = 8 * 2 ** 30;
 /** Records shrink some twenty times. The ratio is judged once this much is unpacked. */
-export const MAX_PACKING = { ratio: 200, fromBytes: 16 * 2 ** 20 };
+const MAX_PACKING = { ratio: 200, fromBytes: 16 * 2 ** 20 };
 
 const [LF, CR] = [0x0a, 0x0d];
 

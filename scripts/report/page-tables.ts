@@ -7,7 +7,7 @@ import { binInterval } from './curve-chart.ts';
 import * as fr from './french.ts';
 import type { CantonResults } from './results.ts';
 
-export const ZONE_NAMES = {
+const ZONE_NAMES = {
   canton: 'Ensemble du canton',
   covered: 'Zone réputée couverte',
   uncovered: 'Zone réputée non couverte',
