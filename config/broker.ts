@@ -19,7 +19,7 @@ function readTls(place: string, mqtt: NonNullable<UnitFile['mqtt']>, locate: Loc
   const [ca, cert, key] = (['ca_file', 'cert_file', 'key_file'] as const).map((name) => {
     const path = locate(mqtt[name]);
     if (path === undefined) return undefined;
-    if (!/^(mqtts|wss):/.test(mqtt.url)) throw new InputError(`${place}.${name}: needs TLS. Start url with mqtts://.`);
+    if (!mqtt.url.startsWith('mqtts:')) throw new InputError(`${place}.${name}: needs TLS. Start url with mqtts://.`);
     const pem = readKeyedFile(`${place}.${name}`, path);
     if (!pem.includes('-----BEGIN '))
       throw new InputError(`${place}.${name}: ${path} is not PEM. Convert it with openssl.`);
@@ -52,5 +52,5 @@ export function brokerAccess(place: string, mqtt: NonNullable<UnitFile['mqtt']>,
   const password = readSecret(`${place}.password`, secret) ?? decode(url.password);
   if (password !== undefined && username === undefined)
     throw new InputError(`${place}.username: a password needs one. Add it.`);
-  return { url: `${url.protocol}//${url.host}${url.pathname}`, username, password, ...readTls(place, mqtt, locate) };
+  return { url: `${url.protocol}//${url.host}`, username, password, ...readTls(place, mqtt, locate) };
 }

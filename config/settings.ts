@@ -8,7 +8,7 @@ export interface Window {
 
 /** Reads "08:00-12:00", also as "8h-12h30". Null if it is no window within one day. */
 export function parseWindow(text: string): Window | null {
-  const match = /^(\d{1,2})[:h]([0-5]\d)?[-–](\d{1,2})[:h]([0-5]\d)?$/i.exec(text.replace(/\s/g, ''));
+  const match = /^(\d{1,2})[:h]([0-5]\d)?[-\u2013](\d{1,2})[:h]([0-5]\d)?$/i.exec(text.replace(/\s/g, ''));
   if (!match) return null;
   const fromMinute = Number(match[1]) * 60 + Number(match[2] ?? 0);
   const toMinute = Number(match[3]) * 60 + Number(match[4] ?? 0);

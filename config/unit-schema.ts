@@ -63,7 +63,7 @@ const modem = ({ dialects, powerKeyPresets }: KnownNames) =>
 
 const mqtt = table({
   url: text.refine(
-    (url) => /^(mqtts?|wss?):\/\/./.test(url) && URL.canParse(url),
+    (url) => /^mqtts?:\/\/./.test(url) && URL.canParse(url),
     'is not a broker\'s address. Write it as "mqtts://broker.example.org".',
   ),
   flush_seconds: setting.flush_seconds.default(DEFAULT_SETTINGS.flush_seconds),

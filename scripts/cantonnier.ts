@@ -1,6 +1,5 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
-import { InputError } from '../config/input-error.ts';
 import { addBackendCommands } from './commands/backend.ts';
 import { addDemoCommand } from './commands/demo.ts';
 import { addReportCommands } from './commands/report.ts';
@@ -32,6 +31,7 @@ try {
     process.exitCode = error.exitCode === 0 ? 0 : 2;
   } else {
     process.stderr.write(`cantonnier: ${error instanceof Error ? error.message : String(error)}\n`);
-    process.exitCode = error instanceof InputError ? 2 : 1;
+    // By name, since the bundled agent has its own copy of the class.
+    process.exitCode = error instanceof Error && error.name === 'InputError' ? 2 : 1;
   }
 }

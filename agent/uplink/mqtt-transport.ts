@@ -1,5 +1,7 @@
-import { Socket } from 'node:net';
-import { connect, type IClientOptions, type MqttClient } from 'mqtt';
+import { connect as connectTcp, isIP, type Socket } from 'node:net';
+import { connect as connectTls } from 'node:tls';
+import { MqttClient, type IClientOptions } from 'mqtt';
+import type { BrokerAccess } from '../../config/broker.ts';
 import type { UplinkConfig } from '../../config/unit.ts';
 import { realClock, withDeadline } from '../../hal/clock.ts';
 import { codeOf, messageOf } from '../../hal/errors.ts';
@@ -14,11 +16,24 @@ const SESSION_S = 7 * 24 * 3_600;
 const MAX_INBOUND_BYTES = 64 * 1024;
 const HUNG_UP = 'it closed the connection';
 
+/** The library's own `connect` would also load its WebSocket and SOCKS clients, which cost the board megabytes. */
+function openSocket({ url, ca, cert, key }: BrokerAccess): Socket {
+  const { protocol, hostname, port } = new URL(url);
+  const host = hostname.replace(/^\[|\]$/g, '');
+  const socket =
+    protocol === 'mqtts:'
+      ? connectTls({ host, port: Number(port || 8883), servername: isIP(host) ? undefined : host, ca, cert, key })
+      : connectTcp({ host, port: Number(port || 1883) });
+  // The end of a batch must not wait for the TCP ack of its start.
+  return socket.setNoDelay();
+}
+
 /** `visit` is for a check beside a running agent: it takes neither its session nor its presence. */
 export function mqttTransport(unit: string, { broker, keepaliveS }: UplinkConfig, visit = false): Transport {
-  const { url, ...credentials } = broker;
+  const { url, username, password } = broker;
   const options: IClientOptions = {
-    ...credentials,
+    username,
+    password,
     clientId: `cantonnier-${unit}${visit ? '-doctor' : ''}`,
     // A kept session holds the acks and the commands that come while the van is out of coverage.
     clean: visit,
@@ -35,7 +50,7 @@ export function mqttTransport(unit: string, { broker, keepaliveS }: UplinkConfig
 
   return async (listener) => {
     const open = (version: IClientOptions): Promise<Connection> =>
-      openClient(unit, connect(url, { ...options, ...version }), listener);
+      openClient(unit, new MqttClient(() => openSocket(broker), { ...options, ...version }), listener);
     try {
       if (lacksVersion5) return await open({ protocolVersion: 4 });
       return await open({ protocolVersion: 5, properties }).catch((error: unknown) => {
@@ -76,8 +91,6 @@ async function openClient(unit: string, client: MqttClient, listener: Connection
   };
   client.on('error', failed).on('close', closed);
   client.stream.on('error', failed);
-  // The end of a batch must not wait for the TCP ack of its start.
-  if (client.stream instanceof Socket) client.stream.setNoDelay();
   client.on('message', (topic, payload) => {
     const channel = INBOUND.find((name) => topic === topicOf(unit, name));
     if (channel && payload.length <= MAX_INBOUND_BYTES) listener.message(channel, payload);

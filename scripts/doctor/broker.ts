@@ -33,7 +33,7 @@ export async function* checkBroker({ id, uplink, settings }: UnitConfig): Findin
       closed: () => ack.nap.wake(),
     });
     const { url, cert } = uplink.broker;
-    if (/^(mqtts|wss):/.test(url))
+    if (url.startsWith('mqtts:'))
       yield ok('broker', `connected to ${url} over TLS${cert ? ', with a client certificate' : ''}`);
     else yield warning('broker', `connected to ${url} without TLS, so positions travel in the clear. Use mqtts://`);
     for (const channel of connection.refusedSubscriptions) {

@@ -5,6 +5,7 @@ import { keepingLog } from '../../agent/log.ts';
 import { LevelMedium } from '../../agent/store/level-medium.ts';
 import { exportLines } from '../../agent/store/retention.ts';
 import { Unit } from '../../agent/unit.ts';
+import { mqttTransport } from '../../agent/uplink/mqtt-transport.ts';
 import { InputError } from '../../config/input-error.ts';
 import type { UnitConfig } from '../../config/unit.ts';
 import { sysfsBoard } from '../../hal/board.ts';
@@ -66,9 +67,7 @@ export async function run(configPath: string): Promise<void> {
     clock: realClock,
     calendar: cronCalendar(realClock),
     medium: new LevelMedium(config.dataDir),
-    // A unit that only logs has no use for the MQTT client's memory.
-    transport:
-      config.uplink && (await import('../../agent/uplink/mqtt-transport.ts')).mqttTransport(config.id, config.uplink),
+    transport: config.uplink && mqttTransport(config.id, config.uplink),
     modemLink: ({ port, baudRate }) => serialLink(port, baudRate),
     gpsLink: gpsdLink(config.gps.host, config.gps.port),
     gpio: sysfsGpio,
