@@ -165,7 +165,10 @@ export class Cycle implements CycleState {
     const { name } = this.config;
     const reason = `modem ${name}: ${fault.message}`;
     this.report({ state: 'waiting', reason });
-    this.context.alarms.set(fault.kind.startsWith('sim') ? 'sim' : 'modem', reason, name);
+    // A modem that can tell what is wrong with its SIM is itself well again.
+    const isSim = fault.kind === 'sim' || fault.kind === 'sim-locked';
+    this.context.alarms.set('modem', isSim ? null : reason, name);
+    if (isSim) this.context.alarms.set('sim', reason, name);
     this.context.log.debug({ modem: name, step }, fault.message);
   }
 

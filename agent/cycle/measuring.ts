@@ -65,7 +65,7 @@ export class Measuring {
       if (session.fault) throw session.fault;
       const kind = await this.awaitTurn();
       if (kind) await this.turn(kind).finally(() => this.rest());
-      else if (this.nowMs - this.heardMs > HEARTBEAT_MS) await this.heartbeat();
+      else if (this.nowMs > Math.max(this.heardMs + HEARTBEAT_MS, this.cycle.turns.nextMs)) await this.heartbeat();
     }
   }
 

@@ -55,7 +55,7 @@ export class ModemSupervisor {
         this.failures.set(fault.kind, failures + 1);
         const next = nextRecovery(fault.kind, failures, powerKey !== undefined);
         onRecovery(fault, (step = next.step));
-        await this.nap.wait(next.delayMs);
+        if (!this.stopped) await this.nap.wait(next.delayMs);
       }
       // Whatever was wrong, the modem may have started again meanwhile.
       justStarted ||= step !== undefined;
@@ -79,6 +79,7 @@ export class ModemSupervisor {
 
   private async attempt(step: RecoveryStep): Promise<Modem> {
     const { settings, powerKey } = this.options;
+    if (this.stopped) throw new ModemFault('port', 'the unit is stopping');
     if (step === 'reopen') await this.closePort();
     if (step === 'reset-radio') await resetRadio(await this.newSession());
     if (step === 'restart' || step === 'power-key') {

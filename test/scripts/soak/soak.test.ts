@@ -1,0 +1,73 @@
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { auditDelivery, auditPace, auditRecords, auditResumption } from '../../../scripts/soak/audit.ts';
+import { FAULTS } from '../../../scripts/soak/faults.ts';
+import { run } from '../../support/process.ts';
+import { ROOT } from '../../support/tools.ts';
+import { HOUR, MINUTE, started } from '../../support/virtual-unit.ts';
+
+const soak = (from: number, days: number) =>
+  run(process.execPath, [join(ROOT, 'dist/scripts/soak/main.js'), '--from', `${from}`, '--days', `${days}`]);
+
+// Seeds 0 and 1 are the two days on which the clocks change.
+it('keeps every promise through days of every kind of fault', { timeout: 300_000 }, async () => {
+  const { code, stdout } = await soak(0, 5);
+  expect(stdout).not.toContain('seed');
+  for (const name of Object.keys(FAULTS)) expect(stdout).toContain(name);
+  expect(code).toBe(0);
+});
+
+it('replays a seed exactly', { timeout: 300_000 }, async () => {
+  const first = await soak(7, 1);
+  expect(first.stdout).toContain('dials');
+  expect(await soak(7, 1)).toEqual(first);
+});
+
+describe('the audit finds', async () => {
+  const unit = await started();
+  await unit.run(3 * MINUTE);
+  await unit.stop();
+  const truth = {
+    startUtcMs: Date.parse('2027-06-15T07:00:00Z'),
+    episodes: [],
+    answerNumber: '',
+    hasCoverage: () => true,
+    isMoving: () => true,
+  };
+  const [dials, calls] = [unit.dials.slice(0, 8), unit.calls().slice(0, 8)];
+
+  it('nothing in a clean run', () => {
+    expect(
+      [
+        auditPace(dials, truth),
+        auditRecords(dials, calls, truth),
+        auditDelivery(unit.rig.stored(), unit.office),
+      ].flat(),
+    ).toEqual([]);
+  });
+
+  it.each([
+    ['an early dial', () => auditPace(dials.with(3, { ...dials[3]!, atMs: dials[3]!.atMs - 20 }), truth), 'early'],
+    [
+      'a dial out of hours',
+      () => auditPace(dials, { ...truth, startUtcMs: truth.startUtcMs + 3 * HOUR }),
+      'out of hours',
+    ],
+    ['a dial with no record', () => auditRecords(dials, calls.slice(1), truth), 'has 0 records'],
+    ['a dial with two', () => auditRecords(dials, [...calls, { ...calls[0]! }], truth), 'has 2 records'],
+    [
+      'a false failure',
+      () => auditRecords(dials, calls.with(2, { ...calls[2]!, outcome: 'failure' }), truth),
+      'but was a success',
+    ],
+    [
+      'a needless void',
+      () => auditRecords(dials, calls.with(2, { ...calls[2]!, outcome: 'void' }), truth),
+      'no fault of ours',
+    ],
+    ['a lost record', () => auditDelivery([{ ...calls[0]!, seq: 999 }], unit.office), 'did not reach'],
+    ['a unit that stops calling', () => auditResumption(dials, truth, HOUR), 'did not resume'],
+  ])('%s', (_, audit, breach) => {
+    expect(audit()[0]).toContain(breach);
+  });
+});
