@@ -37,7 +37,8 @@ function readTls(place: string, mqtt: NonNullable<UnitFile['mqtt']>, locate: Loc
   return { ca, cert, key };
 }
 
-function decode(part: string): string | undefined {
+/** A user's name or password from a URL, where a lone % is taken as typed. */
+export function decodeUserInfo(part: string): string | undefined {
   try {
     return decodeURIComponent(part) || undefined;
   } catch {
@@ -48,8 +49,8 @@ function decode(part: string): string | undefined {
 export function brokerAccess(place: string, mqtt: NonNullable<UnitFile['mqtt']>, locate: Locate): BrokerAccess {
   const url = new URL(mqtt.url);
   const secret = { value: mqtt.password, file: locate(mqtt.password_file), env: mqtt.password_env };
-  const username = mqtt.username ?? decode(url.username);
-  const password = readSecret(`${place}.password`, secret) ?? decode(url.password);
+  const username = mqtt.username ?? decodeUserInfo(url.username);
+  const password = readSecret(`${place}.password`, secret) ?? decodeUserInfo(url.password);
   if (password !== undefined && username === undefined)
     throw new InputError(`${place}.username: a password needs one. Add it.`);
   return { url: `${url.protocol}//${url.host}`, username, password, ...readTls(place, mqtt, locate) };

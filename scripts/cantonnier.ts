@@ -1,37 +1,6 @@
 #!/usr/bin/env node
-import { Command, CommanderError } from 'commander';
-import { addBackendCommands } from './commands/backend.ts';
-import { addDemoCommand } from './commands/demo.ts';
-import { addReportCommands } from './commands/report.ts';
-import { addUnitCommands } from './commands/unit.ts';
-import { VERSION } from './package.ts';
+import { keepMemorySmall } from './unit/small-memory.ts';
 
-const program = new Command('cantonnier')
-  .description("Checks a French mobile operator's coverage map by the protocol of ARCEP decision 2007-0178.")
-  .version(VERSION)
-  .showHelpAfterError('Add --help to see the usage.')
-  .exitOverride();
-
-// Each command imports its code when it runs, so that a unit never loads the office's.
-addUnitCommands(program);
-addReportCommands(program);
-addBackendCommands(program);
-addDemoCommand(program);
-
-// `cantonnier export | head` closes the pipe early, which is no fault.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') process.stderr.write(`cantonnier: cannot write the output: ${error.message}\n`);
-  process.exit(error.code === 'EPIPE' ? 0 : 1);
-});
-
-try {
-  await program.parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? 0 : 2;
-  } else {
-    process.stderr.write(`cantonnier: ${error instanceof Error ? error.message : String(error)}\n`);
-    // By name, since the bundled agent has its own copy of the class.
-    process.exitCode = error instanceof Error && error.name === 'InputError' ? 2 : 1;
-  }
-}
+// Before anything else is loaded: loading is itself enough to grow the heap and wake the compilers.
+if (process.argv[2] === 'run') keepMemorySmall();
+await import('./cli.ts');

@@ -28,7 +28,7 @@ export type Findings = { readonly reason: Reason } & Partial<
 export type Finished = Dialling & Findings & Pick<CalibrationRecord, 'outcome' | 'setupMs' | 'rat' | 'levelDbm'>;
 
 // Covers the slew of GPS time and the jitter of a serial port, so that no clock shows a call as early.
-const PACE_MARGIN_MS = 15;
+const PACE_MARGIN_MS = 25;
 // Two runs of the agent may each be off GPS time by the delay of a report.
 const RESTART_MARGIN_MS = 1_000;
 

@@ -78,9 +78,9 @@ export function calibrationCurve(attempts: readonly Attempt[]): Curve {
 }
 
 /** Ours: Jeffreys' variance of a bin's value, which is not nil when every call held. */
-export function binVariance({ n1, n2 }: Bin, moreCalls = 0): number {
+export function binVariance({ n1, n2 }: Pick<Bin, 'n1' | 'n2'>): number {
   const q = (n2 + 0.5) / (n1 + 1);
-  return (q * (1 - q)) / (n1 + moreCalls + 2);
+  return (q * (1 - q)) / (n1 + 2);
 }
 
 /** 3.2.2: the bins whose values make Pb at a sample's level, each with its coefficient. */

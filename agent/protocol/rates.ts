@@ -53,7 +53,7 @@ export function accessibilityRate(samples: readonly Attempt[]): Rate {
 }
 
 /** The coefficient of each bin's value in the coverage rate of these samples. */
-export function binWeights(samples: readonly Attempt[], curve: Curve): Map<Bin, number> {
+function binWeights(samples: readonly Attempt[], curve: Curve): Map<Bin, number> {
   const weights = new Map(curve.bins.map((bin) => [bin, 0]));
   for (const sample of samples.filter(({ rang }) => rang)) {
     for (const [bin, share] of binsAt(curve, sample))

@@ -79,11 +79,10 @@ export class ModemSupervisor {
 
   private async attempt(step: RecoveryStep): Promise<Modem> {
     const { settings, powerKey } = this.options;
-    if (this.stopped) throw new ModemFault('port', 'the unit is stopping');
     if (step === 'reopen') await this.closePort();
     if (step === 'reset-radio') await resetRadio(await this.newSession());
     if (step === 'restart' || step === 'power-key') {
-      if (step === 'power-key') await powerKey?.();
+      if (step === 'power-key') await (this.stopped ? undefined : powerKey?.());
       // It may go down before it answers, or not answer because it is hung.
       else await (await this.newSession()).ask((this.dialect ?? STANDARD).restart).catch(() => undefined);
       // While the port is held, a USB modem comes back under another name.

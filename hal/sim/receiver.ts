@@ -34,7 +34,7 @@ export function simulatedGpsd(clock: Clock, utcMs: () => number, vehicle: Vehicl
         : '"mode":1';
       listener.data(Buffer.from(`{"class":"TPV","time":"${new Date(secondMs).toISOString()}",${position}}\r\n`));
     });
-    return Promise.resolve({ write: () => undefined, close: () => Promise.resolve(stop()) });
+    return Promise.resolve({ write: () => undefined, close: () => Promise.resolve().then(stop) });
   };
 }
 

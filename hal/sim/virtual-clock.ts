@@ -82,10 +82,11 @@ export class VirtualClock implements Clock {
     const untilMs = this.nowMs + withinMs;
     const progress = { done: false };
     void work.catch(() => undefined).finally(() => (progress.done = true));
-    for (await this.quiet(); !progress.done; await this.quiet()) {
+    for (;;) {
+      await this.quiet();
+      if (progress.done) return work;
       if (!this.fireNext(untilMs)) throw new Error(`the work did not end within ${withinMs} virtual ms`);
     }
-    return work;
   }
 
   private async quiet(): Promise<void> {

@@ -1,5 +1,4 @@
 import { DAY_MS } from '../../agent/protocol/hours.ts';
-import { keepHeapSmall } from '../unit/small-heap.ts';
 import type { DayMemory } from './growth.ts';
 import { startVan } from './simulated-drive.ts';
 
@@ -8,7 +7,6 @@ import { startVan } from './simulated-drive.ts';
 const MIB = 1024 * 1024;
 const [folder = '', brokerPort, days] = process.argv.slice(2);
 
-keepHeapSmall();
 const { unit, clock } = await startVan('van-month', Number(days), folder, Number(brokerPort));
 for (let day = 0; day < Number(days); day++) {
   await clock.advance(DAY_MS);

@@ -18,7 +18,7 @@ export function growthBench(): Promise<Row[]> {
     const brokerPort = await stage.mosquitto();
     await stage.backend(brokerPort);
     const van = fork(join(import.meta.dirname, 'growth-van.js'), [stage.folder, `${brokerPort}`, `${DAYS}`], {
-      execArgv: ['--expose-gc'],
+      execArgv: ['--expose-gc', '--max-semi-space-size=4'],
     });
     stage.atEnd(() => van.kill());
     const days: DayMemory[] = [];

@@ -32,9 +32,11 @@ export async function until<T>(
   timeoutMs = 30_000,
   pollMs = 50,
 ): Promise<NonNullable<T>> {
-  for (const deadline = performance.now() + timeoutMs; performance.now() < deadline; await sleep(pollMs)) {
+  const deadlineMs = performance.now() + timeoutMs;
+  while (performance.now() < deadlineMs) {
     const value = await probe();
     if (value) return value;
+    await sleep(pollMs);
   }
   throw new Error(`Waited ${timeoutMs} ms for ${what}`);
 }
@@ -119,9 +121,8 @@ export class Stage {
     return port;
   }
 
-  /** The real backend, on SQLite. Gives the database's path. */
-  async backend(brokerPort: number): Promise<string> {
-    const db = join(this.folder, `backend-${brokerPort}.db`);
+  /** The real backend, on SQLite unless told otherwise. Gives the database's name. */
+  async backend(brokerPort: number, db = join(this.folder, `backend-${brokerPort}.db`)): Promise<string> {
     const flags = ['--db', db, '--broker', `mqtt://127.0.0.1:${brokerPort}`, '--listen', '127.0.0.1:0'];
     await this.start(process.execPath, [CLI, 'backend', ...flags], 'has started').ready;
     return db;

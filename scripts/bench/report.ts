@@ -4,17 +4,9 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { PACKAGE_ROOT } from '../package.ts';
 import type { CantonResults } from '../report/results.ts';
+import { CLI, median, type Row } from './harness.ts';
 import { writeSurvey } from './report-inputs.ts';
-
-interface Row {
-  what: string;
-  measured: string;
-  baseline: string;
-  target: string;
-  met: boolean;
-}
 
 interface Cost {
   readonly seconds: number;
@@ -23,7 +15,6 @@ interface Cost {
 
 const ROUNDS = 3;
 const DEADLINE_MS = 170_000;
-const CLI = join(PACKAGE_ROOT, 'dist/scripts/cantonnier.js');
 
 // Not getrusage(), whose peak a child inherits from its parent.
 const PRINT_PEAK = `data:text/javascript,import{readFileSync,writeSync}from"node:fs";process.on("exit",()=>writeSync(2,readFileSync("/proc/self/status")))`;
@@ -48,10 +39,6 @@ function report(folder: string): Promise<Cost> {
 
 const ogr2ogr = async (folder: string, ...args: string[]): Promise<number> =>
   (await timed(folder, 'ogr2ogr', args)).seconds;
-
-function median(values: readonly number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
-}
 
 const costText = ({ seconds, peakMb }: Cost): string => `${seconds.toFixed(1)} s, ${peakMb.toFixed(0)} MB`;
 

@@ -18,7 +18,6 @@ export function addUnitCommands(program: Command): void {
     .requiredOption(...CONFIG)
     .addHelpText('after', example('cantonnier run --config /etc/cantonnier/unit.toml'))
     .action(async ({ config }: { config: string }) => {
-      (await import('../unit/small-heap.ts')).keepHeapSmall();
       const { run } = await import('../unit/run.ts');
       await run(config);
     });

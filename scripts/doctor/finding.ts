@@ -5,7 +5,7 @@ export interface Finding {
   readonly text: string;
 }
 
-export type Findings = AsyncGenerator<Finding, void>;
+export type Findings = AsyncGenerator<Finding, void, void>;
 
 const finding =
   (verdict: Finding['verdict']) =>

@@ -10,7 +10,8 @@ const STABLE_NAMES = ['cantonnier', 'serial/by-id', 'serial/by-path'];
 export function* checkPorts(root = '/'): Generator<Finding> {
   const links = STABLE_NAMES.map((folder) => join(root, 'dev', folder))
     .flatMap((folder) => (existsSync(folder) ? readdirSync(folder).map((name) => join(folder, name)) : []))
-    .filter((link) => existsSync(link));
+    // The bare name goes to any one of several modems.
+    .filter((link) => existsSync(link) && basename(link) !== 'modem');
   const ports = listUsbPorts(join(root, 'sys'));
   for (const { tty, product, interfaceNumber } of ports) {
     const known = AT_INTERFACES[product];

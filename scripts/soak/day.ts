@@ -33,7 +33,7 @@ const CLOCK_CHANGES = [Date.UTC(2027, 2, 28), Date.UTC(2027, 9, 31)];
 /** Each modem's key is on the pin of its position, and is felt when it is let go. */
 function powerKeys(modems: readonly SimulatedModem[]): Gpio {
   return {
-    output: (pin) => Promise.resolve({ write: (high) => void (high || modems[pin]?.pressPowerKey()) }),
+    output: (pin) => Promise.resolve({ write: (high) => (high ? undefined : modems[pin]?.pressPowerKey()) }),
     input: () => Promise.reject(new Error('no input is wired')),
   };
 }

@@ -18,6 +18,7 @@ for (let seed = from; seed < from + days; seed++) {
   add('breaches', breaches.length);
   for (const { name } of episodes) add(name, 1);
   for (const breach of breaches) console.log(`seed ${seed}: ${breach}`);
+  if ((seed - from + 1) % 25 === 0) console.error(`${seed - from + 1} of ${days} days`);
   if (days === 1) console.table(episodes);
 }
 console.table(Object.fromEntries(totals));

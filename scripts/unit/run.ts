@@ -51,6 +51,8 @@ export async function run(configPath: string): Promise<void> {
   const config = readConfig(configPath);
   await refuseSecondAgent(config);
   await checkDataDir(configPath, config.dataDir);
+  // A log on a full disk, or a reader that has gone, is no reason to stop measuring.
+  process.stdout.removeAllListeners('error').on('error', () => undefined);
   const { log, recentLog } = keepingLog(config.logLevel, (line) => process.stdout.write(line));
   const notify = systemdNotify((message) => log.warn({}, message));
   const signal = stopSignal();

@@ -1,14 +1,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
-import { connect, createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
-import { ROOT } from './tools.ts';
+import { CLI } from '../../scripts/bench/harness.ts';
 
-export const CLI = join(ROOT, 'dist/scripts/cantonnier.js');
+export { CLI, freePort, listening, until } from '../../scripts/bench/harness.ts';
 
 /** A folder that goes when the test ends. */
 export function scratch() {
@@ -46,30 +44,3 @@ export async function run(command: string, args: string[], options = {}) {
 
 export const startCli = (args: string[], options = {}) => start(process.execPath, [CLI, ...args], options);
 export const cli = (args: string[], options = {}) => run(process.execPath, [CLI, ...args], options);
-
-/** Polls until `probe` gives something, and says what was awaited if it never does. */
-export async function until<T>(what: string, probe: () => T | Promise<T>, timeoutMs = 30_000) {
-  for (const deadline = performance.now() + timeoutMs; performance.now() < deadline; await sleep(50)) {
-    const value = await probe();
-    if (value) return value as NonNullable<T>;
-  }
-  throw new Error(`Waited ${timeoutMs} ms for ${what}`);
-}
-
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
-}
-
-export function listening(port: number) {
-  return until(`port ${port} to listen`, async () => {
-    const socket = connect(port, '127.0.0.1');
-    return once(socket, 'connect').then(
-      () => Boolean(socket.destroy()),
-      () => false,
-    );
-  });
-}

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 
@@ -14,6 +15,13 @@ export function lacks(name: string, debianPackage = name, moreFolders: string[] 
   const message = `${name} is not installed: apt-get install ${debianPackage}`;
   if (process.env.CI === 'true') throw new Error(message);
   process.stderr.write(`Skipping tests. ${message}\n`);
+  return true;
+}
+
+/** For `describe.skipIf`: true, with a message, where a test cannot have mounts and processes of its own. */
+export function lacksNamespaces() {
+  if (spawnSync('unshare', ['-mpf', 'true']).status === 0) return false;
+  process.stderr.write('Skipping tests. Mount and process namespaces need root, on Linux.\n');
   return true;
 }
 

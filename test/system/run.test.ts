@@ -1,11 +1,11 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, openSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { statusSchema } from '../../agent/messages/status.ts';
 import { drivingGpsd, installedUnit, parseLines, ptyModem } from '../support/devices.ts';
 import { startMosquitto } from '../support/mosquitto.ts';
-import { cli, freePort, scratch, start, until } from '../support/process.ts';
+import { cli, freePort, scratch, start, startCli, until } from '../support/process.ts';
 import { findTool, lacks } from '../support/tools.ts';
 import { cleared, lateness, RINGS, RIVAL, SILENCE } from '../support/virtual-unit.ts';
 
@@ -188,6 +188,14 @@ describe('the data folder', () => {
     }
     expect(readdirSync(unit.dataDir, { recursive: true })).toEqual(files);
   });
+});
+
+it('goes on when its log cannot be written', async () => {
+  const unit = installedUnit();
+  const agent = startCli(['run', '--config', unit.config], { stdio: ['ignore', openSync('/dev/full', 'w'), 'pipe'] });
+  await until('the store', () => existsSync(join(unit.dataDir, 'agent.sock')) || agent.child.exitCode !== null);
+  await unit.statusWhere('an alarm, which is logged', ({ alarms }) => alarms?.length > 0);
+  expect(await agent.stop()).toBe(0);
 });
 
 it('loads no office code and no office dependency', async () => {

@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -14,6 +13,7 @@ import { Life } from '../../scripts/soak/life.ts';
 import { parseLines } from '../support/devices.ts';
 import { scratch, start, until } from '../support/process.ts';
 import { storeScript } from '../support/store-writer.ts';
+import { lacksNamespaces } from '../support/tools.ts';
 import { HOUR, MINUTE, virtualUnit } from '../support/virtual-unit.ts';
 
 async function exported(dataDir: string) {
@@ -56,12 +56,6 @@ it('loses no acknowledged record to 100 kill -9 at random moments', { timeout: 3
   expect([...damage, ...said.flatMap((line) => line.damage ?? [])].filter(({ lost }) => lost > 0)).toEqual([]);
 });
 
-function cannotMount() {
-  if (spawnSync('unshare', ['-m', 'true']).status === 0) return false;
-  process.stderr.write('Skipping tests. Mounting a small filesystem needs root.\n');
-  return true;
-}
-
 /** A tmpfs in a mount namespace of its own, which goes with the process that holds it. */
 async function smallFilesystem(megabytes: number) {
   const mountPoint = scratch();
@@ -79,7 +73,7 @@ async function smallFilesystem(megabytes: number) {
   return { root, fill };
 }
 
-describe.skipIf(cannotMount())('on a filesystem that is really full', () => {
+describe.skipIf(lacksNamespaces())('on a filesystem that is really full', () => {
   async function unitOn(dataDir: string) {
     const devices = virtualUnit({ at: '2027-06-15T06:00:00Z' });
     const { clock, office } = devices;

@@ -5,7 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { AT_INTERFACES } from '../../hal/modem/usb.ts';
 import { parseLines } from '../support/devices.ts';
 import { run, scratch, start, until } from '../support/process.ts';
-import { findTool, lacks, ROOT } from '../support/tools.ts';
+import { findTool, lacks, lacksNamespaces, ROOT } from '../support/tools.ts';
 
 const SERVICE = readFileSync(join(ROOT, 'systemd/cantonnier.service'), 'utf8');
 
@@ -34,20 +34,14 @@ it.skipIf(lacks('shellcheck'))('the shell scripts pass shellcheck', async () => 
   });
 });
 
-it('the udev rules name the AT port of every modem that doctor knows', () => {
+it('the udev rules keep autosuspend and ModemManager away, and name the AT port of every modem that doctor knows', () => {
   const rules = readFileSync(join(ROOT, 'systemd/78-cantonnier.rules'), 'utf8');
+  expect(rules).toMatch(/LABEL="cantonnier_modem"[^]*ID_MM_DEVICE_IGNORE\}="1"[^]*ATTR\{power\/control\}="on"/);
   const named = [...rules.matchAll(/VENDOR_ID\}=="(\w+)".*MODEL_ID\}=="(\w+)".*NUM\}=="(\d+)"/g)];
   expect(
     Object.fromEntries(named.map(([, vendor, product, number]) => [`${vendor}:${product}`, Number(number)])),
   ).toEqual(AT_INTERFACES);
 });
-
-function cannotBoot() {
-  if (lacks('systemd-nspawn', 'systemd-container')) return true;
-  if (spawnSync('unshare', ['-mpf', 'true']).status === 0) return false;
-  process.stderr.write('Skipping tests. Booting systemd in a container needs root.\n');
-  return true;
-}
 
 /** The least system in which systemd runs the shipped service, with a shorter watchdog. */
 function skeleton() {
@@ -81,7 +75,7 @@ function descendants(pid: number): number[] {
   return children.filter(Boolean).flatMap((child) => [Number(child), ...descendants(Number(child))]);
 }
 
-it.skipIf(cannotBoot())(
+it.skipIf(lacks('systemd-nspawn', 'systemd-container') || lacksNamespaces())(
   'under real systemd it starts as its own user, is left alone while it waits, and is restarted when hung',
   async () => {
     const root = skeleton();

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
 import type { IClientOptions } from 'mqtt';
+import { decodeUserInfo } from '../../../config/broker.ts';
 import { fileError, InputError } from '../../../config/input-error.ts';
 import { messageOf } from '../../../hal/errors.ts';
 import { withoutSecrets } from '../address.ts';
@@ -42,14 +43,6 @@ function tlsOptions(access: BrokerAccess): Pick<IClientOptions, 'ca' | 'cert' | 
   return options;
 }
 
-function decoded(part: string): string | undefined {
-  try {
-    return part === '' ? undefined : decodeURIComponent(part);
-  } catch {
-    return part;
-  }
-}
-
 /** Checks the URL and the files now, so that a mistake stops the start instead of every connection. */
 export function clientOptions(access: BrokerAccess): IClientOptions {
   const url = URL.canParse(access.url) ? new URL(access.url) : undefined;
@@ -60,8 +53,8 @@ export function clientOptions(access: BrokerAccess): IClientOptions {
   if (!protocol.endsWith('ss') && protocol !== 'mqtts' && (access.ca ?? access.cert) !== undefined) {
     throw new InputError(`${name}: certificates are given but the URL has no TLS. Write mqtts:// or wss://.`);
   }
-  const username = decoded(url.username);
-  const password = access.password ?? decoded(url.password);
+  const username = decodeUserInfo(url.username);
+  const password = access.password ?? decodeUserInfo(url.password);
   if (password !== undefined && username === undefined) {
     throw new InputError(`${name}: a password is given but no user. Write ${protocol}://USER@${url.host}.`);
   }
