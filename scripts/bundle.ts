@@ -18,7 +18,7 @@ const { metafile } = await build({
   minifyWhitespace: true,
   minifySyntax: true,
   // These find a native binding beside themselves.
-  external: ['classic-level', '@serialport/bindings-cpp', 'onoff'],
+  external: ['classic-level', '@serialport/bindings-cpp'],
   banner: {
     js: "import { createRequire as bundleRequire } from 'node:module'; const require = bundleRequire(import.meta.url);",
   },

@@ -1,8 +1,18 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Direction, Gpio as OnOffPin } from 'onoff';
 import { messageOf } from '../errors.ts';
 import type { Gpio } from './gpio.ts';
+
+// onoff is optional, so neither the build nor the bundle may depend on its being there. This is the part that we use.
+type Direction = 'in' | 'high' | 'low';
+interface OnOffPin {
+  readSync(): number;
+  writeSync(level: number): void;
+}
+interface OnOff {
+  readonly Gpio: new (pin: number, direction: Direction) => OnOffPin;
+}
+const ONOFF = 'onoff';
 
 const GPIO_CLASS = '/sys/class/gpio';
 // The chip of the 40-pin header: BCM2835 or BCM2711 up to the Pi 4, RP1 on the Pi 5.
@@ -20,7 +30,7 @@ export function readPinBase(gpioClass = GPIO_CLASS): number {
 async function openPin(bcm: number, direction: Direction): Promise<OnOffPin> {
   try {
     const base = readPinBase();
-    const { Gpio: Pin } = await import('onoff');
+    const { Gpio: Pin } = (await import(ONOFF)) as OnOff;
     return new Pin(base + bcm, direction);
   } catch (error) {
     throw new Error(
