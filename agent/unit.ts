@@ -2,7 +2,7 @@ import { parseWindow, type Settings } from '../config/settings.ts';
 import type { ModemConfig, UnitConfig } from '../config/unit.ts';
 import type { Board } from '../hal/board.ts';
 import type { Calendar } from '../hal/calendar.ts';
-import { every, type Cancel, type Clock } from '../hal/clock.ts';
+import { every, sleep, type Cancel, type Clock } from '../hal/clock.ts';
 import type { Gpio } from '../hal/gpio/gpio.ts';
 import { Gps } from '../hal/gps/gpsd.ts';
 import type { Fix } from '../hal/gps/tracker.ts';
@@ -52,9 +52,10 @@ export interface UnitParts {
 
 const HEALTH_MS = 5_000;
 // Longer than a cycle's longest step: a calibration call, then a hang-up or a network selection at their worst.
-const STALLED_MS = 420_000;
+const STALLED_MS = 600_000;
 // A shared modem needs this long to be idle again before the next dial.
 const QUIET_BEFORE_DIAL_MS = 1_500;
+const FIRST_FIX_MS = 180_000;
 const CHORES_AFTER_HOURS_MINUTES = 5;
 
 /** The agent: it wires the parts together, starts them and stops them. */
@@ -132,7 +133,7 @@ export class Unit implements CycleContext {
       journal,
       log,
       actions,
-      () => this.bestUtcMs(),
+      { nowUtcMs: () => this.bestUtcMs(), awaitGps: () => this.awaitFirstFix() },
       (reply) => this.uplink?.reply(reply),
     );
     this.uplink =
@@ -274,6 +275,13 @@ export class Unit implements CycleContext {
   private bestUtcMs(): number {
     const dialsMs = Object.values(this.journal.memory.turns).map((turn) => turn?.dialUtcMs ?? 0);
     return this.gps.utcMs() ?? Math.max(this.clock.systemMs(), ...dialsMs);
+  }
+
+  /** Only while one is to be expected: soon after the start, from a receiver that gpsd has. */
+  private async awaitFirstFix(): Promise<void> {
+    const isExpected = (): boolean =>
+      this.clock.monotonicMs() - this.startMs < FIRST_FIX_MS && this.gps.read(0).state !== 'no-gpsd';
+    while (this.gps.utcMs() === null && this.stoppedBecause === null && isExpected()) await sleep(this.clock, 500);
   }
 
   private maySend(): boolean {

@@ -47,7 +47,7 @@ export function unitActions({ clock, timezone, store, cycles, recentLog, flush, 
         clock,
         RESTART_MS,
         'the modem to come back',
-        Promise.all(chosen.map((cycle) => cycle.restartModem())),
+        Promise.all(chosen.map((cycle) => cycle.reset('restart'))),
       );
       return {};
     },

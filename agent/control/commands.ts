@@ -37,7 +37,7 @@ export class Commands {
     private readonly journal: Journal,
     private readonly log: Log,
     private readonly actions: Actions,
-    private readonly nowUtcMs: () => number,
+    private readonly time: { nowUtcMs(): number; awaitGps(): Promise<void> },
     private readonly reply: (reply: Reply) => void,
   ) {}
 
@@ -95,7 +95,9 @@ export class Commands {
 
   private async execute(command: Command): Promise<Done> {
     const { id, name, expires } = command;
-    if (Date.parse(expires) <= this.nowUtcMs()) throw new Error(`expired at ${expires}`);
+    // Just after a start the system clock may be days behind, and these two would do lasting harm if they ran late.
+    if (name === 'pause' || name === 'configure') await this.time.awaitGps();
+    if (Date.parse(expires) <= this.time.nowUtcMs()) throw new Error(`expired at ${expires}`);
     if (!isCommandName(name))
       throw new Error(`unknown command. This unit knows: ${Object.keys(COMMAND_ARGS).join(', ')}`);
     const args = COMMAND_ARGS[name].safeParse(command.args);

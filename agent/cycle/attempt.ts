@@ -8,7 +8,6 @@ import type { ReleaseCause } from '../../hal/modem/release-cause.ts';
 import { advanceCall, deadlineMs, DIALING, type CallInput, type CallKind, type CallOver } from '../protocol/call.ts';
 import { standingOf } from '../protocol/network.ts';
 import { reasonOf } from '../protocol/outcome.ts';
-import { IDLE_WAIT_MS } from '../protocol/rules.ts';
 import { readLevel, type LevelRead } from './level-read.ts';
 import { BLIND, STAY_POLL_MS, type Stay } from './stay.ts';
 import type { Findings } from './turns.ts';
@@ -88,7 +87,7 @@ async function release(attempt: Attempt, call: VoiceCall, { course }: CallOver):
     if (course === 'cleared') after.cause = await modem.releaseCause();
     if (course === 'cleared' || course === 'timeout') await modem.checkHealth();
     after.network = await modem.network();
-    after.levelRead = await readLevel(modem, after.network, config.plmns, after.releaseMs + IDLE_WAIT_MS);
+    after.levelRead = await readLevel(modem, after.network, config.plmns, after.releaseMs);
   } catch (error) {
     if (!(error instanceof ModemFault)) throw error;
     after.fault = error;
@@ -109,7 +108,11 @@ export async function runAttempt(attempt: Attempt): Promise<AttemptResult> {
     call: over,
     faulty: after.fault !== undefined,
     servedBefore,
-    servedAfter: standingAfter === 'registered',
+    // The registration can lag behind what the modem says elsewhere.
+    servedAfter:
+      standingAfter === 'registered' &&
+      !after.levelRead?.lacksService &&
+      !(after.cause?.noService && !after.cause.repeated),
     strayed: !servedBefore && standingAfter === 'foreign',
     voiceUnproven: before.network.rat === 'lte' && !attempt.voiceProven,
     result: call.result,

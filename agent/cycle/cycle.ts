@@ -9,8 +9,9 @@ import { ModemSupervisor } from '../../hal/modem/supervisor.ts';
 import { CallWatch } from '../health/call-watch.ts';
 import type { ModemStatus } from '../messages/status.ts';
 import type { CycleContext } from './context.ts';
+import type { CycleState } from './cycle-state.ts';
 import type { Activity } from './gate.ts';
-import { Measuring, type CycleState } from './measuring.ts';
+import { Measuring } from './measuring.ts';
 import { NetworkKeeper } from './network-keeper.ts';
 import { rememberedPin } from './sim-memory.ts';
 import { Turns, type Finished } from './turns.ts';
@@ -26,7 +27,6 @@ export class Cycle implements CycleState {
   readonly nap: Nap;
   readonly supervisor: ModemSupervisor;
   stopping = false;
-  wanted: RecoveryStep | null = null;
   onAir = false;
   activity: Activity = { state: 'waiting', reason: 'the modem is being set up' };
   /** When it last went round a loop. Waiting for the hours or for a device counts. */
@@ -37,7 +37,6 @@ export class Cycle implements CycleState {
   private modem: Modem | null = null;
   private lastCall: Finished | null = null;
   private running: Promise<void> = Promise.resolve();
-  private readonly onReady = new Set<() => void>();
 
   constructor(
     readonly context: CycleContext,
@@ -77,11 +76,16 @@ export class Cycle implements CycleState {
     this.activity = { state: 'stopped', reason: 'the agent has stopped' };
   }
 
-  /** Restarts the modem after the call in progress, and resolves when it is set up again. */
-  restartModem(): Promise<void> {
-    this.wanted = 'restart';
+  get isResetWanted(): boolean {
+    return this.supervisor.hasRequest;
+  }
+
+  reset(step: RecoveryStep): Promise<void> {
+    this.context.log.info({ modem: this.config.name, step }, 'resetting the modem');
+    void this.context.journal.event('modem', { operator: this.config.name, step });
+    const tried = this.supervisor.request(step);
     this.nap.wake();
-    return new Promise((resolve) => this.onReady.add(resolve));
+    return tried;
   }
 
   report(activity: Activity): void {
@@ -111,21 +115,15 @@ export class Cycle implements CycleState {
   }
 
   private async run(): Promise<void> {
-    const { clock, journal, log } = this.context;
+    const { clock, journal } = this.context;
     // The store remembers refused PINs and the last dial.
     while (!journal.isOpen && !this.stopping) {
       this.report({ state: 'waiting', reason: journal.fault ?? 'the store is opening' });
       await sleep(clock, STORE_POLL_MS);
     }
     for (let fault: ModemFault | null = null; !this.stopping;) {
-      const step = this.wanted ?? undefined;
-      this.wanted = null;
-      if (step) {
-        log.info({ modem: this.config.name, step }, 'resetting the modem');
-        void journal.event('modem', { operator: this.config.name, step });
-        this.report({ state: 'waiting', reason: `the modem is being reset (${step})` });
-      }
-      const modem = await this.supervisor.bringUp(fault, step);
+      if (this.isResetWanted) this.report({ state: 'waiting', reason: 'the modem is being reset' });
+      const modem = await this.supervisor.bringUp(fault);
       if (!modem) return;
       fault = await this.measure(modem);
       this.keeper.forget();
@@ -136,10 +134,6 @@ export class Cycle implements CycleState {
     const isNew = modem.identity.imei !== this.modem?.identity.imei;
     this.modem = modem;
     if (isNew) this.introduce(modem);
-    if (!this.wanted) {
-      for (const resolve of this.onReady) resolve();
-      this.onReady.clear();
-    }
     try {
       await new Measuring(this, modem).run(() => this.clearFault());
       return null;

@@ -12,6 +12,7 @@ export class NetworkKeeper {
   standing: Standing | null = null;
   /** It has been found on a foreign network, and has not been on the operator's since. */
   astray = false;
+  wasEverServed = false;
 
   private selected: Target | undefined;
   private selectionMs = -Infinity;
@@ -30,6 +31,7 @@ export class NetworkKeeper {
     this.network = network;
     this.standing = standing;
     if (standing === 'registered') this.astray = false;
+    this.wasEverServed ||= standing === 'registered';
     this.servedSinceMs = standing === 'registered' ? (this.servedSinceMs ?? nowMs) : null;
     this.deniedSinceMs = network.denied ? (this.deniedSinceMs ?? nowMs) : null;
     return standing;

@@ -1,3 +1,5 @@
+import { knownOperator, OPERATORS } from '../../config/operators.ts';
+import type { ModemConfig } from '../../config/unit.ts';
 import type { Network } from '../../hal/modem/registration.ts';
 
 /** Where the modem stands with the audited operator. */
@@ -8,18 +10,33 @@ export function standingOf({ registered, roaming, plmn }: Network, plmns: readon
   return (plmn === null ? !roaming : plmns.includes(plmn)) ? 'registered' : 'foreign';
 }
 
-/** At home on a network that is not the audited one: two SIMs were swapped, and no failure would be the operator's. */
-export function isWrongSim(network: Network, imsi: string | null, plmns: readonly string[]): boolean {
-  const { plmn, roaming } = network;
-  return standingOf(network, plmns) === 'foreign' && !roaming && plmn !== null && imsi?.startsWith(plmn) === true;
+/**
+ * The code of the network whose SIM is in this operator's modem by mistake, if it is: no outcome would be the operator's.
+ * The IMSI alone settles it only for a modem that `findsNoService`, since a SIM need not carry its network's code.
+ */
+export function wrongSim(
+  network: Network,
+  imsi: string | null,
+  { operator, plmns }: Pick<ModemConfig, 'operator' | 'plmns'>,
+  findsNoService = false,
+): string | null {
+  const rivals = knownOperator(operator) ? Object.entries(OPERATORS).filter(([name]) => name !== operator) : [];
+  const rivalCode = rivals
+    .map(([, rival]) => rival.plmns[0] ?? '')
+    .find((code) => code !== plmns[0] && imsi?.startsWith(code));
+  const { registered, roaming, plmn } = network;
+  if (!registered) return findsNoService ? (rivalCode ?? null) : null;
+  const isAtHome = !roaming && plmn !== null && imsi?.startsWith(plmn);
+  // Free's codes include Orange's, on which its own SIMs roam and Orange's are at home.
+  return isAtHome && (!plmns.includes(plmn) || plmn === rivalCode) ? plmn : null;
 }
 
 /** A network code to lock onto, or null for automatic selection. */
 export type Target = string | null;
 
-/** Each of the operator's codes. The main one comes again last, so that a modem that none accepts waits for it. */
+/** Each of the operator's codes. The main one comes between the others and last, since it is the likeliest to return. */
 export function searchOrder(plmns: readonly string[]): Target[] {
-  return plmns.length > 1 ? [...plmns, ...plmns.slice(0, 1)] : [...plmns];
+  return plmns.flatMap((plmn, at) => (at === 0 ? [plmn] : [plmn, ...plmns.slice(0, 1)]));
 }
 
 export interface SelectionFacts {
@@ -36,7 +53,7 @@ export interface SelectionFacts {
 }
 
 const RETRY_MS = 30_000;
-const BLIND_RETRY_MS = 300_000;
+const SETTLED_MS = 300_000;
 const BORDER_BEHIND_MS = 600_000;
 
 /**
@@ -47,13 +64,16 @@ export function selectionDue(facts: SelectionFacts): Target[] {
   const { network, plmns, keepLocked, selected, sinceSelectionMs, campedPlmn } = facts;
   if (sinceSelectionMs < RETRY_MS) return [];
   if (network.registered) {
-    if (standingOf(network, plmns) === 'foreign' || sinceSelectionMs < BLIND_RETRY_MS) return [];
+    if (standingOf(network, plmns) === 'foreign' || sinceSelectionMs < SETTLED_MS) return [];
     if (keepLocked) return network.automatic && network.plmn !== null ? [network.plmn] : [];
     return !network.automatic && (selected === undefined || facts.servedForMs >= BORDER_BEHIND_MS) ? [null] : [];
   }
   if (network.automatic) return [];
-  if (selected === undefined) return keepLocked ? searchOrder(plmns) : [null];
-  const seesOtherCode = campedPlmn !== null && campedPlmn !== selected && plmns.includes(campedPlmn);
-  const mayMissOtherCode = plmns.length > 1 && sinceSelectionMs >= BLIND_RETRY_MS;
-  return seesOtherCode || selected !== plmns[0] || mayMissOtherCode ? searchOrder(plmns) : [];
+  const main = plmns.slice(0, 1);
+  if (selected === undefined) return keepLocked ? main : [null];
+  // No code is tried blind: while the modem searches for it, coverage that comes back would go on counting as failures.
+  if (campedPlmn !== null && campedPlmn !== selected && plmns.includes(campedPlmn))
+    return [...new Set([campedPlmn, ...main])];
+  if (!keepLocked && sinceSelectionMs >= SETTLED_MS) return [null];
+  return selected === plmns[0] ? [] : main;
 }

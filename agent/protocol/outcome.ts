@@ -53,8 +53,10 @@ function reasonBeforeRinging(facts: CallFacts): Reason {
   if (!servedBefore && !foundService) return 'no-service';
   if (call.course === 'timeout') return 'timeout';
   if (result?.includes('ERROR')) return reasonOfRefusal(result, facts);
-  const cause = facts.causeRepeated && !servedAfter ? null : facts.cause;
-  if (cause === null && result !== 'BUSY' && (!servedAfter || result?.startsWith('NO DIAL'))) return 'no-service';
+  // A call that never reached the network leaves the cause of an earlier one.
+  const foundNoNetwork = !servedAfter || result?.startsWith('NO DIAL');
+  const cause = facts.causeRepeated && foundNoNetwork ? null : facts.cause;
+  if (cause === null && result !== 'BUSY' && foundNoNetwork) return 'no-service';
   return reasonOfCause(cause, result);
 }
 

@@ -29,7 +29,9 @@ interface Pending {
   readonly resolve: (reply: AtReply) => void;
   readonly reject: (fault: ModemFault) => void;
   echoed: boolean;
-  error?: string;
+  /** The true result, while stray ones that may follow it are let pass. */
+  result?: string;
+  isProdded?: boolean;
   cancelDeadline?: Cancel;
 }
 
@@ -87,13 +89,17 @@ export class AtChannel {
     });
   }
 
-  /** Any byte aborts a dial command that is still waiting for its result (V.250, 5.6.1). */
-  abortDial(): void {
+  /** Any byte aborts a dial command that is still waiting for its result (V.250, 5.6.1). The result may be slow to come. */
+  abortDial(withinMs = ABORT_MS, text = ''): void {
     const pending = this.current;
     if (!pending || !isDial(pending.command)) return;
-    this.trace?.('>', '');
-    this.link?.write('\r');
-    this.setDeadline(pending, ABORT_MS, () => this.finish(pending, ''));
+    pending.isProdded ||= text !== '';
+    this.trace?.('>', text);
+    this.link?.write(`${text}\r`);
+    // In case this modem passes over an empty line, it is prodded with a command.
+    const next = (): void =>
+      withinMs > ABORT_MS ? this.abortDial(withinMs - ABORT_MS, 'AT') : this.finish(pending, '');
+    this.setDeadline(pending, ABORT_MS, next);
   }
 
   /** Rejects every command that is waiting. The channel stays open. */
@@ -149,11 +155,11 @@ export class AtChannel {
     const { command, prefix, lines } = pending;
     if (line === command.text) {
       pending.echoed = true;
-    } else if (isError(line) && command.okAfterError) {
-      pending.error = line;
-      this.setDeadline(pending, STRAY_OK_MS, () => this.finish(pending, line));
     } else if (line === 'OK' || isError(line) || (isDial(command) && isCallResult(line))) {
-      this.finish(pending, pending.error ?? line);
+      const result = (pending.result ??= line);
+      const mayHaveStray = pending.isProdded ?? (command.okAfterError && line !== 'OK');
+      if (mayHaveStray) this.setDeadline(pending, STRAY_OK_MS, () => this.finish(pending, result));
+      else this.finish(pending, result);
     } else if ((prefix && line.startsWith(`${prefix}:`)) || (command.bare && isBareReply(line))) {
       if (lines.length < MAX_REPLY_LINES) lines.push(line);
     } else {

@@ -45,7 +45,10 @@ export class VoiceCall {
     const wasBlocked = this.dialResult === null;
     const wasSeen = this.stage !== 'unseen';
     this.releasing = true;
-    session.channel.abortDial();
+    // Clearing can wait long for a lost network. Once the call is answered, though, no byte aborts it any more.
+    session.channel.abortDial(
+      dialect.capabilities.dialBlocks && this.stage !== 'active' ? dialect.hangUpMs : undefined,
+    );
     this.nap.wake();
     await this.watching;
     session.watcher = null;

@@ -52,6 +52,7 @@ export interface Dialect {
 export const STANDARD = {
   iccid: 'AT+CCID',
   hangUp: ['AT+CHUP', 'ATH'],
+  // The network's own timers give up on a clearing after 30 s (T305).
   hangUpMs: 40_000,
   restart: 'AT+CFUN=1,1',
 } as const satisfies Partial<Dialect>;

@@ -7,8 +7,6 @@ import type { Session } from './session.ts';
 const LIST_TRIES = 5;
 const POLL_MS = 100;
 const NEXT_HANG_UP_MS = 2_000;
-// The network's own timers give up on a clearing after 30 s (T305).
-const STUCK_MS = 35_000;
 
 /** The modem's voice calls, whoever placed them. */
 export class VoiceLine {
@@ -40,7 +38,7 @@ export class VoiceLine {
   async hangUp(): Promise<void> {
     const { session, dialect } = this;
     const { clock } = session;
-    const stuckMs = clock.monotonicMs() + STUCK_MS;
+    const stuckMs = clock.monotonicMs() + dialect.hangUpMs;
     do {
       for (const text of dialect.hangUp) {
         const { ok } = await session.ask({ text, timeoutMs: dialect.hangUpMs });

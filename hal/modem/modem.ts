@@ -41,23 +41,11 @@ export class Modem {
   }
 
   async network(): Promise<Network> {
-    const { session } = this;
-    const reply = await session.ask('AT+CREG?');
-    const hasLte = this.dialect.capabilities.rats.includes('lte');
-    const packet = hasLte ? parseRegistration((await session.ask('AT+CEREG?')).lines, '+CEREG') : null;
-    // A module for LTE alone may know only +CEREG.
-    const circuit = parseRegistration(reply.lines, '+CREG') ?? packet;
-    if (!circuit) {
-      await this.checkHealth();
-      throw session.fail(new ModemFault('radio', `it does not give its registration (${reply.result})`));
-    }
-    const read = async (): Promise<Network> =>
-      combineNetwork(circuit, packet, parseSelection((await session.ask('AT+COPS?')).lines));
-    const network = await read();
+    const network = await this.readNetwork();
     if (!network.registered || network.plmn !== null) return network;
-    // Selecting a network puts some modems back to names.
-    await session.ask('AT+COPS=3,2');
-    return read();
+    // Either the service was lost between two questions, or a selection has put the modem back to names.
+    await this.session.ask('AT+COPS=3,2');
+    return this.readNetwork();
   }
 
   /** Whether it is registered for VoLTE. Null if it cannot say. */
@@ -115,6 +103,20 @@ export class Modem {
       };
     }
     return { ...report, scope: serving && neighbours.includes(serving.rat) ? 'neighbours' : 'serving' };
+  }
+
+  private async readNetwork(): Promise<Network> {
+    const { session } = this;
+    const reply = await session.ask('AT+CREG?');
+    const hasLte = this.dialect.capabilities.rats.includes('lte');
+    const packet = hasLte ? parseRegistration((await session.ask('AT+CEREG?')).lines, '+CEREG') : null;
+    // A module for LTE alone may know only +CEREG.
+    const circuit = parseRegistration(reply.lines, '+CREG') ?? packet;
+    if (!circuit) {
+      await this.checkHealth();
+      throw session.fail(new ModemFault('radio', `it does not give its registration (${reply.result})`));
+    }
+    return combineNetwork(circuit, packet, parseSelection((await session.ask('AT+COPS?')).lines));
   }
 
   private async readCells(dialect: Dialect): Promise<CellReport> {

@@ -7,7 +7,7 @@ const RADIO_REST_MS = 2_000;
 
 export async function isRadioOn(session: Session): Promise<boolean> {
   const [mode] = bodies((await session.ask('AT+CFUN?')).lines, '+CFUN').flatMap(splitFields);
-  return mode !== '0' && mode !== '4';
+  return mode === undefined || mode === '1';
 }
 
 /** 0 is off, 1 is on, 4 is off with the SIM still powered. */

@@ -3,6 +3,7 @@ import { bodies } from './fields.ts';
 export interface ReleaseCause {
   /** A call control cause of 3GPP TS 24.008, annex H. Null if the report names none. */
   readonly code: number | null;
+  readonly noService: boolean;
   readonly text: string;
 }
 
@@ -48,5 +49,9 @@ export function parseReleaseCause(lines: readonly string[]): ReleaseCause | null
   const text = bodies(lines, '+CEER').at(-1);
   if (!text) return null;
   const code = causeCode(text);
-  return { code: code !== null && code >= 1 && code <= 127 ? code : null, text };
+  return {
+    code: code !== null && code >= 1 && code <= 127 ? code : null,
+    noService: /no (network|service)/i.test(text),
+    text,
+  };
 }

@@ -1,3 +1,4 @@
+import { sleep } from '../clock.ts';
 import type { Rat } from './cells.ts';
 import type { Dialect } from './dialect.ts';
 import { detectDialect } from './dialects/index.ts';
@@ -5,7 +6,7 @@ import { ModemFault } from './fault.ts';
 import { Modem, type Identity } from './modem.ts';
 import { isRadioOn, RADIO_TIMEOUT_MS, switchRadio } from './radio.ts';
 import type { Session } from './session.ts';
-import { unlockSim, type Pin } from './sim-card.ts';
+import { isSimNotReady, unlockSim, type Pin } from './sim-card.ts';
 
 export interface ModemSettings {
   readonly rat: Rat | 'auto';
@@ -15,6 +16,8 @@ export interface ModemSettings {
 }
 
 export type Identified = Omit<Identity, 'imsi'> & { readonly dialect: Dialect };
+
+const IMSI_TRIES = 15;
 
 // One command a line: some modems answer chained commands out of order.
 const BASE_SETUP = [
@@ -40,6 +43,15 @@ async function readIdentity(session: Session): Promise<Omit<Identity, 'imsi'>> {
     if (imei) return { manufacturer, model, firmware, imei };
   }
   throw new ModemFault('silent', 'it gives no IMEI. Check that this is the AT port of a cellular modem');
+}
+
+/** A SIM that has said READY can still be busy for some seconds. */
+async function readImsi(session: Session): Promise<string | null> {
+  for (let tries = 1; ; tries++) {
+    const { result, lines } = await session.ask({ text: 'AT+CIMI', bare: true });
+    if (!isSimNotReady(result) || tries === IMSI_TRIES) return /\d{6,15}/.exec(lines.join())?.[0] ?? null;
+    await sleep(session.clock, 1_000);
+  }
 }
 
 async function lockRat(session: Session, { name, ratLock, capabilities }: Dialect, rat: Rat | 'auto'): Promise<void> {
@@ -82,7 +94,7 @@ export async function setUp(session: Session, settings: ModemSettings, found: Id
     for (const command of [choices].flat()) if ((await session.ask(command)).ok) break;
   }
   await lockRat(session, dialect, settings.rat);
-  const imsi = /\d{6,15}/.exec(await askText(session, 'AT+CIMI'))?.[0] ?? null;
+  const imsi = await readImsi(session);
   session.markSetUp();
   return new Modem(session, dialect, { ...identity, imsi });
 }

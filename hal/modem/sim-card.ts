@@ -25,6 +25,8 @@ const SIM_START_MS = 15_000;
 const SIM_POLL_MS = 1_000;
 const PIN_TIMEOUT_MS = 20_000;
 
+export const isSimNotReady = (result: string): boolean => /: ?(10|13|14)$|busy|failure|not inserted/i.test(result);
+
 /** READY, SIM PIN, SIM PUK and so on, or the error. */
 export function simState({ lines, result }: AtReply): string {
   return bodies(lines, '+CPIN').at(-1)?.replaceAll('"', '') ?? result;
@@ -78,7 +80,7 @@ async function enterPin(session: Session, dialect: Dialect, pin: Pin): Promise<v
   const { ok, result } = await session.ask({ text: `AT+CPIN="${pin.code}"`, timeoutMs: PIN_TIMEOUT_MS });
   if (ok) return pin.remember(null);
   // "SIM busy" and the like are no refusal. The count of attempts will settle those.
-  if (/: ?(10|13|14)$|busy|failure|not inserted/i.test(result)) {
+  if (isSimNotReady(result)) {
     throw new ModemFault('sim', `the SIM did not take the PIN (${result})`);
   }
   const refusal = { iccid, attemptsLeft, refused: true };

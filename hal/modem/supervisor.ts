@@ -36,6 +36,7 @@ export class ModemSupervisor {
   private channel: AtChannel | null = null;
   private dialect: Dialect | undefined;
   private readonly failures = new Map<string, number>();
+  private readonly requests: { step: RecoveryStep; resolve: () => void; reject: (fault: ModemFault) => void }[] = [];
   private readyMs = -Infinity;
   private stopped = false;
 
@@ -44,29 +45,35 @@ export class ModemSupervisor {
     this.trace = new Trace(() => options.clock.monotonicMs(), TRACE_LINES);
   }
 
-  /** Resolves with a modem that is set up and has no call, or with null once stopped. `first` is a step asked for. */
-  async bringUp(fault: ModemFault | null, first?: RecoveryStep): Promise<Modem | null> {
-    const { clock, powerKey, onRecovery } = this.options;
+  get hasRequest(): boolean {
+    return this.requests.length > 0;
+  }
+
+  /** Makes this the next step of bringing the modem up, whether or not it has failed. Settles once it has been tried. */
+  request(step: RecoveryStep): Promise<void> {
+    this.nap.wake();
+    return new Promise((resolve, reject) => this.requests.push({ step, resolve, reject }));
+  }
+
+  /** Resolves with a modem that is set up and has no call, or with null once stopped. */
+  async bringUp(fault: ModemFault | null): Promise<Modem | null> {
+    const { clock } = this.options;
     if (clock.monotonicMs() - this.readyMs > RECOVERED_MS) this.failures.clear();
-    let justStarted = false;
-    for (let step = first; ; step = undefined) {
-      if (fault && !step) {
-        const failures = this.failures.get(fault.kind) ?? 0;
-        this.failures.set(fault.kind, failures + 1);
-        const next = nextRecovery(fault.kind, failures, powerKey !== undefined);
-        onRecovery(fault, (step = next.step));
-        if (!this.stopped) await this.nap.wait(next.delayMs);
-      }
-      // Whatever was wrong, the modem may have started again meanwhile.
-      justStarted ||= step !== undefined;
+    for (;;) {
+      const planned = fault && (await this.awaitNextStep(fault));
+      const request = this.requests.shift();
+      const step = request?.step ?? planned;
       try {
         const modem = await this.attempt(step ?? 'resynchronise');
-        modem.session.justStarted ||= justStarted;
+        // Whatever was wrong, the modem may have started again meanwhile.
+        modem.session.justStarted ||= step !== null;
         this.readyMs = clock.monotonicMs();
+        request?.resolve();
         return modem;
       } catch (error) {
         if (this.stopped) return null;
         fault = error instanceof ModemFault ? error : new ModemFault('setup', messageOf(error));
+        request?.reject(fault);
       }
     }
   }
@@ -77,8 +84,17 @@ export class ModemSupervisor {
     await this.closePort();
   }
 
+  private async awaitNextStep(fault: ModemFault): Promise<RecoveryStep> {
+    const failures = this.failures.get(fault.kind) ?? 0;
+    this.failures.set(fault.kind, failures + 1);
+    const { step, delayMs } = nextRecovery(fault.kind, failures, this.options.powerKey !== undefined);
+    this.options.onRecovery(fault, step);
+    if (!this.stopped && !this.hasRequest) await this.nap.wait(delayMs);
+    return step;
+  }
+
   private async attempt(step: RecoveryStep): Promise<Modem> {
-    const { settings, powerKey } = this.options;
+    const { clock, settings, powerKey } = this.options;
     if (step === 'reopen') await this.closePort();
     if (step === 'reset-radio') await resetRadio(await this.newSession());
     if (step === 'restart' || step === 'power-key') {
@@ -87,7 +103,8 @@ export class ModemSupervisor {
       else await (await this.newSession()).ask((this.dialect ?? STANDARD).restart).catch(() => undefined);
       // While the port is held, a USB modem comes back under another name.
       await this.closePort();
-      if (!this.stopped) await this.nap.wait(BOOT_MS);
+      const bootedMs = clock.monotonicMs() + BOOT_MS;
+      while (!this.stopped && clock.monotonicMs() < bootedMs) await this.nap.wait(bootedMs - clock.monotonicMs());
     }
     const session = await this.newSession();
     const found = await identify(session, settings.dialect);

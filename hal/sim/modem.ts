@@ -41,7 +41,7 @@ export class SimulatedModem {
     this.firmware = this.newFirmware();
   }
 
-  readonly open: OpenLink = (listener) => {
+  open: OpenLink = (listener) => {
     if (!this.isPlugged) return Promise.reject(new Error('the simulated modem is unplugged'));
     this.listener = listener;
     return Promise.resolve({

@@ -63,7 +63,8 @@ async function wire(
     database,
     log,
     now,
-    publish: (unit, command) => link.publish(unit, 'command', command),
+    // The broker then drops a command that has expired, which a unit with a wrong clock could not tell.
+    publish: (unit, command) => link.publish(unit, 'command', command, (Date.parse(command.expires) - now()) / 1000),
   });
   return { database, link, ingest, dispatcher, metrics, log, now };
 }

@@ -3,7 +3,7 @@ import { readLevel } from '../../agent/cycle/level-read.ts';
 import { isVoiceProven, proveVoice, rememberedPin } from '../../agent/cycle/sim-memory.ts';
 import type { Journal } from '../../agent/journal.ts';
 import type { CallKind } from '../../agent/protocol/call.ts';
-import { isWrongSim, standingOf } from '../../agent/protocol/network.ts';
+import { standingOf, wrongSim } from '../../agent/protocol/network.ts';
 import type { Reason } from '../../agent/protocol/record.ts';
 import { earliestDialMs } from '../../agent/protocol/rules.ts';
 import type { ModemConfig } from '../../config/unit.ts';
@@ -51,10 +51,12 @@ async function awaitNetwork(modem: Modem): Promise<Network> {
   }
 }
 
-function registrationFinding({ name, operator, plmns }: ModemConfig, modem: Modem, network: Network): Finding {
+function registrationFinding(config: ModemConfig, modem: Modem, network: Network): Finding {
+  const { name, operator, plmns } = config;
+  const owner = wrongSim(network, modem.identity.imsi, config, true);
   const where = `${network.plmn ?? 'its network'} (${network.rat ?? ''})`;
-  if (isWrongSim(network, modem.identity.imsi, plmns))
-    return failure(name, `its SIM belongs to ${where}, not to ${operator}. Check SIMs and ports`);
+  if (owner !== null)
+    return failure(name, `its SIM belongs to network ${owner}, not to ${operator}. Check SIMs and ports`);
   switch (standingOf(network, plmns)) {
     case 'registered':
       return ok(name, `registered on ${where}`);

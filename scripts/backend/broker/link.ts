@@ -61,12 +61,13 @@ export class BrokerLink {
   }
 
   /** False where the message cannot leave now. Nothing is kept: a unit sends again what was not acknowledged. */
-  publish(unit: string, channel: Channel, message: object): boolean {
+  publish(unit: string, channel: Channel, message: object, expiresInS?: number): boolean {
     const client = this.#client;
     if (!client?.connected || client.disconnecting || this.#unconfirmed >= MAX_UNCONFIRMED) return false;
     const topic = topicOf(unit, channel);
+    const properties = expiresInS === undefined ? {} : { messageExpiryInterval: Math.max(1, Math.ceil(expiresInS)) };
     this.#unconfirmed++;
-    client.publish(topic, JSON.stringify(message), { qos: 1 }, (error) => {
+    client.publish(topic, JSON.stringify(message), { qos: 1, properties }, (error) => {
       if (client === this.#client) this.#unconfirmed--;
       if (error instanceof mqtt.ErrorWithReasonCode) {
         this.parts.log.error({ topic, fault: error.message }, 'The broker refused a message. Check its ACL');

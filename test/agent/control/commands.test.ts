@@ -78,6 +78,33 @@ it.each([
   expect(unit.status()).toMatchObject({ state: 'measuring', settings });
 });
 
+it('waits for the first fix before it trusts a pause not to have expired', async () => {
+  const unit = await commanded();
+  await unit.stop();
+  await unit.run(24 * HOUR);
+  unit.clock.systemErrorMs = -24 * HOUR;
+  unit.van.hasFix = false;
+  await unit.start();
+  await unit.run(SECOND);
+  unit.clock.after(40 * SECOND, () => (unit.van.hasFix = true));
+  expect(await unit.command('a', 'pause')).toMatchObject({
+    state: 'failed',
+    reason: expect.stringContaining('expired'),
+  });
+});
+
+it('restarts a modem that is down, and says so if that does not help', async () => {
+  const unit = await commanded();
+  unit.device.override = (command) => (command === 'AT+CPIN?' ? ['+CPIN: SIM PUK', 'OK'] : undefined);
+  unit.modem.restart();
+  await unit.run(2 * MINUTE);
+  expect(await unit.command('a', 'restart-modem')).toMatchObject({
+    state: 'failed',
+    reason: expect.stringContaining('SIM PUK'),
+  });
+  expect(unit.commands).toContain('AT+CFUN=1,1');
+});
+
 it('ignores what is no command', async () => {
   const unit = await commanded();
   for (const payload of ['', 'pause', '[]', '{"id":"a/#"}']) unit.office.send('command', payload);

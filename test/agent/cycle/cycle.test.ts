@@ -108,6 +108,16 @@ describe('accessibility', () => {
     expect(lateness(unit.dials)[0]).toBeLessThan(200);
   });
 
+  it('gives a modem that does not say when it is idle 2 s to be so', async () => {
+    const unit = await started({ family: 'sim7600' });
+    unit.air.heard = [cell({ levelDbm: -60 })];
+    const dial = await unit.nextDial();
+    await unit.until(() => dial.releasedMs);
+    await unit.run(SECOND);
+    unit.air.heard = [cell()];
+    expect(await unit.next()).toMatchObject([{ levelDbm: -83, levelIdle: null }]);
+  });
+
   it('shows a fallback from 4G', async () => {
     const unit = virtualUnit({ family: 'sim7600' });
     unit.air.heard = [cell({ rat: 'lte', levelDbm: -101 })];
@@ -136,7 +146,7 @@ describe('accessibility', () => {
       'its radio goes off',
       (unit) => (
         unit.modem.baseband.detach(),
-        (unit.device.override = (command) => (command === 'AT+CFUN?' ? ['+CFUN: 4', 'OK'] : undefined))
+        (unit.device.override = (command) => (command === 'AT+CFUN?' ? ['+CFUN: 7', 'OK'] : undefined))
       ),
     ],
   ])('counts no failure when %s', async (_, breakIt) => {
@@ -291,6 +301,42 @@ describe('networks', () => {
     expect(new Set(unit.reasons())).toEqual(new Set(['foreign-network', 'equipment']));
   });
 
+  it('tries no code blind in a white zone, so coverage counts from the moment that it is back', async () => {
+    const unit = await started({ modem: { lockOperator: true } });
+    await unit.run(MINUTE);
+    unit.air.heard = [];
+    await unit.run(20 * MINUTE);
+    await unit.next();
+    unit.air.heard = [cell()];
+    expect(await unit.next()).toMatchObject([{ reason: 'ringback' }]);
+    expect(unit.commands.filter((command) => command.startsWith('AT+COPS=1'))).toEqual(['AT+COPS=1,2,"20801"']);
+  });
+
+  it('keeps a selection that says OK first and registers 20 s later', async () => {
+    const unit = virtualUnit();
+    let registersMs = 0;
+    unit.air.heard = [FOREIGN];
+    unit.device.override = (command) => {
+      if (command === 'AT+CREG?' && unit.clock.monotonicMs() < registersMs) return ['+CREG: 2,2', 'OK'];
+      if (!command.startsWith('AT+COPS=1')) return undefined;
+      registersMs = unit.clock.monotonicMs() + 20 * SECOND;
+      unit.air.heard = [cell()];
+      return ['OK'];
+    };
+    await unit.start();
+    await unit.next(4);
+    expect(unit.reasons()).toEqual(['foreign-network', 'no-service', 'ringback', 'ringback']);
+  });
+
+  it('does not take a shared site that is lost between two questions for a foreign network', async () => {
+    const unit = virtualUnit();
+    unit.air.heard = [cell({ plmn: '20813', admits: 'roaming' })];
+    await unit.start();
+    await unit.next();
+    unit.device.override = (command) => void (command === 'AT+COPS?' && (unit.air.heard = []));
+    expect(await unit.next()).toMatchObject([{ reason: 'no-service' }]);
+  });
+
   it('lifts a lock that the modem saved from another life', async () => {
     const unit = virtualUnit();
     unit.modem.baseband.lockedPlmn = '20810';
@@ -312,6 +358,7 @@ describe('networks', () => {
 
   it("counts Free's calls on Orange, but takes no level from an Orange cell that does not let it in", async () => {
     const unit = virtualUnit({ modem: { operator: 'free', plmns: ['20815', '20801'] } });
+    Object.assign(unit.modem.sim, { imsi: '208159900000001' });
     unit.air.heard = [cell({ admits: 'roaming' })];
     await unit.start();
     expect(await unit.next()).toMatchObject([{ operator: 'free', reason: 'ringback', plmn: '20801', levelDbm: -83 }]);
@@ -319,8 +366,14 @@ describe('networks', () => {
     expect(await unit.next()).toMatchObject([{ reason: 'no-service', levelDbm: null }]);
   });
 
-  it("counts nothing against an operator whose modem holds another's SIM", async () => {
-    const unit = await started({ modem: { operator: 'sfr', plmns: ['20810'] } });
+  it.each([
+    ['sfr', ['20810'], [cell()]],
+    ['sfr', ['20810'], []],
+    ['free', ['20815', '20801'], [cell()]],
+  ])("counts nothing for %s, whose modem holds Orange's SIM (%#)", async (operator, plmns, heard) => {
+    const unit = virtualUnit({ modem: { operator, plmns } });
+    unit.air.heard = heard;
+    await unit.start();
     await unit.run(5 * MINUTE);
     expect(unit.calls()).toEqual([]);
     expect(unit.status().alarms).toMatchObject([
@@ -365,6 +418,14 @@ describe('restarts', () => {
     expect([...unit.office.records.values()]).toEqual(unit.rig.stored());
     expect(unit.office.presence).toBe('offline');
     expect(unit.json('status').at(-1)).toMatchObject({ state: 'stopped', backlog: 0 });
+  });
+
+  it('places no call once a stop has been asked for', async () => {
+    const unit = await started();
+    const { atMs } = await unit.nextDial();
+    await unit.run(atMs + 14_900 - unit.clock.monotonicMs());
+    await unit.stop();
+    expect(unit.dials).toHaveLength(1);
   });
 
   it('waits for a modem that is absent at the start', async () => {

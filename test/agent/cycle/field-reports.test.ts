@@ -87,6 +87,53 @@ describe('calls', () => {
     expect(await unit.next(2)).toMatchObject([{ reason: 'timeout' }, RANG]);
   });
 
+  it('a call that stays listed for a minute after the OK still leaves the timeout a failure', async () => {
+    const unit = await started({ family: 'sim7600' });
+    unit.air.fates = [SILENCE];
+    unit.device.override = (command) => (/^AT(H|\+CHUP)/.test(command) ? ['OK'] : undefined);
+    await unit.nextDial();
+    unit.clock.after(80 * SECOND, () => unit.modem.baseband.hangUp());
+    expect(await unit.next()).toMatchObject([{ reason: 'timeout' }]);
+  });
+
+  it.each([
+    ['takes 10 s to give up', (text: string, sinceMs: number) => sinceMs < 30 * SECOND],
+    ['passes over an empty line', (text: string) => text === '\r'],
+  ])('a blocked dial that %s still leaves the timeout a failure', async (_, isIgnored) => {
+    const unit = virtualUnit({ family: 'telit' });
+    const { open } = unit.modem;
+    unit.modem.open = async (listener) => {
+      const link = await open(listener);
+      const isHeld = (text: string) =>
+        unit.dials.length === 1 &&
+        unit.modem.baseband.call &&
+        isIgnored(text, unit.clock.monotonicMs() - unit.dials[0]!.atMs);
+      return { ...link, write: (text, written) => isHeld(text) || link.write(text, written) };
+    };
+    unit.air.fates = [SILENCE];
+    await unit.start();
+    expect(await unit.next(2)).toMatchObject([{ reason: 'timeout' }, RANG]);
+  });
+
+  it('a modem that refuses every dial is recovered, with an alarm', async () => {
+    const unit = await started({ family: 'sim7600' });
+    unit.device.override = (command) =>
+      command.startsWith('ATD') && !unit.commands.includes('AT+CRESET') ? ['+CME ERROR: 3'] : undefined;
+    await unit.run(10 * MINUTE);
+    expect(new Set(unit.reasons())).toEqual(new Set(['equipment', 'ringback']));
+    expect(unit.events('alarm')[0]).toMatchObject({
+      code: 'modem',
+      message: expect.stringContaining('refuses to dial'),
+    });
+  });
+
+  it('a dial refused for lack of service counts, although the registration lags', async () => {
+    const unit = await started({ family: 'sim7600' });
+    unit.device.override = (command) =>
+      command.startsWith('ATD') ? ['ERROR'] : command === 'AT+CEER' ? ['+CEER: No service available', 'OK'] : undefined;
+    expect(await unit.next()).toMatchObject([{ reason: 'no-service' }]);
+  });
+
   it("an EC25's data bearer is neither an answer nor a call to end", async () => {
     const unit = virtualUnit({ family: 'ec25' });
     unit.air.heard = [cell({ rat: 'lte' })];
@@ -248,6 +295,19 @@ describe('SIM and registration', () => {
     await unit.run(20 * MINUTE);
     expect(unit.commands.filter((command) => command === 'AT+CFUN=0')).toHaveLength(resets);
     expect(unit.events('modem').filter(({ step }) => step)).toHaveLength(resets);
+  });
+
+  it('a SIM that is still busy after a restart does not lose its proof of voice on LTE', async () => {
+    const unit = virtualUnit({ family: 'ec25' });
+    unit.air.heard = [cell({ rat: 'lte' })];
+    await unit.start();
+    await unit.next();
+    let refusals = 3;
+    unit.device.override = (command) => (command === 'AT+CIMI' && refusals-- > 0 ? ['+CME ERROR: 14'] : undefined);
+    unit.air.fates = [cleared(41)];
+    unit.modem.restart();
+    await unit.run(MINUTE);
+    expect(unit.reasons()).toContain('rejected');
   });
 
   it.each(['+CREG: 0,6', '+CREG: 0,5'])('%s is service, and the network code says whose', async (line) => {

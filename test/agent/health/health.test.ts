@@ -169,6 +169,6 @@ describe('the watchdog', () => {
     await unit.next();
     unit.rig.unit!.store.commit = () => new Promise(() => undefined);
     await unit.run(20 * MINUTE);
-    expect(feeds.at(-1)).toBeLessThan(8 * MINUTE);
+    expect(feeds.at(-1)).toBeLessThan(11 * MINUTE);
   });
 });

@@ -105,6 +105,7 @@ describe('the outcome table', () => {
     [{ cause: 17, ...unserved }, 'failure no-service'],
     [{ cause: 8, ...unserved }, 'failure no-service'],
     [{ cause: 1 }, 'void subscription'],
+    [{ result: 'NO DIALTONE', cause: 17, causeRepeated: true }, 'failure no-service'],
     [{ result: 'NO DIALTONE' }, 'failure no-service'],
     [{ result: '+CME ERROR: 30' }, 'failure no-service'],
     [{ result: 'ERROR', ...unserved }, 'failure no-service'],
