@@ -65,7 +65,7 @@ function parseToml(path: string): unknown {
     const cause = error.message.split('\n')[0]?.replace('Invalid TOML document: ', '') ?? '';
     throw new InputError(
       `${path}, line ${error.line}, column ${error.column}: ${cause}. ` +
-        `Write one key = value a line, text in straight "double quotes" and a Windows path in 'single quotes'.`,
+        `Write one key = value a line, with ordinary spaces, text in straight "double quotes" and a Windows path in 'single quotes'.`,
     );
   }
 }

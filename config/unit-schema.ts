@@ -86,9 +86,9 @@ const unitFile = (names: KnownNames) =>
     unit: table({
       id: text.regex(
         /^[A-Za-z0-9][\w.-]{0,63}$/,
-        'becomes part of a topic. Use up to 64 letters, digits, "-", "_" or ".", as in "van-07".',
+        'becomes part of a topic. Use up to 64 letters, digits, "-", "_" or ".", starting with a letter or a digit.',
       ),
-      data_dir: text,
+      data_dir: text.regex(/^[^~]/, 'starts with ~, which only a shell understands. Write the path in full.'),
       log_level: oneOf(['debug', 'info', 'warn', 'error']).default('info'),
     }),
     calls: table({ ring_number: phoneNumber.optional(), answer_number: phoneNumber.optional() }).prefault({}),

@@ -37,6 +37,12 @@ is_recent_node() {
     process.exit(major > 20 || (major === 20 && minor >= 15) ? 0 : 1)' 2>/dev/null
 }
 
+unpack() {
+  local package=$1 folder=$2
+  mkdir -p "$folder"
+  (cd "$folder" && tar -xzf "$(npm pack --silent "$package" | tail -n 1)" --strip-components=1 && rm ./*.tgz) >&2
+}
+
 # Prints the path of a Node that the service can run. Bookworm's own is too old, so there one comes from npm.
 find_node() {
   local node platform
@@ -51,8 +57,11 @@ find_node() {
     amd64) platform=x64 ;;
     *) fail 'this system needs Node 20.15 or later. Install it, or use the 64-bit Raspberry Pi OS.' ;;
   esac
-  mkdir -p "$PREFIX/node"
-  (cd "$PREFIX/node" && tar -xzf "$(npm pack --silent "node-linux-$platform@$NODE_MAJOR" | tail -n 1)" --strip-components=1 && rm ./*.tgz) >&2
+  # Debian's npm runs on Debian's Node only. Node comes last, so that a broken download is made again.
+  unpack npm@10 "$PREFIX/npm" || fail 'npm could not be downloaded. Check the network.'
+  mkdir -p "$PREFIX/node/bin"
+  ln -sf "$PREFIX/npm/bin/npm-cli.js" "$PREFIX/node/bin/npm"
+  unpack "node-linux-$platform@$NODE_MAJOR" "$PREFIX/node" || fail 'Node could not be downloaded. Check the network.'
   echo "$PREFIX/node/bin/node"
 }
 

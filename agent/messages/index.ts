@@ -1,5 +1,5 @@
-// The MQTT topics, and the schemas of what travels on them.
-export * from './command.ts';
-export * from './delivery.ts';
-export * from './status.ts';
-export * from './topics.ts';
+// The MQTT topics, and the schemas of what travels on them. Each name here is a promise to keep it.
+export { COMMAND_ARGS, commandSchema, replySchema, type Command, type CommandName, type Reply } from './command.ts';
+export { ackSchema, MAX_BATCH_RECORDS, presenceSchema, type Ack, type Presence } from './delivery.ts';
+export { statusSchema, type Alarm, type ModemStatus, type Status } from './status.ts';
+export { parseTopic, TOPIC_ROOT, topicOf, type Channel } from './topics.ts';

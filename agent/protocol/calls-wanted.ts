@@ -45,14 +45,18 @@ function byBand(samples: readonly Sample[]): Map<string, Sample[]> {
 
 function bandOf(key: string, samples: readonly Sample[], curve: Curve, mustSupport: boolean): Band {
   const levelsDbm = [...new Set(samples.map(levelOf))];
-  const holdRates = samples.map((sample) => sum(binsAt(curve, sample).map(([bin, share]) => (share * bin.n2) / bin.n1)));
+  const holdRates = samples.map((sample) =>
+    sum(binsAt(curve, sample).map(([bin, share]) => (share * bin.n2) / bin.n1)),
+  );
+  const made = sum(curve.bins.filter(({ rat, levelDbm }) => keyOf(rat, levelDbm) === key).map(({ n1 }) => n1));
   return {
     key,
     rat: samples[0]?.rat ?? 'gsm',
     fromDbm: Math.min(...levelsDbm),
     toDbm: Math.max(...levelsDbm),
-    made: sum(curve.bins.filter(({ rat, levelDbm }) => keyOf(rat, levelDbm) === key).map(({ n1 }) => n1)),
-    holdRate: curve.bins.length === 0 ? 1 : mean(holdRates),
+    made,
+    // Most calls hold. A drop or two in a young curve, carried over to every level, would ask for days of stops.
+    holdRate: (made * mean(holdRates) + MIN_CALLS_A_BIN) / (made + MIN_CALLS_A_BIN),
     wanted: mustSupport && samples.some((sample) => !supports(curve, sample)) ? MIN_CALLS_A_BIN : 0,
   };
 }
@@ -67,7 +71,8 @@ function bandVariance({ fromDbm, toDbm, made, wanted, holdRate }: Band, more = 0
 /** Adds a bin's worth of calls at a time, wherever they help most. */
 function reach({ samples, impact, aim }: Goal, bands: readonly Band[]): void {
   const inZone = byBand(samples);
-  const part = (band: Band, more = 0): number => ((inZone.get(band.key)?.length ?? 0) / samples.length) ** 2 * bandVariance(band, more);
+  const part = (band: Band, more = 0): number =>
+    ((inZone.get(band.key)?.length ?? 0) / samples.length) ** 2 * bandVariance(band, more);
   const estimate = (): number => 100 * Z * Math.sqrt(sum(bands.map((band) => part(band))));
   if (samples.length === 0 || (impact !== null && impact <= aim)) return;
   const target = impact !== null && impact < NEAR * aim ? (estimate() * aim) / impact : aim;
@@ -79,7 +84,12 @@ function reach({ samples, impact, aim }: Goal, bands: readonly Band[]): void {
 }
 
 /** `mustSupport` asks for calls near every sample that has none. */
-export function callsWanted(samples: readonly Sample[], curve: Curve, goals: readonly Goal[], mustSupport: boolean): CallsWanted[] {
+export function callsWanted(
+  samples: readonly Sample[],
+  curve: Curve,
+  goals: readonly Goal[],
+  mustSupport: boolean,
+): CallsWanted[] {
   const bands = [...byBand(samples)].map(([key, inBand]) => bandOf(key, inBand, curve, mustSupport));
   for (const goal of goals) reach(goal, bands);
   return bands

@@ -5,7 +5,7 @@ import type { BrokerAccess } from '../../config/broker.ts';
 import type { UplinkConfig } from '../../config/unit.ts';
 import { realClock, withDeadline } from '../../hal/clock.ts';
 import { codeOf, messageOf } from '../../hal/errors.ts';
-import { topicOf, type Channel } from '../messages/topics.ts';
+import { parseTopic, topicOf, type Channel } from '../messages/topics.ts';
 import { explainConnectError, isVersionRefusal } from './mqtt-errors.ts';
 import { Refusal, type Connection, type ConnectionListener, type Transport } from './transport.ts';
 
@@ -92,7 +92,7 @@ async function openClient(unit: string, client: MqttClient, listener: Connection
   client.on('error', failed).on('close', closed);
   client.stream.on('error', failed);
   client.on('message', (topic, payload) => {
-    const channel = INBOUND.find((name) => topic === topicOf(unit, name));
+    const channel = parseTopic(topic)?.channel;
     if (channel && payload.length <= MAX_INBOUND_BYTES) listener.message(channel, payload);
   });
 

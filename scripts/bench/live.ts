@@ -21,7 +21,7 @@ import { plugIntoPty } from './pty.ts';
 // Two built agents in real time, with one modem and with four, on pseudo-terminals, gpsd, Mosquitto over TLS and the backend.
 
 const WARM_UP_MS = 30_000;
-const MEASURING_MS = Number(process.env['BENCH_LIVE_SECONDS'] ?? 600) * 1000;
+const MEASURING_MS = 300_000;
 const TICKS_A_SECOND = 100;
 const CELL: AirCell = {
   rat: 'gsm',

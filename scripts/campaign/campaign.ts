@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { deadlinesOf, MAX_LISTED_CANTONS } from '../../agent/protocol/calendar.ts';
 import { campaignOf, type Campaign, type ListedCanton } from '../../agent/protocol/campaign.ts';
@@ -105,6 +105,10 @@ export async function reviewCampaign(options: CampaignOptions, log: (line: strin
 
   const today = options.today ?? localDay(Date.now());
   const year = options.year ?? usualYear(own(current)) ?? Number(today.slice(0, 4));
+  const planned = list.cantons.flatMap((canton) => canton.planned ?? []);
+  if (planned.length > 0 && !planned.some((day) => day.startsWith(`${year}-`))) {
+    warn(`None of the list's dates is in ${year}. If the campaign is another year's, give it with --year.`);
+  }
   const [audits, lastYear] = [ofYear(own(current), year, warn), ofYear(own(previous), year - 1, warn)];
   [audits, lastYear].forEach(refuseRivals);
   const campaign = campaignOf({ year, today, list: list.cantons, audits, lastYear });
@@ -128,8 +132,10 @@ export async function writeCampaign(
   const omissions = files.submission ? omissionsOf(campaign) : [];
   const missing = omissions.map(({ english }) => `\n  ${printable(english)}`).join('');
   if (missing && !files.allowIncomplete) {
+    const earlier = join(files.out, archiveName(campaign.year, true));
     throw new InputError(
       `the submission is not complete, so nothing was written:${missing}\n` +
+        (existsSync(earlier) ? `${earlier} is from an earlier run, and is now out of date.\n` : '') +
         'Add --allow-incomplete for an archive that is named as incomplete and lists what it lacks.',
     );
   }

@@ -1,4 +1,5 @@
 import { InvalidArgumentError, type Command } from 'commander';
+import { InputError } from '../../config/input-error.ts';
 import { DEFAULT_LISTEN } from '../backend/defaults.ts';
 
 interface DemoFlags {
@@ -27,7 +28,11 @@ export function addDemoCommand(program: Command): void {
     .option('--serve', 'show the fleet page with three vans on the road instead, until Ctrl-C')
     .option('--listen <host:port>', 'where --serve shows the page', DEFAULT_LISTEN)
     .addHelpText('after', '\nExamples:\n  cantonnier demo --seed 7 --out canton-7\n  cantonnier demo --serve')
-    .action(async ({ out, seed, serve, listen }: DemoFlags) => {
+    .action(async ({ out, seed, serve, listen }: DemoFlags, command: Command) => {
+      const unused = serve ? 'out' : 'listen';
+      if (command.getOptionValueSource(unused) === 'cli') {
+        throw new InputError(`--${unused} has no use ${serve ? 'with' : 'without'} --serve. Leave it out.`);
+      }
       if (serve) await (await import('../demo/fleet.ts')).serveFleet(seed, listen);
       else await (await import('../demo/survey.ts')).surveyDemo(seed, out);
     });

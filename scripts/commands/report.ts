@@ -126,6 +126,7 @@ function addMap(program: Command): void {
         '    --communes communes.geojson --centres mairies.geojson --roads axes.shp --out map',
     )
     .action(async (options: MapOptions) => {
+      if (options.operator.trim() === '') throw new InputError('--operator is empty. Name whose coverage it is.');
       const { writeMap } = await import('../map/map.ts');
       const { pdf, esri, sheets } = await writeMap(options, log);
       process.stdout.write(

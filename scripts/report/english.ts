@@ -53,6 +53,8 @@ export function warningText(warning: ReportWarning): string {
       return `The samples are poorly spread: only ${Math.floor(warning.reached)} % of ${zone} is within ${REACH_M / 1000} km of one.`;
     }
     case 'void':
+      if (warning.byReason['busy'] === warning.count)
+        return `${plural(warning.count, 'attempt')} found the line busy, which the decision does not count.`;
       return (
         `${plural(warning.count, 'void attempt')} (${reasons(warning.byReason)}). Had all but the busy ones failed, accessibility would be ` +
         `${percent(warning.rateIfFailed.canton)} in the canton and ${percent(warning.rateIfFailed.covered)} in the covered zone.`
@@ -90,6 +92,10 @@ export function warningText(warning: ReportWarning): string {
       return `Records of an unknown operator were not used: ${some(warning.names)}. Check the spelling in the units' files.`;
     case 'nothing-covered':
       return 'The map declares nothing covered in this canton.';
+    case 'boundary-code':
+      return `The boundary's file says that it is canton ${warning.code}. Check boundary in the survey file.`;
+    case 'no-town-hall':
+      return `No town hall is given, and so none is checked, for: ${some(warning.names)}.`;
     case 'town-halls-outside':
       return `Town halls outside the canton's boundary are not checked: ${some(warning.names)}.`;
   }

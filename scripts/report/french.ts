@@ -105,6 +105,9 @@ export function warningText(warning: ReportWarning): string {
       return `Mesures mal réparties (2.1.4) : seuls ${cut(warning.reached)} % ${zone} sont à moins de ${REACH_M / 1000}${NBSP}km d’une mesure.`;
     }
     case 'void':
+      if (warning.byReason['busy'] === warning.count) {
+        return `${count(warning.count, 'tentative(s) non prise(s)')} en compte pour ligne occupée (annexe 2, 2.1.1).`;
+      }
       return (
         `${count(warning.count, 'tentative(s) non prise(s)')} en compte (${reasons(warning.byReason)}). ` +
         `En les comptant comme des échecs, occupations exceptées, le taux d’accessibilité serait : ` +
@@ -139,6 +142,10 @@ export function warningText(warning: ReportWarning): string {
       return `Des enregistrements au nom d’un opérateur inconnu n’ont pas été utilisés : ${some(warning.names)}.`;
     case 'nothing-covered':
       return 'La carte de l’opérateur n’annonce aucune couverture dans ce canton.';
+    case 'boundary-code':
+      return `Le fichier des limites porte le code d’un autre canton : ${warning.code}.`;
+    case 'no-town-hall':
+      return `Communes sans mairie indiquée, non contrôlées : ${some(warning.names)}.`;
     case 'town-halls-outside':
       return `Mairies situées hors des limites du canton, non contrôlées : ${some(warning.names)}.`;
   }

@@ -24,6 +24,8 @@ const PICK_REMEDY = 'Pick it with a filter, as in boundary = { file = "…", fil
 export interface Site {
   readonly canton: Canton;
   readonly zone: Zone;
+  /** The code that the boundary's file gives it, where that is another canton's. */
+  readonly otherCode: string | null;
 }
 
 export interface Geography {
@@ -35,6 +37,8 @@ export interface Geography {
   readonly townHalls: readonly TownHall[] | null;
   /** Those that seem to be the canton's, yet lie outside its boundary, where no sample counts. */
   readonly townHallsOutside: readonly string[];
+  /** A commune may have no town hall, but more often the file lacks it. */
+  readonly withoutTownHall: readonly string[];
 }
 
 /** What picks the canton out of its boundary file, which may hold many cantons, or else the canton's communes. */
@@ -77,7 +81,9 @@ export async function loadSite(canton: Canton, layers: Layers): Promise<Site> {
   }
   const zone = new Zone(dissolve(rings));
   if (zone.rings.length === 0) throw layer.fault(`the boundary of canton ${canton.code} encloses nothing`);
-  return { canton, zone };
+  const codes = new Set(parts.map(({ attributes }) => cantonCode(textOf(attributes, codeFields(layer.spec)))));
+  const [stated = null] = features === 1 ? codes : [];
+  return { canton, zone, otherCode: stated === canton.code ? null : stated };
 }
 
 const named = ({ canton }: Site): string => `canton ${canton.code} (${canton.name})`;
@@ -87,7 +93,8 @@ export async function loadGeography(site: Site, layers: Layers): Promise<Geograp
   const coverage = coverageOf(await layers.open(canton.coverageMap), zone, named(site));
   const covered = new Zone(coverage.flatMap(({ paths }) => paths));
   const communes = canton.communes ? communesOf(await layers.open(canton.communes), zone, named(site)) : [];
-  if (!canton.townHalls) return { coverage, covered, communes, townHalls: null, townHallsOutside: [] };
+  if (!canton.townHalls)
+    return { coverage, covered, communes, townHalls: null, townHallsOutside: [], withoutTownHall: [] };
 
   const layer = await layers.open(canton.townHalls);
   const places = placesWithin(layer, grow(zone.box, PLACES_MARGIN_M)).map(({ name, x, y }) => {
@@ -97,5 +104,7 @@ export async function loadGeography(site: Site, layers: Layers): Promise<Geograp
   const townHalls = places.filter((place) => zone.contains(place)).map(({ name, x, y }) => ({ name, x, y }));
   if (townHalls.length === 0) throw layer.nothingNear('point', named(site));
   const outside = places.filter((place) => !zone.contains(place) && (place.commune ?? communes.length === 0));
-  return { coverage, covered, communes, townHalls, townHallsOutside: outside.map(({ name }) => name) };
+  const without = communes.filter((commune) => !places.some((place) => place.commune === commune));
+  const names = (all: readonly { name: string }[]): string[] => all.map(({ name }) => name);
+  return { coverage, covered, communes, townHalls, townHallsOutside: names(outside), withoutTownHall: names(without) };
 }

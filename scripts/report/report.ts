@@ -64,8 +64,15 @@ function resultsOf(
   };
 }
 
-function inputWarnings(contested: number, coversAny: boolean, { townHallsOutside }: Geography): ReportWarning[] {
+function inputWarnings(
+  { otherCode }: Site,
+  contested: number,
+  coversAny: boolean,
+  { townHallsOutside, withoutTownHall }: Geography,
+): ReportWarning[] {
   const warnings: ReportWarning[] = [];
+  if (otherCode !== null) warnings.push({ kind: 'boundary-code', code: otherCode });
+  if (withoutTownHall.length > 0) warnings.push({ kind: 'no-town-hall', names: withoutTownHall });
   if (contested > 0) warnings.push({ kind: 'contested', count: contested });
   if (!coversAny) warnings.push({ kind: 'nothing-covered' });
   if (townHallsOutside.length > 0) warnings.push({ kind: 'town-halls-outside', names: townHallsOutside });
@@ -88,7 +95,7 @@ function writeCanton(run: Run, { curve }: Departement, site: Site, geography: Ge
   const coverage = clipAll(geography.coverage, site.zone.rings);
   const own = [
     ...assessment.figures.warnings,
-    ...inputWarnings(intake.contestedIn(site), coverage.length > 0, geography),
+    ...inputWarnings(site, intake.contestedIn(site), coverage.length > 0, geography),
   ];
   const results = resultsOf(survey, canton, assessment.figures, [...run.warnings, ...own]);
   for (const warning of own) run.log(`Warning, canton ${canton.code}: ${warningText(warning)}`);

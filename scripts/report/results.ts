@@ -9,7 +9,8 @@ export type ReportWarning =
   | ReadingWarning
   | { readonly kind: 'contested'; readonly count: number }
   | { readonly kind: 'nothing-covered' }
-  | { readonly kind: 'town-halls-outside' | 'unknown-operators'; readonly names: readonly string[] };
+  | { readonly kind: 'boundary-code'; readonly code: string }
+  | { readonly kind: 'no-town-hall' | 'town-halls-outside' | 'unknown-operators'; readonly names: readonly string[] };
 
 /** A canton's results.json. */
 export interface CantonResults extends Omit<Figures, 'warnings'> {

@@ -1,3 +1,4 @@
+import { existsSync, statSync } from 'node:fs';
 import { InputError } from '../../config/input-error.ts';
 import { parseWindow } from '../../config/settings.ts';
 import { loadUnitConfig, loadUnitLocation, type UnitConfig } from '../../config/unit.ts';
@@ -23,7 +24,11 @@ export function readConfig(path: string): UnitConfig {
 }
 
 export function readLocation(path: string): Pick<UnitConfig, 'id' | 'dataDir'> {
-  return loadUnitLocation(path, DRIVERS);
+  const location = loadUnitLocation(path, DRIVERS);
+  if (existsSync(location.dataDir) && !statSync(location.dataDir).isDirectory()) {
+    throw new InputError(`${path}: unit.data_dir: ${location.dataDir}: is a file. Name a folder.`);
+  }
+  return location;
 }
 
 /** A connection to the agent that runs on a data folder, or null. */

@@ -3,8 +3,9 @@ import { askAgent } from '../../agent/control/socket.ts';
 import { statusSchema, type ModemStatus, type Status } from '../../agent/messages/status.ts';
 import { backlogOf } from '../../agent/store/ledger.ts';
 import { withSnapshot } from '../../agent/store/snapshot.ts';
+import { messageOf } from '../../hal/errors.ts';
 import { print, warn } from '../output.ts';
-import { readLocation, runningAgent } from './config.ts';
+import { readConfig, readLocation, runningAgent } from './config.ts';
 
 export async function fetchStatus(agent: Socket): Promise<Status> {
   let json = '';
@@ -54,6 +55,12 @@ export async function printStatus(configPath: string, asJson: boolean): Promise<
   if (agent) {
     const status = await fetchStatus(agent);
     return print(asJson ? `${JSON.stringify(status)}\n` : describeStatus(status));
+  }
+  // A config that the agent refuses is the likeliest reason for which it is not running.
+  try {
+    readConfig(configPath);
+  } catch (error) {
+    warn(messageOf(error));
   }
   const stored = await withSnapshot(
     dataDir,

@@ -175,6 +175,18 @@ describe('the data folder', () => {
     expect(existsSync(unit.dataDir)).toBe(false);
   });
 
+  it('is named when it is a file, and status names a config that the agent would refuse', async () => {
+    const unit = installedUnit({ dataDir: 'unit.toml' });
+    for (const command of ['run', 'status', 'export']) {
+      expect(await cli([command, '--config', unit.config])).toMatchObject({
+        code: 2,
+        stderr: expect.stringContaining('is a file'),
+      });
+    }
+    installedUnit({ folder: unit.folder, more: '[[modem]]\noperator = "ornage"\nport = "other"' });
+    expect((await cli(['status', '--config', unit.config])).stderr).toContain('Did you mean "orange"?');
+  });
+
   it('is refused untouched when a newer release wrote it', async () => {
     const unit = installedUnit();
     await (await unit.run()).stop();

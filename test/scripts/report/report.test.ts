@@ -359,3 +359,17 @@ describe.skipIf(lacksData('cantons'))('real cantons', () => {
     expect(await refusal(inputs('Langogne', `boundary = '${communes}'`))).toMatch(/not clear which make canton 4807/);
   });
 });
+
+test("warns of a boundary that says it is another canton's, and of a commune with no town hall", async () => {
+  const folder = scratch();
+  const inputs = squareSurvey(folder, { survey: `${SQUARE_SURVEY}communes = "communes.geojson"\n` });
+  const area = (fromX: number, toX: number, properties: object) =>
+    feature('Polygon', [square(fromX, 0, toX, 10_000)], properties);
+  put(folder, 'communes.geojson', geoJson([area(0, 2000, { nom: 'Fontanes' }), area(2000, 10_000, { nom: 'Auroux' })]));
+  const warningsWith = async (code: string) => {
+    put(folder, 'canton.geojson', geoJson([area(0, 10_000, { code })]));
+    return (await writeReport(inputs))[0]!.warnings.filter(({ kind }) => /boundary|town-hall/.test(kind));
+  };
+  expect(await warningsWith('48007')).toMatchObject([{ kind: 'no-town-hall', names: ['Fontanes'] }]);
+  expect((await warningsWith('0521'))[0]).toMatchObject({ kind: 'boundary-code', code: '0521' });
+});

@@ -1,0 +1,53 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, it } from 'vitest';
+import { cli, run } from '../support/process.ts';
+import { ROOT } from '../support/tools.ts';
+
+it('the exports offer the schemas and the pure functions, and load no driver', async () => {
+  const script = `import * as all from 'cantonnier';
+    import { parseTopic } from 'cantonnier/messages';
+    import { proportionPrecision } from 'cantonnier/protocol';
+    const topics = [all.topicOf('van-07', 'ack'), 'other/van-07/ack'].map(parseTopic);
+    console.log(JSON.stringify([topics, proportionPrecision(0.93, 612).toFixed(2), all.recordSchema.safeParse({}).success]));`;
+  const { stdout, stderr } = await run(process.execPath, ['--input-type=module', '-e', script], {
+    cwd: ROOT,
+    env: { NODE_DEBUG: 'esm' },
+  });
+  expect(JSON.parse(stdout)).toEqual([[{ unit: 'van-07', channel: 'ack' }, null], '2.03', false]);
+  expect(new Set(stderr.match(/(?<=node_modules\/)[\w-]+/g))).toEqual(new Set(['zod']));
+});
+
+it.each(['run', 'status', 'export', 'doctor', 'report', 'campaign', 'map', 'backend', 'fleet', 'demo'])(
+  '%s has help with an example, and exits 2 on a wrong flag',
+  async (command) => {
+    expect(await cli([command, '--help'])).toMatchObject({ code: 0, stdout: expect.stringContaining('Example') });
+    expect(await cli([command, '--no-such-flag'])).toMatchObject({
+      code: 2,
+      stdout: '',
+      stderr: expect.not.stringContaining('    at '),
+    });
+  },
+);
+
+it('every link in the manual leads to a file, and to a heading where it names one', () => {
+  const anchorsOf = (path: string) =>
+    [...readFileSync(path, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title!
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter((name) =>
+    name.endsWith('.md'),
+  );
+  const broken = pages.flatMap((page) =>
+    [...readFileSync(join(ROOT, page), 'utf8').matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].flatMap(
+      ([link, file, anchor]) => {
+        const target = file ? join(ROOT, dirname(page), file) : join(ROOT, page);
+        return existsSync(target) && (!anchor || anchorsOf(target).includes(anchor)) ? [] : `${page}: ${link}`;
+      },
+    ),
+  );
+  expect(broken).toEqual([]);
+});
