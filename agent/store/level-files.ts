@@ -9,7 +9,7 @@ const HEADER_BYTES = 7;
 const LENGTH_AT = 4;
 
 export const isLog = (name: string): boolean => name.endsWith('.log');
-export const holdsData = (name: string): boolean => /\.(ldb|sst|log)$/.test(name);
+export const isTable = (name: string): boolean => name.endsWith('.ldb');
 
 /** The header at the start of a block would split the entry that runs across it. */
 export function withoutBlockHeaders(log: Buffer): Buffer {
@@ -26,7 +26,8 @@ function endsInMidEntry(manifest: Buffer): boolean {
 
 /** Damage with which LevelDB would open all the same, and delete as strays the tables that it no longer knows of. */
 export async function hiddenDamage(folder: string, names: readonly string[]): Promise<string | null> {
-  if (!names.includes('CURRENT')) return names.some(holdsData) ? 'its CURRENT file was missing' : null;
+  if (!names.includes('CURRENT'))
+    return names.some((name) => isLog(name) || isTable(name)) ? 'its CURRENT file was missing' : null;
   const manifest = (await readFile(join(folder, 'CURRENT'), 'latin1')).trim();
   const isCut = names.includes(manifest) && endsInMidEntry(await readFile(join(folder, manifest)));
   return isCut ? 'its MANIFEST was cut short' : null;

@@ -1,4 +1,4 @@
-import { constants } from 'node:fs';
+import { constants, existsSync } from 'node:fs';
 import { mkdir, open, readdir, readFile, rm, type FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Level } from 'level';
@@ -6,7 +6,7 @@ import { InputError } from '../../config/input-error.ts';
 import { codeOf, messageOf } from '../../hal/errors.ts';
 import { filesIn, holdReserve, keepCopies, spaceOf, unlessMissing } from './files.ts';
 import { checkFormat, stateFormat } from './format.ts';
-import { hiddenDamage, holdsData, isLog, withoutBlockHeaders } from './level-files.ts';
+import { hiddenDamage, isLog, isTable, withoutBlockHeaders } from './level-files.ts';
 import type { Change, Medium, Space } from './medium.ts';
 
 // What `level` is on Node, which its types leave out because a browser has neither.
@@ -18,6 +18,8 @@ const repairDatabase = (path: string): Promise<void> =>
 const TUNING = { writeBufferSize: 256 * 1024, cacheSize: 128 * 1024, maxFileSize: 1024 * 1024, maxOpenFiles: 74 };
 // LevelDB maps each table that it reads into memory, and unmaps it only when it closes.
 const READS_BEFORE_UNMAPPING = 50_000;
+// A manifest that has lost its end has forgotten the newest tables.
+const NEWEST_TABLES = 16;
 
 export const LAYOUT = {
   database: 'records',
@@ -41,15 +43,16 @@ export class LevelMedium implements Medium {
     await mkdir(this.dataDir, { recursive: true });
     if (!hasFormat) await stateFormat(this.dataDir);
     const names = await filesIn(this.path('database'));
-    await this.keepOriginals(names);
+    const atRisk = [...names.filter(isLog), ...names.filter(isTable).sort().slice(-NEWEST_TABLES)];
+    await this.keepOriginals(atRisk);
     const damage = (await hiddenDamage(this.path('database'), names)) ?? (await this.openOrDiagnose());
     if (damage === null) {
-      await this.forgetUnchanged();
+      await this.forgetUnchanged(atRisk);
       return null;
     }
     const aside = await this.setAside();
     await this.repair();
-    await this.forgetUnchanged();
+    await this.forgetUnchanged(atRisk);
     return `${damage}; the damaged files are kept in ${aside}`;
   }
 
@@ -139,12 +142,12 @@ export class LevelMedium implements Medium {
   /** Opening deletes the logs that it has replayed and the tables that it takes for strays, even when it has misread them. */
   private async keepOriginals(names: string[]): Promise<void> {
     await rm(this.path('before'), { recursive: true, force: true });
-    await keepCopies(this.path('database'), this.path('before'), names.filter(holdsData));
+    await keepCopies(this.path('database'), this.path('before'), names);
   }
 
   /** A link to a table that is still in use would keep its space taken once it is pruned. */
-  private async forgetUnchanged(): Promise<void> {
-    const tables = (await filesIn(this.path('database'))).filter((name) => holdsData(name) && !isLog(name));
+  private async forgetUnchanged(kept: string[]): Promise<void> {
+    const tables = kept.filter((name) => isTable(name) && existsSync(join(this.path('database'), name)));
     await Promise.all(tables.map((name) => rm(join(this.path('before'), name), { force: true })));
   }
 

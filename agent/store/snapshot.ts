@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { filesIn, unlessMissing } from './files.ts';
 import { checkFormat } from './format.ts';
+import { isTable } from './level-files.ts';
 import { LAYOUT, LevelMedium } from './level-medium.ts';
 import { Store, type Damage } from './store.ts';
 
@@ -28,7 +29,7 @@ export async function withSnapshot<T>(
   try {
     await mkdir(join(copy, LAYOUT.database));
     for (const name of names) {
-      await (name.endsWith('.ldb') ? symlink : copyFile)(join(database, name), join(copy, LAYOUT.database, name));
+      await (isTable(name) ? symlink : copyFile)(join(database, name), join(copy, LAYOUT.database, name));
     }
     await unlessMissing(copyFile(join(dataDir, LAYOUT.witness), join(copy, LAYOUT.witness)));
     await store.open();

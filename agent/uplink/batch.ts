@@ -17,9 +17,8 @@ export function firstBatch(stored: readonly StoredRecord[]): Batch | null {
   const [first] = stored;
   if (!first) return null;
   const { stream, seq } = identityOf(first.json);
-  const end = stored.findIndex(
-    ({ index, json }, at) => index !== first.index + at || identityOf(json).stream !== stream,
-  );
+  const streamPrefix = first.json.slice(0, first.json.indexOf('"seq"'));
+  const end = stored.findIndex(({ index, json }, at) => index !== first.index + at || !json.startsWith(streamPrefix));
   const records = end < 0 ? stored : stored.slice(0, end);
   return { stream, offset: first.index - seq, range: [first.index, first.index + records.length - 1], records };
 }

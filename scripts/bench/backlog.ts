@@ -15,7 +15,7 @@ import { driveOneDay } from './simulated-drive.ts';
 const BACKLOG = 1_000_000;
 const DRAINED = 200_000;
 const STARTS = 7;
-const IN_FLIGHT = 100;
+const PUBLISHED = 50_000;
 const NETWORK_SURVEY_BYTES = 511;
 
 /** One day's records over and over, each time as a new stream. */
@@ -87,21 +87,21 @@ async function startRows(stage: Stage, day: readonly string[]): Promise<Row[]> {
   });
 }
 
-/** The plain way at its best: many messages in flight, no subscriber, and only the broker's acknowledgement. */
-async function oneAMessageRate(stage: Stage, record: (index: number) => string): Promise<number> {
+/** The plain way: no store, no subscriber, and only the broker's acknowledgement. */
+async function oneAMessageRate(stage: Stage, record: (index: number) => string, inFlight: number): Promise<number> {
   const client = await connectAsync(`mqtt://127.0.0.1:${await stage.mosquitto()}`);
-  const lines = members([1, DRAINED]).map((index) => withUnit('plain', record(index)));
+  const lines = members([1, PUBLISHED]).map((index) => withUnit('plain', record(index)));
   const startMs = performance.now();
   const publish = async (): Promise<void> => {
     for (let line = lines.pop(); line; line = lines.pop()) await client.publishAsync('plain/records', line, { qos: 1 });
   };
-  await Promise.all(Array.from({ length: IN_FLIGHT }, publish));
-  const rate = (DRAINED / (performance.now() - startMs)) * 1000;
+  await Promise.all(Array.from({ length: inFlight }, publish));
+  const rate = (PUBLISHED / (performance.now() - startMs)) * 1000;
   await client.endAsync();
   return rate;
 }
 
-async function drainRow(stage: Stage, brokerPort: number, day: readonly string[]): Promise<Row> {
+async function drainRows(stage: Stage, brokerPort: number, day: readonly string[]): Promise<Row[]> {
   const record = repeating(day);
   await fillStore(join(stage.folder, 'draining'), DRAINED, record);
   const agent = stage.agent(
@@ -113,14 +113,18 @@ async function drainRow(stage: Stage, brokerPort: number, day: readonly string[]
   const rate = (DRAINED / (performance.now() - startMs)) * 1000;
   const peakMib = residentMib(agent.child, 'VmHWM');
   await agent.stop();
-  const plainRate = await oneAMessageRate(stage, record);
-  return {
-    what: 'Draining a backlog to a committed ack',
-    measured: `${rate.toFixed(0)} records a second (${(rate / plainRate).toFixed(2)}x); the agent's memory peaks at ${peakMib.toFixed(0)} MiB`,
-    baseline: `${plainRate.toFixed(0)} a second, one a message with ${IN_FLIGHT} in flight`,
-    target: '3x or more',
-    met: rate >= 3 * plainRate,
-  };
+  const rows = [];
+  for (const inFlight of [1, 100]) {
+    const plainRate = await oneAMessageRate(stage, record, inFlight);
+    rows.push({
+      what: `Draining a backlog to a committed ack, against ${inFlight} in flight`,
+      measured: `${rate.toFixed(0)} records a second (${(rate / plainRate).toFixed(2)}x); memory peaks at ${peakMib.toFixed(0)} MiB`,
+      baseline: `${plainRate.toFixed(0)} a second, one a message`,
+      target: '3x or more',
+      met: rate >= 3 * plainRate,
+    });
+  }
+  return rows;
 }
 
 async function wireRow(stage: Stage, brokerPort: number): Promise<{ row: Row; day: string[] }> {
@@ -156,6 +160,6 @@ export function backlogBench(): Promise<Row[]> {
     const brokerPort = await stage.mosquitto();
     await stage.backend(brokerPort);
     const { row, day } = await wireRow(stage, brokerPort);
-    return [row, await drainRow(stage, brokerPort, day), ...(await startRows(stage, day))];
+    return [row, ...(await drainRows(stage, brokerPort, day)), ...(await startRows(stage, day))];
   });
 }
