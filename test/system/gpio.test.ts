@@ -5,9 +5,9 @@ import { lacksNamespaces, ROOT } from '../support/tools.ts';
 
 function lacksOnoff() {
   try {
-    return !createRequire(import.meta.url).resolve('onoff');
+    return !createRequire(import.meta.url)('onoff');
   } catch {
-    process.stderr.write('Skipping a test. The optional onoff package is not installed: it needs a compiler.\n');
+    process.stderr.write('Skipping a test. The optional onoff package is not built for this Node: it needs a compiler.\n');
     return true;
   }
 }
