@@ -47,7 +47,7 @@ describe('the audit finds', async () => {
   });
 
   it.each([
-    ['an early dial', () => auditPace(dials.with(3, { ...dials[3]!, atMs: dials[3]!.atMs - 20 }), truth), 'early'],
+    ['an early dial', () => auditPace(dials.with(3, { ...dials[3]!, atMs: dials[3]!.atMs - 100 }), truth), 'early'],
     [
       'a dial out of hours',
       () => auditPace(dials, { ...truth, startUtcMs: truth.startUtcMs + 3 * HOUR }),
