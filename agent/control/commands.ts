@@ -78,10 +78,13 @@ export class Commands {
 
   private async handle(message: unknown): Promise<void> {
     const id = withId.safeParse(message).data?.id;
-    if (id === undefined) return this.log.warn({}, 'ignored a command that has no valid id');
     const seen = this.journal.memory.commands.find(({ reply }) => reply.id === id);
-    if (seen) return this.reply(seen.reply);
+    if (id === undefined) this.log.warn({}, 'ignored a command that has no valid id');
+    else if (seen) this.reply(seen.reply);
+    else await this.carryOut(id, message);
+  }
 
+  private async carryOut(id: string, message: unknown): Promise<void> {
     const parsed = commandSchema.safeParse(message);
     const command = parsed.data ?? { id, name: 'malformed', expires: new Date(0).toISOString(), args: {} };
     try {

@@ -65,7 +65,8 @@ export class Measuring {
       // Someone has called the unit, or a call has outlived its release.
       if (!(await modem.line.isFree())) {
         await modem.line.hangUp();
-        return turns.released();
+        turns.released();
+        return;
       }
       before = await prepare(modem, kind, config.plmns);
       this.steering.see(before.network);
