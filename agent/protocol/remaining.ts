@@ -51,7 +51,12 @@ function samplesWanted({ accessibility, coverage }: Rates): number {
   return Math.max(MIN_SAMPLES, made, ...needs) - made;
 }
 
-function calibrationWanted(samples: readonly Sample[], curve: Curve, { coverage }: Rates, checks: Checks): CallsWanted[] {
+function calibrationWanted(
+  samples: readonly Sample[],
+  curve: Curve,
+  { coverage }: Rates,
+  checks: Checks,
+): CallsWanted[] {
   const imprecise = [coverage.canton, coverage.covered].some(({ precision }) => (precision ?? 0) >= PRECISION_LIMIT);
   if (checks.calibration.pass && !imprecise) return [];
 

@@ -16,8 +16,9 @@ const repairDatabase = (path: string): Promise<void> =>
 
 // Small buffers: the board has little memory, and a short log keeps opening quick.
 const TUNING = { writeBufferSize: 256 * 1024, cacheSize: 128 * 1024, maxFileSize: 1024 * 1024, maxOpenFiles: 74 };
-// LevelDB maps each table that it reads into memory, and unmaps it only when it closes.
+// LevelDB maps each table that it reads into memory, and unmaps it only when it closes. Its compactions read too.
 const READS_BEFORE_UNMAPPING = 50_000;
+const READS_A_WRITE = 10;
 // A manifest that has lost its end has forgotten the newest tables.
 const NEWEST_TABLES = 16;
 
@@ -64,11 +65,7 @@ export class LevelMedium implements Medium {
   }
 
   async get(keys: string[]): Promise<(string | undefined)[]> {
-    if (this.readsSinceOpen >= READS_BEFORE_UNMAPPING) {
-      await this.close();
-      await this.openDatabase();
-    }
-    this.readsSinceOpen += keys.length;
+    await this.countReads(keys.length);
     return this.database.getMany(keys);
   }
 
@@ -76,7 +73,8 @@ export class LevelMedium implements Medium {
     return this.database.iterator({ ...keys, reverse: true, limit: 20 }).all();
   }
 
-  write(changes: readonly Change[], sync: boolean): Promise<void> {
+  async write(changes: readonly Change[], sync: boolean): Promise<void> {
+    await this.countReads(READS_A_WRITE);
     const operations = changes.map(([key, value]) =>
       value === null ? ({ type: 'del', key } as const) : ({ type: 'put', key, value } as const),
     );
@@ -149,6 +147,12 @@ export class LevelMedium implements Medium {
   private async forgetUnchanged(kept: string[]): Promise<void> {
     const tables = kept.filter((name) => isTable(name) && existsSync(join(this.path('database'), name)));
     await Promise.all(tables.map((name) => rm(join(this.path('before'), name), { force: true })));
+  }
+
+  private async countReads(reads: number): Promise<void> {
+    if ((this.readsSinceOpen += reads) < READS_BEFORE_UNMAPPING) return;
+    await this.close();
+    await this.openDatabase();
   }
 
   private async openDatabase(): Promise<void> {

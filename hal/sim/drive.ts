@@ -25,7 +25,7 @@ function tour(random: Random, { roads, communes }: Landscape, forMs: number): Wa
   const visits = new Map<Point, number>();
   let here = random.pick(communes).townHall;
   const waypoints: Waypoint[] = [{ ...here, legMs: 0 }];
-  for (let totalMs = 0; totalMs < forMs; ) {
+  for (let totalMs = 0; totalMs < forMs;) {
     const from = here;
     const farEnd = ({ ends }: Road): Point => (ends[0] === from ? ends[1] : ends[0]);
     const wear = (road: Road): number => 2 * (driven.get(road) ?? 0) + (visits.get(farEnd(road)) ?? 0);
@@ -49,7 +49,10 @@ function chooseStops(waypoints: readonly Waypoint[], field: RadioField, stops: n
     .filter(({ levelDbm }) => levelDbm > ACCESS_MIN_DBM + 1.5)
     .sort((a, b) => a.levelDbm - b.levelDbm);
   // A little more often where it is weak, which is where calls drop.
-  const ranks = Array.from({ length: stops }, (_, stop) => (stop / Math.max(1, stops - 1)) ** 1.15 * 0.99 * byLevel.length);
+  const ranks = Array.from(
+    { length: stops },
+    (_, stop) => (stop / Math.max(1, stops - 1)) ** 1.15 * 0.99 * byLevel.length,
+  );
   return new Set(ranks.flatMap((rank) => byLevel[Math.floor(rank)]?.waypoint ?? []));
 }
 

@@ -58,7 +58,10 @@ const sim7600: Family = {
   cells: { ...plainCells, '+CPSI?': print.cpsi((dbm) => dbm * 10), '+CCINFO': print.ccinfo, '+CMGRMI=4': print.cmgrmi },
   progress: {
     switchedOnBy: '+CLCC',
-    lines: (stage, number) => [...words({ active: ['VOICE CALL: BEGIN'], ended: ['VOICE CALL: END'] })(stage), clccRow(stage, number)],
+    lines: (stage, number) => [
+      ...words({ active: ['VOICE CALL: BEGIN'], ended: ['VOICE CALL: END'] })(stage),
+      clccRow(stage, number),
+    ],
   },
   pinAttempts: ['+SPIC', (left) => `+SPIC: ${left},10,3,10`],
   ratLock: { name: '+CNMP', values: { 2: 'auto', 13: 'gsm', 14: 'umts', 38: 'lte' } },
@@ -99,7 +102,9 @@ export const FAMILIES = {
     cells: { ...plainCells, '+QENG="servingcell"': print.ec25Serving, '+QENG="neighbourcell"': print.ec25Neighbours },
     progress: {
       switchedOnBy: '^DSCI',
-      lines: (stage, number) => [`^DSCI: 1,0,${{ dialing: 2, alerting: 7, active: 3, ended: 6 }[stage]},0,${number},145,0`],
+      lines: (stage, number) => [
+        `^DSCI: 1,0,${{ dialing: 2, alerting: 7, active: 3, ended: 6 }[stage]},0,${number},145,0`,
+      ],
     },
     pinAttempts: ['+QPINC="SC"', (left) => `+QPINC: "SC",${left},10`],
     ratLock: { name: '+QCFG="nwscanmode"', values: { 0: 'auto', 1: 'gsm', 2: 'umts', 3: 'lte' } },
@@ -113,7 +118,10 @@ export const FAMILIES = {
     bootLines: [],
     settings: ['+UCALLSTAT', '+UCGED'],
     cells: { ...plainCells, '+UCGED?': print.ucged, '+CGED=5': print.cged },
-    progress: { switchedOnBy: '+UCALLSTAT', lines: (stage) => [`+UCALLSTAT: 1,${{ dialing: 2, alerting: 4, active: 7, ended: 6 }[stage]}`] },
+    progress: {
+      switchedOnBy: '+UCALLSTAT',
+      lines: (stage) => [`+UCALLSTAT: 1,${{ dialing: 2, alerting: 4, active: 7, ended: 6 }[stage]}`],
+    },
     pinAttempts: ['+UPINCNT', (left) => `+UPINCNT: ${left},3,10,10`],
     ratLock: { name: '+URAT', values: { '3,2,0': 'auto', 0: 'gsm', 2: 'umts', 3: 'lte' } },
     cause: (code, said) => `"CC release",${code},"${said}"`,
@@ -127,7 +135,12 @@ export const FAMILIES = {
     cells: { ...plainCells, '#MONI': print.telitMoni, '#RFSTS': print.telitRfsts },
     progress: {
       switchedOnBy: '#DIALMODE',
-      lines: words({ dialing: ['DIALING'], alerting: ['RINGING'], active: ['CONNECTED'], ended: ['DISCONNECTED', 'RELEASED'] }),
+      lines: words({
+        dialing: ['DIALING'],
+        alerting: ['RINGING'],
+        active: ['CONNECTED'],
+        ended: ['DISCONNECTED', 'RELEASED'],
+      }),
     },
     pinAttempts: ['#PCT', (left) => `#PCT: ${left}`],
     ratLock: WS46,
@@ -144,7 +157,8 @@ export const FAMILIES = {
     cells: { ...plainCells, '^SMONI': print.smoni, '^SMONC': print.smonc },
     progress: {
       switchedOnBy: '^SLCC',
-      lines: (stage, number) => (stage === 'ended' ? ['^SLCC:'] : [`^SLCC: 1,0,${CLCC_STATE[stage]},0,0,1,"${number}",145`, '^SLCC:']),
+      lines: (stage, number) =>
+        stage === 'ended' ? ['^SLCC:'] : [`^SLCC: 1,0,${CLCC_STATE[stage]},0,0,1,"${number}",145`, '^SLCC:'],
     },
     pinAttempts: ['^SPIC', (left) => `^SPIC: ${left}`],
     ratLock: { name: '^SXRAT', values: { 6: 'auto', 0: 'gsm', 2: 'umts', 3: 'lte' } },

@@ -89,7 +89,9 @@ export class Firmware {
       case '+CIREG?':
         return family.rats.includes('lte') ? ['+CIREG: 0,0'] : null;
       case '+CEER':
-        return [`+CEER: ${family.cause(baseband.lastCause ?? 0, CAUSE_WORDS[baseband.lastCause ?? 0] ?? 'No cause information available')}`];
+        return [
+          `+CEER: ${family.cause(baseband.lastCause ?? 0, CAUSE_WORDS[baseband.lastCause ?? 0] ?? 'No cause information available')}`,
+        ];
       case '+CLCC':
         return this.calls();
       default:
@@ -116,8 +118,11 @@ export class Firmware {
 
   private calls(): string[] {
     const { call } = this.baseband;
-    const bearer = this.family.listsBearer && this.baseband.registeredCell()?.rat === 'lte' ? ['+CLCC: 1,0,0,1,0,"",128'] : [];
-    return call ? [...bearer, `+CLCC: ${bearer.length + 1},0,${CLCC_STATE[call.stage]},0,0,"${call.dial.number}",145`] : bearer;
+    const bearer =
+      this.family.listsBearer && this.baseband.registeredCell()?.rat === 'lte' ? ['+CLCC: 1,0,0,1,0,"",128'] : [];
+    return call
+      ? [...bearer, `+CLCC: ${bearer.length + 1},0,${CLCC_STATE[call.stage]},0,0,"${call.dial.number}",145`]
+      : bearer;
   }
 
   private ratLock(command: string): string[] | null {
@@ -143,7 +148,10 @@ export class Firmware {
       this.radioOn = value === '1';
       if (value === '0') this.isUnlocked = false;
       this.restartRadio();
-    } else if (value !== undefined && (command === '+COPS=3,2' || [...STANDARD_SETTINGS, ...this.family.settings].includes(name))) {
+    } else if (
+      value !== undefined &&
+      (command === '+COPS=3,2' || [...STANDARD_SETTINGS, ...this.family.settings].includes(name))
+    ) {
       this.settings.set(name, value);
     } else if (command !== '' && command !== 'X4') {
       return null;

@@ -19,7 +19,7 @@ function parseTrace(trace: string): Exchange[] {
 }
 
 // The trace hides PINs and numbers, so those are not compared.
-const shape = (command: string): string => (/^(ATD|AT\+CPIN=)/.exec(command)?.[1] ?? command);
+const shape = (command: string): string => /^(ATD|AT\+CPIN=)/.exec(command)?.[1] ?? command;
 
 /**
  * Plays a saved trace back as a modem. Each command gets the lines that followed its next occurrence in the trace, at

@@ -7,7 +7,9 @@ function lacksOnoff() {
   try {
     return !createRequire(import.meta.url)('onoff');
   } catch {
-    process.stderr.write('Skipping a test. The optional onoff package is not built for this Node: it needs a compiler.\n');
+    process.stderr.write(
+      'Skipping a test. The optional onoff package is not built for this Node: it needs a compiler.\n',
+    );
     return true;
   }
 }

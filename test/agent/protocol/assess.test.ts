@@ -197,7 +197,9 @@ describe('what remains to be done', () => {
   test('asks a survey that has barely begun for a few hundred calls at most, in bands that a crew can aim at', () => {
     const samples = many(600, (n) => ({ levelDbm: -100 + (n % 35) }));
     const wanted = assess(samples, [...calls(-98, 8, 7), ...calls(-72, 8), ...calls(-70, 6)]).remaining.calibration;
-    expect(wanted.map(({ fromDbm, toDbm }) => [fromDbm, toDbm])).toEqual([-100, -95, -90, -85, -80, -75, -70].map((from) => [from, from + 4]));
+    expect(wanted.map(({ fromDbm, toDbm }) => [fromDbm, toDbm])).toEqual(
+      [-100, -95, -90, -85, -80, -75, -70].map((from) => [from, from + 4]),
+    );
     expect(wanted.reduce((total, band) => total + band.calls, 0)).toSatisfy((total) => total >= 150 && total <= 350);
   });
 

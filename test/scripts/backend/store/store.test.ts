@@ -219,7 +219,9 @@ describe('on SQLite', () => {
   test('a reader creates nothing, and nobody touches a file that is not ours', async () => {
     const folder = scratch();
     const [missing, text, foreign] = ['missing.db', 'records.jsonl', 'map.gpkg'].map((name) => join(folder, name));
-    await expect(storedLines(missing)).rejects.toThrow(new InputError(`${missing}: no such file or folder. Check the path.`));
+    await expect(storedLines(missing)).rejects.toThrow(
+      new InputError(`${missing}: no such file or folder. Check the path.`),
+    );
     expect(existsSync(missing)).toBe(false);
     await expect(open(join(missing, 'fleet.db'))).rejects.toThrow('does not exist. Create it.');
     await expect(open(folder)).rejects.toThrow('this is a folder');
