@@ -1,0 +1,55 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { loadToml } from '../config/toml.ts';
+import { unitFileSchema } from '../config/unit-schema.ts';
+import { POWER_KEY_PRESETS } from '../hal/gpio/power-key.ts';
+import { DIALECTS } from '../hal/modem/dialects/index.ts';
+import { loadSurvey } from '../scripts/report/survey.ts';
+import { backendRoutes, commandFlags, packageExports, resultsKeys } from './support/interface.ts';
+
+// A program written against a release must keep working. These fixtures were taken from the release, and are never
+// edited: a new release adds its own.
+
+const fixture = (name: string) => join(import.meta.dirname, 'fixtures/interface-0.1.0', name);
+const dialects = DIALECTS.map(({ name }) => name);
+
+it.each([
+  ['exports', packageExports],
+  ['flags', commandFlags],
+  ['routes', backendRoutes],
+  ['results', resultsKeys],
+])('none of the released %s is missing', async (name, offered) => {
+  const released = readFileSync(fixture(`${name}.txt`), 'utf8').trimEnd();
+  const today = new Set(await offered());
+  expect(released.split('\n').filter((line) => !today.has(line))).toEqual([]);
+});
+
+it("the unit's config takes every released key", () => {
+  const schema = unitFileSchema({ dialects: dialects, powerKeyPresets: Object.keys(POWER_KEY_PRESETS) });
+  expect(loadToml(fixture('unit.toml'), schema).store).toEqual({ keep_days: 90 });
+});
+
+it('the released dialects and power keys keep their names', () => {
+  expect(dialects).toEqual(
+    expect.arrayContaining([
+      'sim800',
+      'sim900',
+      'sim7600',
+      'a76xx',
+      'ublox',
+      'telit',
+      'cinterion',
+      'm95',
+      'ec25',
+      '3gpp',
+    ]),
+  );
+  expect(Object.keys(POWER_KEY_PRESETS)).toEqual(
+    expect.arrayContaining(['waveshare-sim7600', 'waveshare-sim868', 'sixfab-base']),
+  );
+});
+
+it('the survey file takes every released key', () => {
+  expect(loadSurvey(fixture('survey.toml')).threshold).toBe(98);
+});
