@@ -1,19 +1,10 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
-
-const folder = (names, message, more = {}) => ({ regex: `^(\\.\\./)+(${names})/`, message, ...more });
-const officePackages = {
-  regex: '^(libsql|pg|proj4|flatbush|shapefile|pdfkit|aedes|hono|@hono|prom-client|(read|write)-excel-file)(/|$)',
-  message: 'The unit loads no office dependency.',
-};
-const layer = (files, ...patterns) => ({
-  files,
-  rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns: [...patterns, officePackages] }] },
-});
+import { layers } from './eslint.layers.js';
 
 export default defineConfig(
-  { ignores: ['dist', 'demo-output'] },
+  { ignores: ['dist', 'demo-output', '.stryker-tmp', 'reports'] },
   js.configs.recommended,
   {
     files: ['**/*.ts'],
@@ -30,17 +21,11 @@ export default defineConfig(
       '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
     },
   },
-  layer(['hal/**/*.ts'], folder('agent|config|scripts', 'hal/ imports nothing of ours.')),
-  layer(
-    ['config/**/*.ts'],
-    folder('agent|scripts', 'config/ may import the types of hal/ only.'),
-    folder('hal', 'config/ may import the types of hal/ only.', { allowTypeImports: true }),
-  ),
-  layer(['agent/**/*.ts'], folder('scripts', 'agent/ may import hal/ and config/ only.')),
-  layer(['agent/protocol/**/*.ts'], folder('scripts', 'agent/ may import hal/ and config/ only.'), {
-    regex: '^node:',
-    message: 'The protocol is pure: no I/O.',
-  }),
+  {
+    files: ['{hal,config,agent,office,scripts}/**/*.ts'],
+    plugins: { layout: { rules: { layers } } },
+    rules: { 'layout/layers': 'error' },
+  },
   {
     files: ['test/**/*.ts'],
     extends: [tseslint.configs.disableTypeChecked],

@@ -1,6 +1,6 @@
-import { createSecureContext } from 'node:tls';
 import { InputError } from './input-error.ts';
-import { readKeyedFile, readSecret } from './secrets.ts';
+import { readSecret } from './secrets.ts';
+import { readTlsFiles, type TlsParts } from './tls.ts';
 import type { UnitFile } from './unit-schema.ts';
 
 /** How to reach the broker. The URL holds no secret, so it can be logged. */
@@ -15,26 +15,15 @@ export interface BrokerAccess {
 
 type Locate = (path: string | undefined) => string | undefined;
 
-function readTls(place: string, mqtt: NonNullable<UnitFile['mqtt']>, locate: Locate): Omit<BrokerAccess, 'url'> {
-  const [ca, cert, key] = (['ca_file', 'cert_file', 'key_file'] as const).map((name) => {
-    const path = locate(mqtt[name]);
-    if (path === undefined) return undefined;
-    if (!mqtt.url.startsWith('mqtts:')) throw new InputError(`${place}.${name}: needs TLS. Start url with mqtts://.`);
-    const pem = readKeyedFile(`${place}.${name}`, path);
-    if (!pem.includes('-----BEGIN '))
-      throw new InputError(`${place}.${name}: ${path} is not PEM. Convert it with openssl.`);
-    return pem;
-  });
-  if ((cert === undefined) !== (key === undefined)) {
-    throw new InputError(`${place}: cert_file and key_file go together. Add the other one.`);
+const TLS_KEYS = { ca: 'ca_file', cert: 'cert_file', key: 'key_file' } as const;
+
+function readTls(place: string, mqtt: NonNullable<UnitFile['mqtt']>, locate: Locate): TlsParts {
+  const given = Object.values(TLS_KEYS).find((name) => mqtt[name] !== undefined);
+  if (given && !mqtt.url.startsWith('mqtts:')) {
+    throw new InputError(`${place}.${given}: needs TLS. Start url with mqtts://.`);
   }
-  try {
-    if (cert !== undefined) createSecureContext({ cert, key });
-  } catch (error) {
-    const cause = (error as Error).message;
-    throw new InputError(`${place}.key_file: does not go with cert_file (${cause}). Give its key, with no passphrase.`);
-  }
-  return { ca, cert, key };
+  const paths = { ca: locate(mqtt.ca_file), cert: locate(mqtt.cert_file), key: locate(mqtt.key_file) };
+  return readTlsFiles(paths, TLS_KEYS, `${place}.`);
 }
 
 /** A user's name or password from a URL, where a lone % is taken as typed. */

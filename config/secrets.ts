@@ -27,3 +27,8 @@ export function readKeyedFile(place: string, path: string): string {
     throw new InputError(`${place}: ${(error as Error).message}`, { cause: error });
   }
 }
+
+/** A URL fit for a message or a log: no password, and no query, which may hold one. */
+export function withoutSecrets(url: string): string {
+  return url.replace(/^([^/]*\/\/[^:/]*):.*@/, '$1@').replace(/\?.*/, '');
+}

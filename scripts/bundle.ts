@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { PACKAGE_ROOT } from './package.ts';
+import { PACKAGE_ROOT } from '../config/package.ts';
 
 // The last step of the build. It replaces the compiled entry of `cantonnier run` with one file that holds only the
 // code that is used, which starts sooner and takes less of the board's memory than some 400 modules.

@@ -3,7 +3,7 @@ import { addBackendCommands } from './commands/backend.ts';
 import { addDemoCommand } from './commands/demo.ts';
 import { addReportCommands } from './commands/report.ts';
 import { addUnitCommands } from './commands/unit.ts';
-import { VERSION } from './package.ts';
+import { VERSION } from '../config/package.ts';
 
 const program = new Command('cantonnier')
   .description("Checks a French mobile operator's coverage map by the protocol of ARCEP decision 2007-0178.")

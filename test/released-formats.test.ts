@@ -9,7 +9,7 @@ import { LevelMedium } from '../agent/store/level-medium.ts';
 import { exportLines } from '../agent/store/retention.ts';
 import { Store } from '../agent/store/store.ts';
 import { realClock } from '../hal/clock.ts';
-import { startBackend } from '../scripts/backend/backend.ts';
+import { startBackend } from '../office/backend/backend.ts';
 import { cli, scratch } from './support/process.ts';
 
 // What a release has written must open in every later one. These fixtures are never edited: a new format adds its own.

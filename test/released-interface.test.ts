@@ -5,7 +5,7 @@ import { loadToml } from '../config/toml.ts';
 import { unitFileSchema } from '../config/unit-schema.ts';
 import { POWER_KEY_PRESETS } from '../hal/gpio/power-key.ts';
 import { DIALECTS } from '../hal/modem/dialects/index.ts';
-import { loadSurvey } from '../scripts/report/survey.ts';
+import { loadSurvey } from '../office/survey/survey.ts';
 import { backendRoutes, commandFlags, packageExports, resultsKeys } from './support/interface.ts';
 
 // A program written against a release must keep working. These fixtures were taken from the release, and are never

@@ -14,7 +14,7 @@ import { positionOf } from '../../hal/sim/landscape.ts';
 import { SimulatedModem } from '../../hal/sim/modem.ts';
 import { Random } from '../../hal/sim/random.ts';
 import { eachSecond, nmea } from '../../hal/sim/receiver.ts';
-import { storedRecordLines } from '../backend/stored-records.ts';
+import { storedRecordLines } from '../../office/database/stored-records.ts';
 import { freePort, listening, mean, residentMib, Stage, type Row } from './harness.ts';
 import { plugIntoPty } from './pty.ts';
 

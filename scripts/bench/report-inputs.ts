@@ -2,10 +2,10 @@
 import { execFileSync } from 'node:child_process';
 import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Point } from '../../agent/protocol/attempt.ts';
-import { toLonLat } from '../geo/crs.ts';
-import { reverse, vertices, type Path, type Shape } from '../geo/shapes.ts';
-import { zippedShapefile } from '../geo/write-shapefile.ts';
+import type { Point } from '../../office/point.ts';
+import { toLonLat } from '../../office/geo/crs.ts';
+import { reverse, vertices, type Path, type Shape } from '../../office/geo/shapes.ts';
+import { zippedShapefile } from '../../office/geo/write-shapefile.ts';
 
 /** Between the centres of two cantons. Each is about 450 km². */
 const CANTON_PITCH_M = 28_000;

@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import type { CantonResults } from '../report/results.ts';
+import type { CantonResults } from '../../office/report/results.ts';
 import { CLI, median, type Row } from './harness.ts';
 import { writeSurvey } from './report-inputs.ts';
 

@@ -1,8 +1,8 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { FRENCH_TIMEZONE } from '../../agent/protocol/hours.ts';
-import { DEFAULT_BROKER_PORT, DEFAULT_LISTEN } from '../backend/defaults.ts';
-import type { BackendFlags } from '../backend/serve.ts';
-import type { Fleet, FleetFlags, ListFlags, SendFlags } from '../fleet/fleet.ts';
+import { DEFAULT_BROKER_PORT, DEFAULT_LISTEN } from '../../config/backend-defaults.ts';
+import type { BackendFlags } from '../office/serve.ts';
+import type { Fleet, FleetFlags, ListFlags, SendFlags } from '../../office/fleet/fleet.ts';
 
 const BACKEND_HELP = `
 Secrets can also come from CANTONNIER_BROKER_PASSWORD, CANTONNIER_TOKEN and PGPASSWORD.
@@ -69,7 +69,7 @@ function addBackend(program: Command): void {
     .addOption(setting('--tiles-credit <text>', 'the credit that its licence asks for'))
     .addOption(setting('--timezone <name>', "the one of the units' hours").default(FRENCH_TIMEZONE))
     .addHelpText('after', BACKEND_HELP)
-    .action(async (flags: BackendFlags) => (await import('../backend/serve.ts')).serve(flags));
+    .action(async (flags: BackendFlags) => (await import('../office/serve.ts')).serve(flags));
 }
 
 function addFleet(program: Command): void {
@@ -82,7 +82,8 @@ function addFleet(program: Command): void {
     .option('--json', 'print JSON, as the API gives it')
     .configureHelp({ showGlobalOptions: true })
     .addHelpText('after', FLEET_HELP);
-  const fleet = async (): Promise<Fleet> => new (await import('../fleet/fleet.ts')).Fleet(parent.opts<FleetFlags>());
+  const fleet = async (): Promise<Fleet> =>
+    new (await import('../../office/fleet/fleet.ts')).Fleet(parent.opts<FleetFlags>());
   const listing = (usage: string, description: string): Command =>
     parent
       .command(usage)

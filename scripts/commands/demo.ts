@@ -1,6 +1,6 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { InputError } from '../../config/input-error.ts';
-import { DEFAULT_LISTEN } from '../backend/defaults.ts';
+import { DEFAULT_LISTEN } from '../../config/backend-defaults.ts';
 
 interface DemoFlags {
   readonly out: string;

@@ -1,8 +1,8 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { InputError } from '../../config/input-error.ts';
-import type { CampaignFiles, CampaignOptions } from '../campaign/campaign.ts';
-import type { MapOptions } from '../map/map.ts';
-import type { ReportOptions } from '../report/report.ts';
+import type { CampaignFiles, CampaignOptions } from '../../office/campaign/campaign.ts';
+import type { MapOptions } from '../../office/map/map.ts';
+import type { ReportOptions } from '../../office/report/report.ts';
 
 const log = (line: string): void => void process.stderr.write(`${line}\n`);
 
@@ -51,8 +51,8 @@ function addReport(program: Command): void {
       if (!options.records && options.db === undefined) {
         throw new InputError('say where the records are, with --records FILE... or --db DB.');
       }
-      const { writeReport } = await import('../report/report.ts');
-      const { summarise } = await import('../report/summary.ts');
+      const { writeReport } = await import('../../office/report/report.ts');
+      const { summarise } = await import('../../office/report/summary.ts');
       process.stdout.write(summarise(await writeReport({ ...options, log })));
       log(`Written to ${options.out}. Each canton's folder has a rapport.html to read first.`);
     });
@@ -86,8 +86,8 @@ function addCampaign(program: Command): void {
       const { out, submission, allowIncomplete } = options;
       if (submission && out === undefined) throw new InputError('say where to write the submission, with --out.');
       if (allowIncomplete && !submission) throw new InputError('--allow-incomplete goes with --submission.');
-      const { reviewCampaign, writeCampaign } = await import('../campaign/campaign.ts');
-      const { overviewText } = await import('../campaign/overview.ts');
+      const { reviewCampaign, writeCampaign } = await import('../../office/campaign/campaign.ts');
+      const { overviewText } = await import('../../office/campaign/overview.ts');
       const overview = await reviewCampaign(options, log);
       process.stdout.write(overviewText(overview));
       if (out !== undefined) log(`Written: ${(await writeCampaign(overview, { ...options, out }, log)).join(', ')}`);
@@ -127,7 +127,7 @@ function addMap(program: Command): void {
     )
     .action(async (options: MapOptions) => {
       if (options.operator.trim() === '') throw new InputError('--operator is empty. Name whose coverage it is.');
-      const { writeMap } = await import('../map/map.ts');
+      const { writeMap } = await import('../../office/map/map.ts');
       const { pdf, esri, sheets } = await writeMap(options, log);
       process.stdout.write(
         `${pdf}: the index and ${sheets.join(', ')}, at 1:${options.scale} on ${options.paper}\n${esri}: the ESRI copy\n`,

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { InputError } from '../../config/input-error.ts';
-import type { DoctorFlags } from '../doctor/doctor.ts';
+import type { DoctorFlags } from '../../agent/doctor/doctor.ts';
 
 const CONFIG = ['--config <file>', "the unit's configuration (TOML)"] as const;
 
@@ -43,7 +43,7 @@ export function addUnitCommands(program: Command): void {
     .addHelpText('after', example('cantonnier export --config /etc/cantonnier/unit.toml > van-07.jsonl'))
     .action(async ({ config, db }: { config?: string; db?: string }) => {
       if (config !== undefined) await (await import('../unit/export.ts')).exportUnit(config);
-      else if (db !== undefined) await (await import('../backend/export.ts')).exportDatabase(db);
+      else if (db !== undefined) await (await import('../office/export.ts')).exportDatabase(db);
       else throw new InputError('say whose records, with --config FILE or --db DB.');
     });
 
@@ -59,7 +59,7 @@ export function addUnitCommands(program: Command): void {
     .option('--trace <file>', 'save the AT exchange, with identifiers masked')
     .addHelpText('after', example('sudo cantonnier doctor --config /etc/cantonnier/unit.toml --call'))
     .action(async (flags: DoctorFlags) => {
-      const { doctor } = await import('../doctor/doctor.ts');
+      const { doctor } = await import('../unit/doctor.ts');
       if (!(await doctor(flags))) process.exitCode = 1;
     });
 }

@@ -6,7 +6,7 @@ import { keepingLog } from '../../agent/log.ts';
 import type { Unit } from '../../agent/unit.ts';
 import { VirtualClock } from '../../hal/sim/virtual-clock.ts';
 import { World } from '../../hal/sim/world.ts';
-import { startBackend } from '../backend/backend.ts';
+import { startBackend } from '../../office/backend/backend.ts';
 import { print, stopSignal } from '../output.ts';
 import { writeSurvey } from './canton.ts';
 import { equipVan, shiftsOf, STOP_MS } from './crew.ts';

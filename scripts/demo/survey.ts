@@ -2,18 +2,17 @@ import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync }
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { localMs } from '../../agent/protocol/hours.ts';
-import type { Rate } from '../../agent/protocol/rates.ts';
 import type { Unit } from '../../agent/unit.ts';
 import { fileError, InputError } from '../../config/input-error.ts';
 import type { Drive } from '../../hal/sim/drive.ts';
 import type { Point } from '../../hal/sim/landscape.ts';
 import { VirtualClock } from '../../hal/sim/virtual-clock.ts';
 import { World } from '../../hal/sim/world.ts';
-import { startBackend } from '../backend/backend.ts';
+import { startBackend } from '../../office/backend/backend.ts';
 import { print } from '../output.ts';
-import { writeReport } from '../report/report.ts';
-import type { CantonResults } from '../report/results.ts';
-import { aligned } from '../report/summary.ts';
+import { writeReport } from '../../office/report/report.ts';
+import type { CantonResults } from '../../office/report/results.ts';
+import { aligned, rateText } from '../../office/report/summary.ts';
 import { CANTON, CLAIMED_DBM, writeSurvey } from './canton.ts';
 import { equipVan, shiftsOf, STOP_MS } from './crew.ts';
 
@@ -85,15 +84,13 @@ function comparison(world: World, drive: Drive, results: CantonResults): string[
     ['covered', 'covered zone', world.truth(drive, isClaimed)],
     ['uncovered', 'the rest', world.truth(drive, (point) => !isClaimed(point))],
   ] as const;
-  const measured = ({ rate, precision }: Rate): string =>
-    rate === null ? '-' : `${rate.toFixed(1)} % ± ${precision?.toFixed(1) ?? ''}`;
   return aligned([
     ['', 'samples', 'accessibility', 'true', 'coverage', 'true'],
     ...zones.map(([zone, label, truth]) => [
       label,
       String(results.accessibility[zone].n),
       ...(['accessibility', 'coverage'] as const).flatMap((rate) => [
-        measured(results[rate][zone]),
+        rateText(results[rate][zone]),
         `${truth[rate].toFixed(1)} %`,
       ]),
     ]),

@@ -6,7 +6,7 @@ import { every } from '../../hal/clock.ts';
 import type { SimulatedModem } from '../../hal/sim/modem.ts';
 import { simulatedGpsd, type Vehicle } from '../../hal/sim/receiver.ts';
 import type { VirtualClock } from '../../hal/sim/virtual-clock.ts';
-import { VERSION } from '../package.ts';
+import { VERSION } from '../../config/package.ts';
 
 export const ORANGE: ModemConfig = {
   name: 'orange',

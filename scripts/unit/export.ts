@@ -7,7 +7,7 @@ import { withSnapshot } from '../../agent/store/snapshot.ts';
 import type { Store } from '../../agent/store/store.ts';
 import { InputError } from '../../config/input-error.ts';
 import { print, warn } from '../output.ts';
-import { readLocation, runningAgent } from './config.ts';
+import { readLocation, runningAgent } from '../../agent/config.ts';
 
 /** What an export does not hold, if anything. */
 export function lossNote({ lost, pruned }: Ledger): string {

@@ -5,7 +5,7 @@ import { backlogOf } from '../../agent/store/ledger.ts';
 import { withSnapshot } from '../../agent/store/snapshot.ts';
 import { messageOf } from '../../hal/errors.ts';
 import { print, warn } from '../output.ts';
-import { readConfig, readLocation, runningAgent } from './config.ts';
+import { readConfig, readLocation, runningAgent } from '../../agent/config.ts';
 
 export async function fetchStatus(agent: Socket): Promise<Status> {
   let json = '';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { InputError } from '../../config/input-error.ts';
 import { parsePhoneNumber } from '../../config/phone-number.ts';
-import { readConfig } from '../../scripts/unit/config.ts';
+import { readConfig } from '../../agent/config.ts';
 import { scratch } from '../support/process.ts';
 import { ROOT } from '../support/tools.ts';
 

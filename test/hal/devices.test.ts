@@ -8,7 +8,7 @@ import { readPinBase } from '../../hal/gpio/sysfs.ts';
 import { explainOpenError } from '../../hal/modem/port-holders.ts';
 import { serialLink } from '../../hal/modem/serial.ts';
 import { PortFinder } from '../../hal/modem/usb.ts';
-import { checkPorts } from '../../scripts/doctor/ports.ts';
+import { checkPorts } from '../../agent/doctor/ports.ts';
 import { ptyModem } from '../support/devices.ts';
 import { scratch } from '../support/process.ts';
 

@@ -1,7 +1,7 @@
-import { assessCanton, type CantonSurvey } from '../../agent/protocol/assess.ts';
-import { toAttempt } from '../../agent/protocol/attempt-set.ts';
-import type { Attempt } from '../../agent/protocol/attempt.ts';
-import { calibrationCurve } from '../../agent/protocol/curve.ts';
+import { assessCanton, type CantonSurvey } from '../../office/results/assess.ts';
+import { toAttempt } from '../../office/results/attempt-set.ts';
+import type { Attempt } from '../../office/results/attempt.ts';
+import { calibrationCurve } from '../../office/results/curve.ts';
 import { record } from './survey-world.ts';
 
 export const EIGHT_O_CLOCK_MS = Date.parse('2027-06-15T06:00:00Z');

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { startBackend } from '../../scripts/backend/backend.ts';
-import { storedRecordLines } from '../../scripts/backend/stored-records.ts';
+import { startBackend } from '../../office/backend/backend.ts';
+import { storedRecordLines } from '../../office/database/stored-records.ts';
 import { scratch, startCli, until } from './process.ts';
 import { TEN } from './unit-messages.ts';
 

@@ -7,7 +7,7 @@ import { FAMILIES } from '../../dist/hal/sim/families.js';
 import { SimulatedModem } from '../../dist/hal/sim/modem.js';
 import { VirtualClock } from '../../dist/hal/sim/virtual-clock.js';
 import { simulatedParts } from '../../dist/scripts/demo/van.js';
-import { readConfig } from '../../dist/scripts/unit/config.js';
+import { readConfig } from '../../dist/agent/config.js';
 
 const config = readConfig(process.argv[2]);
 const clock = new VirtualClock(Date.parse('2027-06-15T06:00:00Z'));

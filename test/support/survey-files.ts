@@ -1,10 +1,10 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
-import { toLonLat } from '../../scripts/geo/crs.ts';
-import { Layers } from '../../scripts/geo/layer.ts';
-import { placesWithin } from '../../scripts/geo/places.ts';
-import { grow } from '../../scripts/geo/shapes.ts';
-import { Zone } from '../../scripts/geo/zone.ts';
+import { toLonLat } from '../../office/geo/crs.ts';
+import { Layers } from '../../office/geo/layer.ts';
+import { placesWithin } from '../../office/geo/places.ts';
+import { grow } from '../../office/geo/shapes.ts';
+import { Zone } from '../../office/geo/zone.ts';
 import { boxRing, drive, mapRings, record, recordsOf, roadThrough, seeded } from './survey-world.ts';
 import { publicData } from './tools.ts';
 

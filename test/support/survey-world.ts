@@ -1,7 +1,8 @@
 // A statistical world whose true rates are known: a field of levels, and chances of ringing and holding at each level.
-import type { Point } from '../../agent/protocol/attempt.ts';
+import type { Point } from '../../office/point.ts';
 import type { CallRecord } from '../../agent/protocol/record.ts';
-import { toLonLat } from '../../scripts/geo/crs.ts';
+import { toLonLat } from '../../office/geo/crs.ts';
+import { access } from './unit-messages.ts';
 
 export function seeded(seed: number) {
   let state = Math.imul(seed + 1, 0x9e3779b1);
@@ -61,28 +62,7 @@ export function roadThrough(places: readonly Point[]) {
 
 /** A record with only the fields that every reader needs. */
 export function record(fields: Record<string, unknown> = {}) {
-  return {
-    v: 1,
-    unit: 'van-07',
-    stream: '9f3c2a71d0b4e865',
-    seq: 1,
-    kind: 'access',
-    time: '2027-06-15T07:12:45.120Z',
-    operator: 'orange',
-    imei: '356938035643809',
-    lat: 44.727031,
-    lon: 3.855214,
-    speedKmh: 52,
-    odometerM: 48210,
-    outcome: 'success',
-    reason: 'ringback',
-    setupMs: 4210,
-    rat: 'gsm',
-    plmn: '20801',
-    levelDbm: -83,
-    accessMinDbm: -102,
-    ...fields,
-  } as CallRecord;
+  return access(1, { time: '2027-06-15T07:12:45.120Z', odometerM: 48210, ...fields }) as CallRecord;
 }
 
 export interface Drive {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { startBackend } from '../../scripts/backend/backend.ts';
+import { startBackend } from '../../office/backend/backend.ts';
 import { drivingGpsd, installedUnit, ptyModem } from '../support/devices.ts';
 import { cli, scratch } from '../support/process.ts';
 import { lacks } from '../support/tools.ts';

@@ -18,6 +18,12 @@ it('the exports offer the schemas and the pure functions, and load no driver', a
   expect(new Set(stderr.match(/(?<=node_modules\/)[\w-]+/g))).toEqual(new Set(['zod']));
 });
 
+it.each(['run', 'status', 'export', 'doctor'])("%s loads none of the office's code or packages", async (command) => {
+  const { stderr } = await cli([command, '--config', 'none.toml'], { env: { NODE_DEBUG: 'esm' } });
+  expect(stderr).toMatch(/dist\/scripts\/unit\/[^]*none\.toml: no such file/);
+  expect(stderr).not.toMatch(/dist\/office\/|node_modules\/(libsql|pg|proj4|hono|aedes|pdfkit)\//);
+});
+
 it.each(['run', 'status', 'export', 'doctor', 'report', 'campaign', 'map', 'backend', 'fleet', 'demo'])(
   '%s has help with an example, and exits 2 on a wrong flag',
   async (command) => {

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { startBackend } from '../../scripts/backend/backend.ts';
+import { startBackend } from '../../office/backend/backend.ts';
 import { TcpProxy } from '../../scripts/bench/proxy.ts';
 import { makeAuthority } from '../support/certificates.ts';
 import { installedUnit, parseLines } from '../support/devices.ts';

@@ -1,0 +1,64 @@
+import { randomBytes } from 'node:crypto';
+import { ackSchema } from '../messages/delivery.ts';
+import { storedJson } from '../store/stamp.ts';
+import { encodeRecords } from '../uplink/batch.ts';
+import { mqttTransport } from '../uplink/mqtt-transport.ts';
+import { parseJson } from '../uplink/outbox.ts';
+import type { Connection } from '../uplink/transport.ts';
+import type { UnitConfig } from '../../config/unit.ts';
+import { Nap, realClock, withDeadline } from '../../hal/clock.ts';
+import { messageOf } from '../../hal/errors.ts';
+import { failure, ok, warning, type Findings } from './finding.ts';
+
+const PUBLISH_WAIT_MS = 15_000;
+const ACK_WAIT_MS = 5_000;
+
+/** Sends one event record of its own. Only its ack proves the whole way: a broker can drop what it seems to accept. */
+export async function* checkBroker({ id, uplink, settings }: UnitConfig): Findings {
+  if (!uplink) return yield ok('broker', 'none is configured, so the unit only logs');
+  const stream = randomBytes(8).toString('hex');
+  const ack = { nap: new Nap(realClock), hasCome: false };
+  let connection: Connection | undefined;
+  try {
+    connection = await mqttTransport(
+      id,
+      uplink,
+      true,
+    )({
+      message(channel, payload) {
+        if (channel !== 'ack' || ackSchema.safeParse(parseJson(payload)).data?.stream !== stream) return;
+        ack.hasCome = true;
+        ack.nap.wake();
+      },
+      closed: () => ack.nap.wake(),
+    });
+    const { url, cert } = uplink.broker;
+    if (url.startsWith('mqtts:'))
+      yield ok('broker', `connected to ${url} over TLS${cert ? ', with a client certificate' : ''}`);
+    else yield warning('broker', `connected to ${url} without TLS, so positions travel in the clear. Use mqtts://`);
+    for (const channel of connection.refusedSubscriptions) {
+      yield failure('broker', `it will not let this unit read its ${channel} topic. Check its ACL`);
+    }
+
+    const event = { kind: 'event', time: new Date().toISOString(), timeSource: 'system', event: 'doctor' };
+    const payload = encodeRecords(id, [{ json: storedJson(stream, 1, event) }], settings.compress);
+    await withDeadline(
+      realClock,
+      PUBLISH_WAIT_MS,
+      'the broker to take a record',
+      connection.publish('records', payload),
+    );
+    if (uplink.confirm === 'backend') await ack.nap.wait(ACK_WAIT_MS);
+    if (ack.hasCome) yield ok('broker', 'a test record was stored and acknowledged by the backend');
+    else if (uplink.confirm === 'broker') yield ok('broker', 'it took a test record');
+    else
+      yield warning(
+        'broker',
+        'it took a test record, but no ack came. Start the backend, and check the ACL for records and ack',
+      );
+  } catch (error) {
+    yield failure('broker', messageOf(error));
+  } finally {
+    await connection?.close(true);
+  }
+}

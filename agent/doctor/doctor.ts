@@ -1,0 +1,75 @@
+import { randomBytes } from 'node:crypto';
+import { openSync, writeFileSync } from 'node:fs';
+import { Journal } from '../journal.ts';
+import { LevelMedium } from '../store/level-medium.ts';
+import { Store } from '../store/store.ts';
+import { fileError } from '../../config/input-error.ts';
+import type { UnitConfig } from '../../config/unit.ts';
+import { realClock as clock } from '../../hal/clock.ts';
+import { gpsdLink } from '../../hal/gps/gpsd.ts';
+import { serialLink } from '../../hal/modem/serial.ts';
+import { Trace } from '../../hal/modem/trace.ts';
+import { runningAgent } from '../config.ts';
+import { checkBroker } from './broker.ts';
+import { failure, ok, warning, type Finding, type Findings } from './finding.ts';
+import { checkGps } from './gps.ts';
+import { checkModem } from './modem.ts';
+import { checkPorts } from './ports.ts';
+import { actAsOwner, checkStore } from './store.ts';
+
+export interface DoctorFlags {
+  readonly config: string;
+  readonly call?: boolean;
+  readonly trace?: string;
+}
+
+const MAX_TRACE_LINES = 20_000;
+
+function openTrace(path: string): number {
+  try {
+    return openSync(path, 'w');
+  } catch (error) {
+    throw fileError(path, error);
+  }
+}
+
+async function* checkStoreAndModems(config: UnitConfig, placesCalls: boolean, traceFile: number | null): Findings {
+  const medium = new LevelMedium(config.dataDir);
+  const damage: Finding[] = [];
+  const store = new Store(medium, (found) => {
+    damage.push(warning('store', found.message));
+    // The agent will find the store sound, so the office hears of this from here or not at all.
+    void journal.event('store', found);
+  });
+  const journal = new Journal(randomBytes(8).toString('hex'), store, clock, () => null);
+  try {
+    yield* checkStore(config.dataDir, medium, store, journal);
+    yield* damage;
+    for (const modem of config.modems) {
+      const trace = new Trace(() => clock.monotonicMs(), MAX_TRACE_LINES);
+      const openLink = serialLink(modem.port, modem.baudRate);
+      yield* checkModem({ clock, config: modem, openLink, journal, placesCalls, trace: trace.add });
+      if (traceFile !== null) writeFileSync(traceFile, [`# modem ${modem.name}`, ...trace.lines(), ''].join('\n'));
+    }
+  } finally {
+    await store.close();
+  }
+}
+
+export async function* checkAll(config: UnitConfig, flags: DoctorFlags): Findings {
+  const traceFile = flags.trace === undefined ? null : openTrace(flags.trace);
+  yield ok('config', `${flags.config} is valid`);
+  yield* config.warnings.map((text) => warning('config', text));
+  yield* checkPorts();
+  yield* actAsOwner(config.dataDir);
+  const agent = await runningAgent(config.dataDir);
+  agent?.destroy();
+  if (agent)
+    yield failure(
+      'agent',
+      'it is running, and holds the modems and the store. Run "sudo systemctl stop cantonnier" first',
+    );
+  else yield* checkStoreAndModems(config, flags.call ?? false, traceFile);
+  yield* checkGps(clock, gpsdLink(config.gps.host, config.gps.port));
+  yield* checkBroker(config);
+}

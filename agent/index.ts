@@ -1,3 +1,0 @@
-// What the package offers to those who write their own backend. It loads no driver and does no I/O.
-export * from './messages/index.ts';
-export * from './protocol/index.ts';

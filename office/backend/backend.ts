@@ -1,0 +1,172 @@
+import { pino, type Logger } from 'pino';
+import { FRENCH_TIMEZONE } from '../../agent/protocol/hours.ts';
+import { VERSION } from '../../config/package.ts';
+import type { FleetView, Health } from './api.ts';
+import { clientOptions } from './broker/access.ts';
+import { BrokerLink, type LinkParts } from './broker/link.ts';
+import { DEFAULT_BROKER_PORT } from '../../config/backend-defaults.ts';
+import { withoutSecrets } from '../../config/secrets.ts';
+import { Dispatcher } from './dispatch.ts';
+import type { ServerParts } from './http/server.ts';
+import { Ingest } from './ingest/ingest.ts';
+import { Metrics } from './metrics.ts';
+import { checkedTimezone, pageSettings, type BackendOptions } from './options.ts';
+import { SurveyFollower } from './progress/follower.ts';
+import { databaseId, openDatabase } from '../database/database.ts';
+import type { Database } from '../database/sql.ts';
+import { endsWithin, iso } from './time.ts';
+import { Views } from './views.ts';
+
+export interface Backend {
+  /** Without its password. */
+  readonly brokerUrl: string;
+  readonly pageUrl: string | null;
+  stop(): Promise<void>;
+}
+
+const FLUSH_DEADLINE_MS = 5_000;
+
+/** The way from the broker to the database, and the ways back for acks and commands. */
+interface Pipeline {
+  readonly database: Database;
+  readonly link: BrokerLink;
+  readonly ingest: Ingest;
+  readonly dispatcher: Dispatcher;
+  readonly metrics: Metrics;
+  readonly log: Logger;
+  readonly now: () => number;
+}
+
+async function wire(
+  database: Database,
+  options: LinkParts['options'],
+  log: Logger,
+  now: () => number,
+): Promise<Pipeline> {
+  const metrics = new Metrics();
+  const link: BrokerLink = new BrokerLink({
+    options,
+    log,
+    databaseId: await databaseId(database),
+    shared: database.engine === 'postgres',
+    onMessage: ({ topic, payload, retain }, ready) =>
+      ingest.accept({ topic, payload: payload as Buffer, retained: retain, receivedMs: now() }, ready),
+  });
+  const ingest = new Ingest({
+    database,
+    log,
+    now,
+    acknowledge: (unit, ack) => link.publish(unit, 'ack', ack),
+    onCommit: (...commit) => metrics.countCommit(...commit),
+  });
+  const dispatcher = new Dispatcher({
+    database,
+    log,
+    now,
+    // The broker then drops a command that has expired, which a unit with a wrong clock could not tell.
+    publish: (unit, command) => link.publish(unit, 'command', command, (Date.parse(command.expires) - now()) / 1000),
+  });
+  return { database, link, ingest, dispatcher, metrics, log, now };
+}
+
+function serverParts(
+  pipeline: Pipeline,
+  about: Omit<FleetView, 'time' | 'faults' | 'units'>,
+  survey: SurveyFollower | null,
+): ServerParts {
+  const { database, link, ingest, dispatcher, metrics, log, now } = pipeline;
+  const views = new Views(database, now, about.timezone);
+  const health = async (): Promise<Health> => {
+    const answers = await databaseId(database).then(Boolean, () => false);
+    const parts = { broker: link.fault === null, database: answers && ingest.fault === null };
+    return { ok: parts.broker && parts.database, ...parts };
+  };
+  const faults = (): string[] =>
+    [
+      link.fault && `The backend cannot hear the broker (${link.fault}), so what is shown of the units may be old.`,
+      ingest.fault && `The backend cannot write to its database (${ingest.fault}). The units keep their records.`,
+    ].flatMap((fault) => fault ?? []);
+  return {
+    database,
+    views,
+    log,
+    now,
+    health,
+    survey,
+    onOrder: () => dispatcher.wake(),
+    fleet: async () => ({ time: iso(now()), ...about, faults: faults(), units: await views.units() }),
+    async metrics() {
+      const { broker: brokerUp, database: databaseUp } = await health();
+      const units = await views.units().catch(() => []);
+      const text = await metrics.render({ brokerUp, databaseUp, queued: ingest.queued, units });
+      return { text, contentType: metrics.contentType };
+    },
+  };
+}
+
+/** Starts each part, and leaves in `undo` the way to stop it. */
+async function startParts(options: BackendOptions, undo: (() => Promise<unknown>)[]): Promise<Omit<Backend, 'stop'>> {
+  const { log = pino({ enabled: false }), now: clock = Date.now } = options;
+  // Times are stored as whole milliseconds.
+  const now = (): number => Math.floor(clock());
+  const page = pageSettings(options);
+  const timezone = checkedTimezone(options.timezone ?? FRENCH_TIMEZONE);
+
+  let broker = options.broker;
+  if (!broker) {
+    const { startEmbeddedBroker } = await import('./broker/embedded.ts');
+    const embedded = await startEmbeddedBroker(options.brokerPort ?? DEFAULT_BROKER_PORT);
+    undo.push(() => embedded.stop());
+    broker = { url: embedded.url };
+  }
+  const connection = clientOptions(broker);
+
+  const database = await openDatabase(options.db, 'write');
+  undo.push(() => database.close());
+  const pipeline = await wire(database, connection, log, now);
+
+  let pageUrl: string | null = null;
+  if (page) {
+    let survey: SurveyFollower | null = null;
+    if (options.survey !== undefined) {
+      const follower = (survey = new SurveyFollower(log));
+      undo.push(() => follower.stop());
+      await follower.start({ db: options.db, surveyPath: options.survey });
+    }
+    const { startPageServer } = await import('./http/server.ts');
+    const tiles = page.tiles && { url: page.tiles.url, credit: page.tiles.credit };
+    const about = { timezone, version: VERSION, notice: options.notice ?? null, tiles, hasSurvey: survey !== null };
+    const server = await startPageServer(page, serverParts(pipeline, about, survey));
+    undo.push(() => server.stop());
+    pageUrl = server.url;
+  }
+
+  const { link, ingest, dispatcher } = pipeline;
+  undo.push(async () => {
+    await dispatcher.stop();
+    await endsWithin(ingest.idle(), FLUSH_DEADLINE_MS);
+    await link.stop();
+    await ingest.stop();
+  });
+  await link.start();
+  dispatcher.start();
+  const brokerUrl = withoutSecrets(broker.url);
+  log.info({ version: VERSION, db: database.name, broker: brokerUrl, page: pageUrl }, 'The backend has started');
+  return { brokerUrl, pageUrl };
+}
+
+/** Resolves once the backend has subscribed, or has failed to and goes on trying. */
+export async function startBackend(options: BackendOptions): Promise<Backend> {
+  const undo: (() => Promise<unknown>)[] = [];
+  const undoAll = async (): Promise<void> => {
+    const step = undo.pop();
+    if (step) await step().finally(undoAll);
+  };
+  let stopped: Promise<void> | undefined;
+  try {
+    return { ...(await startParts(options, undo)), stop: () => (stopped ??= undoAll()) };
+  } catch (error) {
+    await undoAll();
+    throw error;
+  }
+}

@@ -1,0 +1,119 @@
+import { Hono, type Context } from 'hono';
+import { bodyLimit } from 'hono/body-limit';
+import { HTTPException } from 'hono/http-exception';
+import type { Logger } from 'pino';
+import * as z from 'zod';
+import { InputError } from '../../../config/input-error.ts';
+import type { FleetView } from '../api.ts';
+import { describeIssues } from '../ingest/faults.ts';
+import { placeOrder, readOrder, unknownUnit } from '../orders.ts';
+import type { SurveyFollower } from '../progress/follower.ts';
+import { findCommand, listCommands } from '../store/commands.ts';
+import { dismissSetAside, listSetAside, setAsideContent } from '../store/set-aside.ts';
+import type { Database } from '../../database/sql.ts';
+import { findUnit, listUnitIds, retireUnit, type KnownUnit } from '../store/units.ts';
+import type { Views } from '../views.ts';
+
+export interface ApiParts {
+  readonly database: Database;
+  readonly views: Views;
+  readonly survey: Pick<SurveyFollower, 'view' | 'outlines'> | null;
+  readonly log: Logger;
+  readonly now: () => number;
+  readonly fleet: () => Promise<FleetView>;
+  readonly onOrder: () => void;
+}
+
+const MAX_BODY_BYTES = 256 << 10;
+const MAX_ROWS = 20_000;
+
+const whole = z.coerce.number().int().min(0);
+const querySchema = z.object({
+  unit: z.string().optional(),
+  limit: whole.min(1).max(MAX_ROWS).optional(),
+  after: whole.optional(),
+  before: whole.optional(),
+});
+
+function queryOf(context: Context): z.output<typeof querySchema> {
+  const { data, error } = querySchema.safeParse(context.req.query());
+  if (error) throw new InputError(`${describeIssues(error)}.`);
+  return data;
+}
+
+async function jsonBody(context: Context): Promise<unknown> {
+  // A form on another site cannot send this type.
+  if (!/^application\/json\b/i.test(context.req.header('content-type') ?? '')) {
+    throw new HTTPException(415, { message: 'send the body with Content-Type: application/json.' });
+  }
+  return context.req.json().catch(() => {
+    throw new InputError('the body is not JSON.');
+  });
+}
+
+function missing(message: string): never {
+  throw new HTTPException(404, { message });
+}
+
+export function apiRoutes({ database, views, survey, log, now, fleet, onOrder }: ApiParts): Hono {
+  const unitOf = async (unit: string): Promise<KnownUnit> =>
+    (await findUnit(database, unit)) ?? missing(unknownUnit(unit, await listUnitIds(database)));
+  const listQuery = async (context: Context, defaultLimit: number) => {
+    const { limit = defaultLimit, ...query } = queryOf(context);
+    if (query.unit !== undefined) await unitOf(query.unit);
+    return { ...query, limit };
+  };
+  const followed = () => survey ?? missing('the backend follows no survey. Start it with --survey.');
+  const tooLarge = (): never => {
+    throw new HTTPException(413, { message: `the body is larger than ${MAX_BODY_BYTES >> 10} KiB.` });
+  };
+
+  const routes = new Hono();
+  routes
+    .get('/units', async (context) => context.json(await fleet()))
+    .get('/units/:unit', async (context) => context.json(await views.detail(await unitOf(context.req.param('unit')))))
+    .post('/units/:unit/dismiss', async (context) => {
+      const { unit } = await unitOf(context.req.param('unit'));
+      const dismissed = await database.write((transaction) => dismissSetAside(transaction, unit, now()));
+      log.info({ unit, dismissed }, 'Set-aside alarms dismissed');
+      return context.json({ dismissed });
+    })
+    .post('/units/:unit/retire', async (context) => {
+      const { unit } = await unitOf(context.req.param('unit'));
+      await database.write((transaction) => retireUnit(transaction, unit, now()));
+      log.info({ unit }, 'Unit retired');
+      return context.json({ retired: unit });
+    })
+    .get('/points', async (context) => {
+      const { after = 0, ...query } = await listQuery(context, 10_000);
+      return context.json(await views.points({ ...query, afterId: after }));
+    })
+    .get('/cantons', (context) => context.json(followed().view))
+    .get('/outlines', (context) => context.json({ outlines: followed().outlines }))
+    .post('/commands', bodyLimit({ maxSize: MAX_BODY_BYTES, onError: tooLarge }), async (context) => {
+      const order = readOrder(await jsonBody(context));
+      const commands = await placeOrder(database, order, now());
+      log.info({ command: order.name, args: order.args, units: order.units }, 'Command ordered');
+      onOrder();
+      return context.json({ commands }, 202);
+    })
+    .get('/commands', async (context) =>
+      context.json({ commands: await listCommands(database, await listQuery(context, 50)) }),
+    )
+    .get('/commands/:id', async (context) => {
+      const id = context.req.param('id');
+      return context.json((await findCommand(database, id)) ?? missing(`no command has the id "${id}".`));
+    })
+    .get('/set-aside', async (context) =>
+      context.json({ setAside: await listSetAside(database, await listQuery(context, 50)) }),
+    )
+    .get('/set-aside/:id{[0-9]{1,15}}', async (context) => {
+      const id = context.req.param('id');
+      const content = (await setAsideContent(database, Number(id))) ?? missing(`nothing set aside has the id ${id}.`);
+      return context.body(content, 200, {
+        'Content-Type': 'application/octet-stream',
+        'Content-Disposition': `attachment; filename="set-aside-${id}.bin"`,
+      });
+    });
+  return routes;
+}

@@ -1,0 +1,37 @@
+import { noteReplies } from '../store/commands.ts';
+import { insertRecords, type ReceivedRecord } from '../../database/records.ts';
+import { keepAside, type SetAside } from '../store/set-aside.ts';
+import type { Database } from '../../database/sql.ts';
+import { noteNews } from '../store/units.ts';
+import type { Intake } from './intake.ts';
+
+export interface Committed {
+  readonly stored: number;
+  readonly duplicates: number;
+  readonly setAside: readonly SetAside[];
+}
+
+function conflict({ record, line }: ReceivedRecord): SetAside {
+  return {
+    unit: record.unit,
+    channel: 'records',
+    kind: 'conflict',
+    reason: `record ${record.seq} of stream ${record.stream} is already stored with other content`,
+    content: Buffer.from(line),
+  };
+}
+
+/** Stores what several messages brought, all or nothing, for the price of one sync. */
+export function commit(database: Database, group: readonly Intake[], nowMs: number): Promise<Committed> {
+  const records = group.flatMap((intake) => intake.records);
+  const news = group.flatMap((intake) => intake.news ?? []);
+  const replies = group.flatMap((intake) => intake.replies);
+  return database.write(async (transaction) => {
+    const { stored, duplicates, conflicts } = await insertRecords(transaction, records, nowMs);
+    const setAside = [...group.flatMap((intake) => intake.setAside), ...conflicts.map(conflict)];
+    await keepAside(transaction, setAside, nowMs);
+    await noteNews(transaction, news, nowMs);
+    await noteReplies(transaction, replies, nowMs);
+    return { stored, duplicates, setAside };
+  });
+}

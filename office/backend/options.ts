@@ -1,0 +1,77 @@
+import type { Logger } from 'pino';
+import { InputError } from '../../config/input-error.ts';
+import { isLoopback, parseListen, type Address } from './address.ts';
+import type { BrokerAccess } from './broker/access.ts';
+import { DEFAULT_LISTEN } from '../../config/backend-defaults.ts';
+
+export interface BackendOptions {
+  /** A SQLite file, which is created if need be, or a postgres:// URL. */
+  readonly db: string;
+  /** Without it, the embedded broker runs on loopback. */
+  readonly broker?: BrokerAccess | undefined;
+  /** The embedded broker's port; 0 takes a free one. */
+  readonly brokerPort?: number | undefined;
+  /** HOST:PORT of the page and the API; port 0 takes a free one, and null serves nothing. */
+  readonly listen?: string | null | undefined;
+  readonly token?: string | undefined;
+  /** A survey file, whose cantons the page follows. */
+  readonly survey?: string | undefined;
+  /** The URL of a background map's tiles, with {z}, {x} and {y}. */
+  readonly tiles?: string | undefined;
+  readonly tilesCredit?: string | undefined;
+  /** The one in which the units' hours are set. */
+  readonly timezone?: string | undefined;
+  /** Shown at the top of the page. */
+  readonly notice?: string | undefined;
+  readonly log?: Logger | undefined;
+  /** The time, in UTC milliseconds. */
+  readonly now?: (() => number) | undefined;
+}
+
+export interface PageSettings {
+  readonly address: Address;
+  readonly token: string | null;
+  readonly tiles: { readonly url: string; readonly credit: string; readonly origin: string } | null;
+}
+
+const MIN_TOKEN_LENGTH = 16;
+const MAKE_A_TOKEN = 'Make one with "openssl rand -hex 24", and give it in CANTONNIER_TOKEN or with --token-file.';
+
+function readTiles(url: string, credit = ''): PageSettings['tiles'] {
+  const origin = /^https?:\/\/(\{s\}\.)?[a-z\d.-]+(:\d+)?(?=[/?])/i.exec(url)?.[0];
+  const unknown = url.replace(/\{(z|x|-?y|s|r)\}/g, '').includes('{');
+  if (origin === undefined || unknown || ![/\{z\}/, /\{x\}/, /\{-?y\}/].every((part) => part.test(url))) {
+    throw new InputError('--tiles: write it as https://tiles.example.org/{z}/{x}/{y}.png.');
+  }
+  return { url, credit, origin: origin.replace('{s}', '*') };
+}
+
+/** Null where no page is served. */
+export function pageSettings({
+  listen = DEFAULT_LISTEN,
+  token,
+  tiles,
+  tilesCredit,
+}: BackendOptions): PageSettings | null {
+  if (listen === null) return null;
+  const address = parseListen(listen);
+  if (token === undefined && !isLoopback(address.host)) {
+    throw new InputError(
+      `--listen ${listen}: other machines could reach the page, so it needs a token. ${MAKE_A_TOKEN}`,
+    );
+  }
+  if (token !== undefined && (token.length < MIN_TOKEN_LENGTH || /[^!-~]/.test(token))) {
+    throw new InputError(
+      `the token needs ${MIN_TOKEN_LENGTH} characters or more, with no space or accent. ${MAKE_A_TOKEN}`,
+    );
+  }
+  return { address, token: token ?? null, tiles: tiles === undefined ? null : readTiles(tiles, tilesCredit) };
+}
+
+export function checkedTimezone(timezone: string): string {
+  try {
+    return new Intl.DateTimeFormat('en', { timeZone: timezone }).resolvedOptions().timeZone;
+  } catch {
+    throw new InputError(`--timezone ${timezone}: not known. Write it as Europe/Paris or Indian/Reunion.`);
+  }
+}

@@ -1,0 +1,122 @@
+import type { Presence } from '../../../agent/messages/delivery.ts';
+import { statusSchema, type Status } from '../../../agent/messages/status.ts';
+import { later } from '../time.ts';
+import type { Reader, Table, Transaction } from '../../database/sql.ts';
+
+/** What one message says about its unit. */
+export interface UnitNews {
+  readonly unit: string;
+  readonly contactMs: number | null;
+  readonly lastCallMs: number | null;
+  readonly presence?: { readonly value: Presence; readonly retained: boolean };
+  /** The text is as it came, with the fields that this version does not know. */
+  readonly status?: { readonly text: string; readonly state: string };
+}
+
+export interface KnownUnit {
+  readonly unit: string;
+  readonly presence: Presence | null;
+  readonly presenceMs: number | null;
+  readonly contactMs: number | null;
+  readonly lastCallMs: number | null;
+  readonly status: Status | null;
+  /** Since when its statuses have given the same state. */
+  readonly stateMs: number | null;
+}
+
+interface UnitRow {
+  unit: string;
+  presence: Presence | null;
+  presence_ms: number | null;
+  contact_ms: number | null;
+  last_call_ms: number | null;
+  status: string | null;
+  state_ms: number | null;
+}
+
+const keepLater = (column: string): string =>
+  `${column} = CASE WHEN excluded.${column} > coalesce(units.${column}, 0) THEN excluded.${column} ELSE units.${column} END`;
+
+const UNITS: Table = {
+  name: 'units',
+  columns: {
+    unit: 'text',
+    contact_ms: 'bigint',
+    last_call_ms: 'bigint',
+    status: 'text',
+    state: 'text',
+    state_ms: 'bigint',
+  },
+  onConflict: `(unit) DO UPDATE SET ${keepLater('contact_ms')}, ${keepLater('last_call_ms')},
+    status = coalesce(excluded.status, units.status),
+    state = coalesce(excluded.state, units.state),
+    state_ms = CASE WHEN excluded.state IS NULL OR excluded.state = units.state
+      THEN units.state_ms ELSE excluded.state_ms END`,
+};
+
+/** One item for each unit, since a statement may change a row only once. */
+function merged(news: readonly UnitNews[]): UnitNews[] {
+  const byUnit = new Map<string, UnitNews>();
+  for (const next of news) {
+    const { unit, contactMs, lastCallMs, status } = byUnit.get(next.unit) ?? next;
+    byUnit.set(unit, {
+      unit,
+      contactMs: later(contactMs, next.contactMs),
+      lastCallMs: later(lastCallMs, next.lastCallMs),
+      status: next.status ?? status,
+    });
+  }
+  return [...byUnit.values()];
+}
+
+export async function noteNews(transaction: Transaction, news: readonly UnitNews[], nowMs: number): Promise<void> {
+  if (news.length === 0) return;
+  const rows = merged(news).map(({ unit, contactMs, lastCallMs, status }) => {
+    // One call dated in the future would otherwise hide every later stall.
+    const callMs = lastCallMs && Math.min(lastCallMs, nowMs);
+    return [unit, contactMs, callMs, status?.text ?? null, status?.state ?? null, status ? (contactMs ?? nowMs) : null];
+  });
+  await transaction.insert(UNITS, rows);
+  for (const { unit, presence } of news) {
+    if (presence === undefined) continue;
+    // The broker repeats a retained presence at every subscription, which is no news unless it differs.
+    await transaction.run(
+      `UPDATE units SET presence = $2, presence_ms = $3
+       WHERE unit = $1 ${presence.retained ? `AND coalesce(presence, '') <> $2` : ''}`,
+      [unit, presence.value, nowMs],
+    );
+  }
+}
+
+function knownUnit(row: UnitRow): KnownUnit {
+  return {
+    unit: row.unit,
+    presence: row.presence,
+    presenceMs: row.presence_ms,
+    contactMs: row.contact_ms,
+    lastCallMs: row.last_call_ms,
+    stateMs: row.state_ms,
+    // Parsed again because another version of the backend may have stored it.
+    status: row.status === null ? null : (statusSchema.safeParse(JSON.parse(row.status)).data ?? null),
+  };
+}
+
+const IN_SERVICE = '(retired_ms IS NULL OR contact_ms > retired_ms)';
+
+/** A retired unit is left out until it is heard again. */
+export async function listUnits(reader: Reader): Promise<KnownUnit[]> {
+  return (await reader.all<UnitRow>(`SELECT * FROM units WHERE ${IN_SERVICE} ORDER BY unit`)).map(knownUnit);
+}
+
+export async function listUnitIds(reader: Reader): Promise<string[]> {
+  const rows = await reader.all<{ unit: string }>(`SELECT unit FROM units WHERE ${IN_SERVICE} ORDER BY unit`);
+  return rows.map(({ unit }) => unit);
+}
+
+export async function findUnit(reader: Reader, unit: string): Promise<KnownUnit | undefined> {
+  return (await reader.all<UnitRow>('SELECT * FROM units WHERE unit = $1', [unit])).map(knownUnit)[0];
+}
+
+export async function retireUnit(transaction: Transaction, unit: string, nowMs: number): Promise<void> {
+  await transaction.run('UPDATE units SET retired_ms = $2 WHERE unit = $1', [unit, nowMs]);
+}

@@ -1,0 +1,89 @@
+import polylabel from 'polylabel';
+import type { Point } from '../point.ts';
+import { groupBy, maxBy } from '../lists.ts';
+import { fieldsOf, textOf, valueOf } from './attributes.ts';
+import { Clipper } from './clip.ts';
+import type { Layer, LayerSpec } from './layer.ts';
+import { areaOf, grow, signedArea, vertices, type Attributes, type Box, type Path, type Shape } from './shapes.ts';
+import type { Zone } from './zone.ts';
+
+/** How far around an area its communes and their centres may reach. */
+export const PLACES_MARGIN_M = 5000;
+
+/** As in INSEE's, IGN's and OpenStreetMap's files. */
+const NAME_FIELDS = [
+  'nom',
+  'name',
+  'nom_com',
+  'nom_comm',
+  'nom_commune',
+  'nom_officiel',
+  'nom_chf',
+  'libelle',
+  'libgeo',
+];
+const CODE_FIELDS = ['code', 'code_insee', 'insee', 'insee_com', 'codgeo'];
+
+export const nameFields = ({ nameField }: LayerSpec): string[] => (nameField ? [nameField] : NAME_FIELDS);
+export const codeFields = ({ codeField }: LayerSpec): string[] => (codeField ? [codeField] : CODE_FIELDS);
+
+export interface Commune {
+  readonly name: string;
+  readonly rings: readonly Path[];
+}
+
+/** Its name is empty where the file gives none. */
+export interface Place extends Point {
+  readonly name: string;
+}
+
+function nameOf(layer: Layer, attributes: Attributes, isRequired: boolean): string {
+  const fields = nameFields(layer.spec);
+  if (isRequired && valueOf(attributes, fields) === undefined) {
+    throw layer.fault(
+      `it has no field "${fields[0]}" for names. Name one of its fields for that: ${fieldsOf([attributes])}`,
+    );
+  }
+  return textOf(attributes, fields) || textOf(attributes, codeFields(layer.spec));
+}
+
+const MAP_MARGIN_M = 200;
+/** An area may be a white zone. With no coverage this far around it, the map is taken to be the wrong one. */
+const MAP_NEAR_M = 10_000;
+
+/** A coverage map's polygons in and around an area. */
+export function coverageOf(layer: Layer, area: Zone, areaName: string): readonly Shape[] {
+  const coverage = layer.within(grow(area.box, MAP_MARGIN_M), 'area');
+  if (coverage.length > 0 || layer.within(grow(area.box, MAP_NEAR_M), 'area').length > 0) return coverage;
+  throw layer.nothingNear('area', areaName);
+}
+
+/** Those of an area, cut at its edge. A file may hold many more, and its limits may stray a little from the area's. */
+export function communesOf(layer: Layer, area: Zone, areaName: string): (Commune & { whole: readonly Path[] })[] {
+  const [clipper, areaM2] = [new Clipper(area.rings), areaOf(area.rings)];
+  const features = groupBy(layer.within(grow(area.box, PLACES_MARGIN_M), 'area'), ({ attributes }) => attributes);
+  const communes = [...features].flatMap(([attributes, parts]) => {
+    const whole = parts.flatMap(({ paths }) => paths);
+    const rings = clipper.clip(whole);
+    // The second case is that of a town shared between cantons.
+    const belongs = areaOf(rings) > Math.min(areaOf(whole) / 2, areaM2 / 10);
+    return belongs ? { name: nameOf(layer, attributes, true), rings, whole } : [];
+  });
+  if (communes.length === 0) throw layer.nothingNear('area', areaName);
+  return communes;
+}
+
+export function placesWithin(layer: Layer, box: Box): Place[] {
+  return layer.within(box, 'point').flatMap(({ paths, attributes }) => {
+    const name = nameOf(layer, attributes, layer.spec.nameField !== undefined);
+    return paths.flatMap(vertices).map(([x, y]) => ({ name, x, y }));
+  });
+}
+
+/** The point of an area that is furthest from its edges, where its name reads best. */
+export function heartOf(rings: readonly Path[]): Point {
+  const largest = maxBy(rings, signedArea) ?? new Float64Array();
+  const holes = rings.filter((ring) => signedArea(ring) < 0);
+  const [x, y] = polylabel([largest, ...holes].map(vertices), Math.sqrt(Math.abs(signedArea(largest))) / 50 + 1);
+  return { x, y };
+}

@@ -1,0 +1,152 @@
+// The report's words for the regulator.
+import type { CallsWanted } from '../results/remaining.ts';
+import { REACH_M } from '../results/spread.ts';
+import { knownOperator } from '../../config/operators.ts';
+import { some } from './english.ts';
+import type { CantonResults, ReportWarning } from './results.ts';
+import type { Step } from './steps.ts';
+
+const NBSP = '\u00a0';
+const MONTHS = 'janvier février mars avril mai juin juillet août septembre octobre novembre décembre'.split(' ');
+
+export function number(value: number, decimals = 0): string {
+  const [whole = '', fraction] = Math.abs(value).toFixed(decimals).split('.');
+  const grouped = whole.replace(/\B(?=(\d{3})+$)/g, NBSP);
+  return `${value < 0 ? '−' : ''}${grouped}${fraction ? `,${fraction}` : ''}`;
+}
+
+/** Cut rather than rounded, so that a figure which misses its limit never reads as meeting it, nor the reverse. */
+export const cut = (value: number, decimals = 0): string =>
+  number(Math.floor(value * 10 ** decimals + 1e-9) / 10 ** decimals, decimals);
+
+/** As many decimals as it has. */
+export const exact = (value: number): string => String(value).replace('.', ',');
+
+export const percent = (value: number | null, decimals = 1): string =>
+  value === null ? 'non défini' : `${number(value, decimals)}${NBSP}%`;
+
+/** Nought and one take the singular. A word's plural ending is marked as in "appel(s)". */
+export const count = (value: number, words: string): string =>
+  `${number(value)}${NBSP}${words.replaceAll('(s)', value > 1 ? 's' : '')}`;
+
+export function date(day: string): string {
+  const [year = NaN, month = NaN, dayOfMonth = NaN] = day.split('-').map(Number);
+  return `${dayOfMonth === 1 ? '1er' : dayOfMonth}${NBSP}${MONTHS[month - 1] ?? ''} ${year}`;
+}
+
+export function dates({ firstDay, lastDay }: Pick<CantonResults, 'firstDay' | 'lastDay'>): string {
+  if (firstDay === null || lastDay === null) return 'aucune mesure';
+  return firstDay === lastDay ? `le ${date(firstDay)}` : `du ${date(firstDay)} au ${date(lastDay)}`;
+}
+
+export const operatorName = (key: string): string => knownOperator(key)?.name ?? key;
+
+export function levels({ fromDbm, toDbm }: Pick<CallsWanted, 'fromDbm' | 'toDbm'>): string {
+  return fromDbm === toDbm ? number(fromDbm) : `${number(fromDbm)} à ${number(toDbm)}`;
+}
+
+export function stepText(step: Step): string {
+  switch (step.kind) {
+    case 'samples':
+      return `Réaliser au moins ${count(step.count, 'mesure(s) supplémentaire(s)')}.`;
+    case 'no-covered-sample':
+      return 'Parcourir la zone réputée couverte, qui ne compte aucune mesure.';
+    case 'distance':
+      return `Parcourir ${count(step.km, 'km')} de plus.`;
+    case 'town-halls':
+      return `Passer devant ${step.names.length > 1 ? 'les mairies suivantes' : 'la mairie suivante'} : ${step.names.join(', ')}.`;
+    case 'no-town-halls':
+      return 'Fournir la position des mairies, sans laquelle le trajet ne peut être contrôlé.';
+    case 'no-curve':
+      return 'Passer des appels d’étalonnage : environ 200 dans le département, en 25 arrêts au moins, y compris en champ faible.';
+    case 'calibration': {
+      const calls = step.calls.map(
+        (wanted) => `${wanted.calls} en ${wanted.rat.toUpperCase()} (${levels(wanted)}${NBSP}dBm)`,
+      );
+      return `Compléter l’étalonnage par des appels à ces niveaux : environ ${calls.join(', ')}.`;
+    }
+    case 'no-levels':
+      return 'Refaire les mesures après vérification du mobile : trop d’appels ont abouti sans relevé du niveau de champ.';
+    case 'too-close':
+      return 'Affiner le résultat par d’autres mesures et appels d’étalonnage : l’écart au seuil est inférieur à la précision.';
+  }
+}
+
+const REASONS = new Map([
+  ['busy', 'ligne occupée'],
+  ['equipment', 'panne du matériel'],
+  ['subscription', 'numéro ou abonnement en cause'],
+  ['voice-unproven', 'voix sur LTE non avérée'],
+  ['foreign-network', 'mobile inscrit sur un autre réseau'],
+  ['interrupted', 'arrêt du dispositif'],
+  ['unanswered', 'ligne appelée sans réponse'],
+  ['moved', 'départ du véhicule'],
+]);
+
+const reasons = (counts: Readonly<Record<string, number>>): string =>
+  Object.entries(counts)
+    .map(([reason, total]) => `${REASONS.get(reason) ?? reason} : ${number(total)}`)
+    .join(' ; ');
+
+function biasText(warning: Extract<ReportWarning, { kind: 'bias' }>): string {
+  const named = (subject: string): string =>
+    warning.of === 'day' ? `le ${date(subject)}` : `par le mobile ${subject}`;
+  return (
+    `Biais d’équipement (2.1.2) : les niveaux relevés ${named(warning.subject)} sont ` +
+    `${warning.offsetDb < 0 ? 'inférieurs' : 'supérieurs'} de ${number(Math.abs(warning.offsetDb), 1)}${NBSP}dB à ceux relevés ` +
+    `${some(warning.against.map(named))}, en ${warning.places} lieux communs et sur les mêmes cellules.`
+  );
+}
+
+export function warningText(warning: ReportWarning): string {
+  switch (warning.kind) {
+    case 'spread': {
+      const zone = warning.zone === 'canton' ? 'du canton' : 'de la zone réputée couverte';
+      return `Mesures mal réparties (2.1.4) : seuls ${cut(warning.reached)} % ${zone} sont à moins de ${REACH_M / 1000}${NBSP}km d’une mesure.`;
+    }
+    case 'void':
+      if (warning.byReason['busy'] === warning.count) {
+        return `${count(warning.count, 'tentative(s) non prise(s)')} en compte pour ligne occupée (annexe 2, 2.1.1).`;
+      }
+      return (
+        `${count(warning.count, 'tentative(s) non prise(s)')} en compte (${reasons(warning.byReason)}). ` +
+        `En les comptant comme des échecs, occupations exceptées, le taux d’accessibilité serait : ` +
+        `${percent(warning.rateIfFailed.canton)} sur le canton, ${percent(warning.rateIfFailed.covered)} en zone réputée couverte.`
+      );
+    case 'void-calibration':
+      return `${count(warning.count, 'appel(s)')} d’étalonnage non pris en compte (${reasons(warning.byReason)}).`;
+    case 'left-out':
+      return `Tentatives écartées : ${number(warning.hours)} hors des plages horaires, ${number(warning.speed)} à moins de 5${NBSP}km/h.`;
+    case 'answered':
+      return `${count(warning.count, 'appel(s) décroché(s) sans sonnerie observée, compté(s)')} comme succès.`;
+    case 'no-odometer':
+      return `${count(warning.count, 'mesure(s)')} sans relevé kilométrique : les tronçons voisins ne comptent pas dans la distance.`;
+    case 'pace':
+      return `${count(warning.count, 'tentative(s) lancée(s)')} plus tôt que ne le permet la cadence (2.1.2), de ${number(warning.worstMs / 1000, 1)}${NBSP}s au plus.`;
+    case 'gaps':
+      return `${count(warning.count, 'enregistrement(s) manquant(s)')}, d’après leur numérotation.`;
+    case 'strong-failures':
+      return (
+        `Le mobile ${warning.imei} a connu ${warning.count} échecs en champ fort, en ${count(warning.runs, 'série(s)')}. ` +
+        'Ils sont comptés, mais un défaut de carte SIM ou de VoLTE aurait le même aspect.'
+      );
+    case 'bias':
+      return biasText(warning);
+    case 'cut-file':
+      return `Le fichier ${warning.file} est tronqué : sa fin n’a pas pu être lue.`;
+    case 'bad-lines':
+      return `${count(warning.count, 'ligne(s) illisible(s) écartée(s)')} des fichiers de mesures.`;
+    case 'contested':
+      return `${count(warning.count, 'enregistrement(s) reçu(s) en plusieurs versions différentes, compté(s)')} une seule fois.`;
+    case 'unknown-operators':
+      return `Des enregistrements au nom d’un opérateur inconnu n’ont pas été utilisés : ${some(warning.names)}.`;
+    case 'nothing-covered':
+      return 'La carte de l’opérateur n’annonce aucune couverture dans ce canton.';
+    case 'boundary-code':
+      return `Le fichier des limites porte le code d’un autre canton : ${warning.code}.`;
+    case 'no-town-hall':
+      return `Communes sans mairie indiquée, non contrôlées : ${some(warning.names)}.`;
+    case 'town-halls-outside':
+      return `Mairies situées hors des limites du canton, non contrôlées : ${some(warning.names)}.`;
+  }
+}

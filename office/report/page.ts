@@ -1,0 +1,149 @@
+// rapport.html: one page that needs no other file, and prints on A4.
+import { basename } from 'node:path';
+import type { Sample } from '../results/attempt.ts';
+import { sum } from '../lists.ts';
+import { REACH_M } from '../results/spread.ts';
+import { Markup, markup } from '../drawing/markup.ts';
+import { VERSION } from '../../config/package.ts';
+import { consistencyAnalysis, measuresText, METHOD, VERDICT_TITLES, verdictText } from './analysis.ts';
+import { some } from './english.ts';
+import * as fr from './french.ts';
+import { drawIntervals } from './interval-chart.ts';
+import { PAGE_STYLE } from './page-style.ts';
+import { binTables, checksTable, ratesTable } from './page-tables.ts';
+import type { CantonResults } from './results.ts';
+import { stepsOf } from './steps.ts';
+import type { Canton } from '../survey/survey.ts';
+
+export interface PageContent {
+  readonly results: CantonResults;
+  readonly canton: Canton;
+  readonly samples: readonly Sample[];
+  /** carte.svg and etalonnage.svg. */
+  readonly map: string;
+  readonly chart: string;
+}
+
+/** French sets a space before these signs and units, at which a line must not break. */
+const typeset = (text: string): string =>
+  text.replace(/ ([:;%±]|(?<=\d )(?:h|m|km)\b)/g, '\u00a0$1').replace(/± /g, '±\u00a0');
+
+const paragraph = (text: string): Markup => markup`<p>${typeset(text)}</p>\n`;
+const list = (items: readonly string[]): Markup =>
+  markup`<ul>${items.map((item) => markup`<li>${typeset(item)}</li>`)}</ul>`;
+const figure = (svg: string | null): Markup | null =>
+  svg === null ? null : markup`<figure>${new Markup(svg)}</figure>`;
+const terms = (entries: readonly (readonly [string, string])[]): Markup[] =>
+  entries.map(([term, text]) => markup`<dt>${term}</dt><dd>${text}</dd>\n`);
+
+function identity({ results, canton: { coverageMap }, samples }: PageContent): Markup {
+  const filters = Object.entries(coverageMap.filter ?? {}).map(([field, values]) => `${field} : ${values.join(', ')}`);
+  const choices = [...(coverageMap.layer ? [`couche ${coverageMap.layer}`] : []), ...filters];
+  return markup`<dl>${terms([
+    ['Opérateur', fr.operatorName(results.operator)],
+    ['Prestataire', results.contractor],
+    ['Mesures', fr.dates(results)],
+    ['Mobiles (IMEI)', some([...new Set(samples.map(({ imei }) => imei))]) || 'aucun'],
+    ['Carte contrôlée', basename(coverageMap.file) + (choices.length > 0 ? ` (${choices.join(' ; ')})` : '')],
+    ['Protocole', 'décision ARCEP n° 2007-0178 du 20 février 2007, annexe 2'],
+  ])}</dl>`;
+}
+
+function verdict(results: CantonResults): Markup {
+  const steps = stepsOf(results).map(fr.stepText);
+  const heading = results.verdict === 'inconclusive' ? 'Pour conclure' : 'Pour que l’enquête soit complète';
+  return markup`<section class="verdict ${results.verdict}">
+<h2>${VERDICT_TITLES[results.verdict]}</h2>
+${paragraph(verdictText(results))}
+${steps.length > 0 ? markup`<h3>${heading}</h3>${list(steps)}` : null}
+</section>`;
+}
+
+function keyFigures({ accessibility, distanceKm, checks, curve }: CantonResults): Markup {
+  const { value: passed, limit: townHalls } = checks['town-halls'];
+  const figures = [
+    [fr.number(accessibility.canton.n), 'mesures d’accessibilité'],
+    [`${fr.cut(distanceKm, 1)} km`, 'parcourus dans le canton'],
+    [passed === null ? '—' : `${passed} sur ${townHalls}`, 'mairies sur le trajet'],
+    [fr.number(sum(curve.map(({ n1 }) => n1))), 'appels d’étalonnage'],
+  ] as const;
+  return markup`<div class="figures">${figures.map(([value, what]) => markup`<p><b>${value}</b> ${what}</p>`)}</div>`;
+}
+
+function checks(results: CantonResults): Markup {
+  const { spread, warnings, coverage } = results;
+  const { calibrationImpact, uncalibrated } = coverage.canton;
+  const covered = spread.covered === null ? '' : `, et ${fr.cut(spread.covered)} % de la zone réputée couverte`;
+  const notes = [
+    `Répartition des mesures (2.1.4) : ${fr.cut(spread.canton ?? 0)} % de la surface du canton${covered} sont à moins de ${REACH_M / 1000} km d’une mesure.`,
+    ...(calibrationImpact === null
+      ? []
+      : [
+          `L’impact de l’étalonnage additionne l’incertitude de la courbe (${fr.cut(calibrationImpact, 2)} %) et la part des mesures dont le niveau n’est pas étalonné (${fr.cut(uncalibrated ?? 0, 2)} %).`,
+        ]),
+  ];
+  return markup`<div class="wide">${checksTable(results)}</div>
+${notes.map(paragraph)}
+<h3>Points d’attention</h3>
+${warnings.length > 0 ? list(warnings.map(fr.warningText)) : paragraph('Aucun.')}`;
+}
+
+export function reportPage(content: PageContent): string {
+  const { results, samples, map, chart } = content;
+  const { code, name, correctiveMeasures } = results;
+  return markup`<!doctype html>
+<html lang="fr">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>Enquête de couverture : ${name} (${code}), ${fr.operatorName(results.operator)}</title>
+<style>${new Markup(PAGE_STYLE)}</style>
+</head>
+<body>
+<header>
+<p class="kicker">Enquête de couverture d’un réseau mobile</p>
+<h1>${name} <span>canton ${code}</span></h1>
+${identity(content)}
+</header>
+<main>
+${verdict(results)}
+${keyFigures(results)}
+<section>
+<h2>1. Taux mesurés</h2>
+<div class="wide">${ratesTable(results)}</div>
+<p class="note">La précision (±), en points, est celle d’un intervalle de confiance à 95&nbsp;%. La validité de la carte se juge en zone réputée couverte.</p>
+${figure(drawIntervals(results))}
+</section>
+<section class="keep">
+<h2>2. Carte des mesures</h2>
+${figure(map)}
+</section>
+<section>
+<h2>3. Relation d’étalonnage</h2>
+${figure(chart)}
+<div class="bins">${binTables(results.curve)}</div>
+</section>
+<section class="keep">
+<h2>4. Contrôles</h2>
+${checks(results)}
+</section>
+<section class="keep">
+<h2>5. Analyse de cohérence</h2>
+${consistencyAnalysis(results, samples).map(paragraph)}
+</section>
+<section>
+<h2>6. Mesures correctives</h2>
+${paragraph(measuresText(results))}
+${correctiveMeasures === null ? null : markup`<blockquote>${correctiveMeasures}</blockquote>`}
+</section>
+<section class="keep">
+<h2>7. Méthode</h2>
+${METHOD.map(([topic, text]) => markup`<p class="method"><b>${topic}.</b> ${typeset(text)}</p>\n`)}
+<p class="note">* Choix de méthode, là où la décision ne dit rien. Le détail des mesures figure dans les tableurs accessibilite, mesures et etalonnage, et la carte contrôlée dans couverture.zip. Rapport établi avec cantonnier ${VERSION}.</p>
+</section>
+</main>
+</body>
+</html>
+`.source;
+}

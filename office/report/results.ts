@@ -1,0 +1,43 @@
+import type { Figures } from '../results/assess.ts';
+import type { Warning } from '../results/warnings.ts';
+import type { ReadingWarning } from '../survey/records.ts';
+
+export const RESULTS_FORMAT = 1;
+
+export type ReportWarning =
+  | Warning
+  | ReadingWarning
+  | { readonly kind: 'contested'; readonly count: number }
+  | { readonly kind: 'nothing-covered' }
+  | { readonly kind: 'boundary-code'; readonly code: string }
+  | { readonly kind: 'no-town-hall' | 'town-halls-outside' | 'unknown-operators'; readonly names: readonly string[] };
+
+/** A canton's results.json. */
+export interface CantonResults extends Omit<Figures, 'warnings'> {
+  readonly generator: 'cantonnier';
+  readonly format: typeof RESULTS_FORMAT;
+  readonly code: string;
+  readonly name: string;
+  readonly operator: string;
+  readonly contractor: string;
+  /** Article 2: the day by which an inconsistent map must be corrected. */
+  readonly correctBy: string | null;
+  readonly correctiveMeasures: string | null;
+  readonly nextSteps: readonly string[];
+  readonly warnings: readonly (ReportWarning & { readonly message: string })[];
+}
+
+export const RESULTS_FILE = 'results.json';
+export const CANTON_FILES = [
+  'rapport.html',
+  'accessibilite.xlsx',
+  'accessibilite.csv',
+  'mesures.xlsx',
+  'mesures.csv',
+  'etalonnage.xlsx',
+  'etalonnage.csv',
+  'carte.svg',
+  'etalonnage.svg',
+  'couverture.zip',
+  RESULTS_FILE,
+] as const;

@@ -1,0 +1,43 @@
+import { CHECK_NAMES } from '../results/checks.ts';
+import { ZONES, type Rate } from '../results/rates.ts';
+import type { CantonResults } from './results.ts';
+
+/** Text from a user's file must not drive the terminal. */
+export const printable = (text: string): string => text.replace(/[\p{Cc}\u202a-\u202e]/gu, ' ');
+
+/** Rows as lines, their columns aligned. */
+export function aligned(rows: readonly (readonly string[])[]): string[] {
+  const width = (column: number): number => rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0);
+  const widths = rows[0]?.map((_, column) => width(column)) ?? [];
+  return rows.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+      .join('   ')
+      .trimEnd(),
+  );
+}
+
+export const rateText = ({ rate, precision }: Rate): string =>
+  rate === null || precision === null ? '-' : `${rate.toFixed(1)} % ± ${precision.toFixed(1)}`;
+
+function cantonLines(results: CantonResults): string[] {
+  const { code, name, verdict, accessibility, coverage, checks, correctBy } = results;
+  const failed = CHECK_NAMES.filter((check) => !checks[check].pass);
+  const details = [
+    ...aligned([
+      ['', 'canton', 'covered zone', 'rest'],
+      ['samples', ...ZONES.map((zone) => String(accessibility[zone].n))],
+      ['accessibility', ...ZONES.map((zone) => rateText(accessibility[zone]))],
+      ['coverage', ...ZONES.map((zone) => rateText(coverage[zone]))],
+    ]),
+    `${results.distanceKm.toFixed(1)} km driven. ${failed.length === 0 ? 'Every check passes.' : `Failed checks: ${failed.join(', ')}.`}`,
+    ...(correctBy ? [`The map must be corrected by ${correctBy}.`] : []),
+    ...results.nextSteps.map((step) => `Next: ${step}`),
+  ];
+  return [`${code} ${name}: ${verdict} (pass mark ${results.threshold} %)`, ...details.map((line) => `  ${line}`)];
+}
+
+/** The results, for a terminal. */
+export function summarise(cantons: readonly CantonResults[]): string {
+  return cantons.map((results) => `${cantonLines(results).map(printable).join('\n')}\n`).join('\n');
+}

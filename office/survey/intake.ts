@@ -1,0 +1,158 @@
+import Flatbush from 'flatbush';
+import { AttemptSet, toAttempt } from '../results/attempt-set.ts';
+import type { Point } from '../point.ts';
+import { breachOfConditions, isSample, withinPeriod, type Attempt } from '../results/attempt.ts';
+import { localDay } from '../../agent/protocol/hours.ts';
+import type { CallRecord, UnitRecord } from '../../agent/protocol/record.ts';
+import type { Gap } from '../results/seq-index.ts';
+import { knownOperator, operatorKey } from '../../config/operators.ts';
+import { toLambert, toLonLat } from '../geo/crs.ts';
+import type { Site } from './geography.ts';
+
+const counted = (count: number, what: string): string =>
+  `${count} ${count === 1 ? what.replace('calls', 'call') : what}`;
+
+/** Where and when some calls were made. */
+class Tally {
+  count = 0;
+  private firstMs = Infinity;
+  private lastMs = -Infinity;
+  private lats = [Infinity, -Infinity];
+  private lons = [Infinity, -Infinity];
+
+  add({ time, lat, lon }: CallRecord): void {
+    const timeMs = Date.parse(time);
+    this.count++;
+    this.firstMs = Math.min(this.firstMs, timeMs);
+    this.lastMs = Math.max(this.lastMs, timeMs);
+    this.lats = [Math.min(lat, ...this.lats.slice(0, 1)), Math.max(lat, ...this.lats.slice(1))];
+    this.lons = [Math.min(lon, ...this.lons.slice(0, 1)), Math.max(lon, ...this.lons.slice(1))];
+  }
+
+  describe(what: string): string {
+    const span = (ends: string[]): string => [...new Set(ends)].join(' to ');
+    const degrees = (ends: number[]): string => span(ends.map((end) => end.toFixed(2)));
+    const days = span([this.firstMs, this.lastMs].map((timeMs) => localDay(timeMs)));
+    return `${counted(this.count, what)}: ${days}, latitude ${degrees(this.lats)}, longitude ${degrees(this.lons)}`;
+  }
+}
+
+const MAX_TALLIES = 20;
+
+function tally(tallies: Map<string, Tally>, what: string, record: CallRecord): null {
+  const key = tallies.has(what) || tallies.size < MAX_TALLIES ? what : 'other calls';
+  const own = tallies.get(key) ?? new Tally();
+  tallies.set(key, own);
+  own.add(record);
+  return null;
+}
+
+function whyNoSample(attempt: Attempt): string {
+  if (attempt.kind === 'calibration') return 'calibration calls';
+  if (attempt.outcome === 'void') return `void calls (${attempt.reason})`;
+  return breachOfConditions(attempt) === 'hours' ? 'calls out of hours' : 'calls under 5 km/h';
+}
+
+/** Sorts records into the cantons of a survey. */
+export class Intake {
+  private readonly attempts = new AttemptSet();
+  private readonly index: Flatbush;
+  private readonly operatorKeys = new Map<string, string>();
+  private readonly outside = new Map<string, Tally>();
+  private readonly noSamples = new Map<string, Tally>();
+  private sorted: { rows: Map<Site, number[]>; gaps: Gap[] } | undefined;
+  hasSample = false;
+
+  constructor(
+    private readonly operator: string,
+    private readonly sites: readonly Site[],
+  ) {
+    this.index = new Flatbush(sites.length);
+    for (const { zone } of sites) this.index.add(zone.box.minX, zone.box.minY, zone.box.maxX, zone.box.maxY);
+    this.index.finish();
+  }
+
+  add(record: UnitRecord): void {
+    this.sorted = undefined;
+    const attempt = record.kind === 'event' ? null : this.attemptOf(record);
+    if (attempt) this.attempts.add(attempt);
+    else this.attempts.skip(record);
+  }
+
+  /** The operator's attempts inside a canton and its dates, each once. */
+  attemptsIn(site: Site): Attempt[] {
+    return this.rowsIn(site).map((row) => this.attempts.at(row));
+  }
+
+  /** How many of them came in versions that differ. */
+  contestedIn(site: Site): number {
+    return this.rowsIn(site).filter((row) => this.attempts.isContested(row)).length;
+  }
+
+  gaps(): readonly Gap[] {
+    return this.sort().gaps;
+  }
+
+  /** The calls that are no part of the survey, counted by why. */
+  unused(): string[] {
+    return [...this.outside].map(([what, { count }]) => counted(count, what));
+  }
+
+  /** Names in the records that are no French operator's, and may be this one's misspelt. */
+  unknownOperators(): string[] {
+    const keys = new Set(this.operatorKeys.values());
+    return [...keys].filter((key) => key !== this.operator && !knownOperator(key)).sort();
+  }
+
+  /** For when no call gave a sample: why, when and where. */
+  whereabouts(): string[] {
+    const calls = [...this.outside, ...this.noSamples].map(([what, tally]) => tally.describe(what));
+    const cantons = this.sites.slice(0, 3).map(({ canton, zone: { box } }) => {
+      const { lon, lat } = toLonLat((box.minX + box.maxX) / 2, (box.minY + box.maxY) / 2);
+      const { from, to } = canton.period;
+      const dates = `${from ? `, from ${from}` : ''}${to ? `, until ${to}` : ''}`;
+      return `canton ${canton.code} lies around latitude ${lat.toFixed(2)}, longitude ${lon.toFixed(2)}${dates}`;
+    });
+    return [...(calls.length > 0 ? calls : ['the records hold no call at all']), ...cantons];
+  }
+
+  private attemptOf(record: CallRecord): Attempt | null {
+    let operator = this.operatorKeys.get(record.operator);
+    if (operator === undefined) this.operatorKeys.set(record.operator, (operator = operatorKey(record.operator)));
+    const outside = (what: string): null => tally(this.outside, what, record);
+    if (operator !== this.operator) return outside(`calls of another operator, ${JSON.stringify(operator)}`);
+
+    // The projection has no value at the far pole.
+    const attempt = record.lat > 0 ? toAttempt(record, toLambert(record.lon, record.lat)) : null;
+    const sites = attempt ? this.sitesAt(attempt) : [];
+    if (!attempt || sites.length === 0) return outside("calls outside the survey's cantons");
+    if (!sites.some(({ canton }) => withinPeriod(attempt.timeMs, canton.period))) {
+      return outside("calls outside the survey's dates");
+    }
+    this.hasSample ||= isSample(attempt);
+    if (!this.hasSample) tally(this.noSamples, whyNoSample(attempt), record);
+    return attempt;
+  }
+
+  private sitesAt(point: Point): Site[] {
+    const near = this.index.search(point.x, point.y, point.x, point.y).map((found) => this.sites[found] as Site);
+    return near.filter(({ zone }) => zone.contains(point));
+  }
+
+  private rowsIn(site: Site): readonly number[] {
+    return this.sort().rows.get(site) ?? [];
+  }
+
+  /** Only once all have come, since a later version of a record may replace it. */
+  private sort(): NonNullable<Intake['sorted']> {
+    if (this.sorted) return this.sorted;
+    const rows = new Map(this.sites.map((site): [Site, number[]] => [site, []]));
+    for (let row = 0; row < this.attempts.size; row++) {
+      const attempt = this.attempts.at(row);
+      for (const site of this.sitesAt(attempt)) {
+        if (withinPeriod(attempt.timeMs, site.canton.period)) rows.get(site)?.push(row);
+      }
+    }
+    return (this.sorted = { rows, gaps: this.attempts.gaps() });
+  }
+}

@@ -1,0 +1,76 @@
+import { basename } from 'node:path';
+import { recordSchema, type UnitRecord } from '../../agent/protocol/record.ts';
+import { InputError } from '../../config/input-error.ts';
+import { readLines } from './lines.ts';
+
+export interface RecordSources {
+  readonly records?: readonly string[] | undefined;
+  /** The backend's database: a file, or postgres://… */
+  readonly db?: string | undefined;
+  readonly skipBadLines?: boolean | undefined;
+}
+
+export type ReadingWarning =
+  | { readonly kind: 'cut-file'; readonly file: string; readonly line: number | null }
+  | { readonly kind: 'bad-lines'; readonly count: number; readonly first: string };
+
+const NOT_JSON = 'it is not valid JSON';
+
+/** The record, or why the line is none. */
+function parseLine(text: string): UnitRecord | string {
+  let json: unknown;
+  try {
+    json = JSON.parse(text);
+  } catch {
+    return NOT_JSON;
+  }
+  const { data, error } = recordSchema.safeParse(json);
+  if (data) return data;
+  if (typeof json !== 'object' || json === null || Array.isArray(json)) return 'it is not a JSON object';
+  const faults = error.issues.slice(0, 3).map(({ path, message }) => {
+    const field = String(path[0]);
+    return field in json ? `${field}: ${message.replace(/^Invalid input: /, '')}` : `${field} is missing`;
+  });
+  return `it is not a record (${faults.join('; ')})`;
+}
+
+/** Gives every record of the sources, repeats included, and says what could not be read. */
+export async function readRecords(
+  { records = [], db, skipBadLines = false }: RecordSources,
+  take: (record: UnitRecord) => void,
+): Promise<ReadingWarning[]> {
+  const warnings: ReadingWarning[] = [];
+  const bad = { count: 0, first: '' };
+  const refuse = (source: string, place: string, cause: string): void => {
+    if (!skipBadLines) {
+      throw new InputError(
+        `${source}, ${place}: ${cause}. Mend it, or add --skip-bad-lines to skip and count such lines.`,
+      );
+    }
+    if (bad.count++ === 0) bad.first = `${basename(source)}, ${place}: ${cause}`;
+  };
+
+  for (const path of records) {
+    const cut: { line: number | null } = { line: null };
+    const { isCut } = await readLines(path, ({ text, number, isUnended }) => {
+      const record = parseLine(text);
+      if (typeof record !== 'string') take(record);
+      else if (isUnended && record === NOT_JSON && /^[{\0]/.test(text)) cut.line = number;
+      else refuse(path, `line ${number}`, record);
+    });
+    if (isCut || cut.line !== null) warnings.push({ kind: 'cut-file', file: basename(path), line: cut.line });
+  }
+
+  if (db !== undefined) {
+    const { storedRecordLines } = await import('../database/stored-records.ts');
+    let number = 0;
+    // Of every operator: one stream numbers the records of all its modems, and a gap in it must be a real one.
+    for await (const text of storedRecordLines(db)) {
+      const record = parseLine(text);
+      number++;
+      if (typeof record === 'string') refuse('the database', `record ${number}`, record);
+      else take(record);
+    }
+  }
+  return bad.count > 0 ? [...warnings, { kind: 'bad-lines', ...bad }] : warnings;
+}

@@ -1,0 +1,46 @@
+import { pino } from 'pino';
+import { InputError } from '../../config/input-error.ts';
+import { stopSignal } from '../output.ts';
+import { startBackend } from '../../office/backend/backend.ts';
+import type { BrokerAccess } from '../../office/backend/broker/access.ts';
+import { readSecret } from '../../office/backend/secret.ts';
+
+export interface BackendFlags {
+  readonly db: string;
+  readonly listen: string;
+  readonly broker?: string;
+  readonly brokerPort?: number;
+  readonly brokerPasswordFile?: string;
+  readonly brokerCa?: string;
+  readonly brokerCert?: string;
+  readonly brokerKey?: string;
+  readonly tokenFile?: string;
+  readonly survey?: string;
+  readonly tiles?: string;
+  readonly tilesCredit?: string;
+  readonly timezone: string;
+}
+
+function brokerAccess(flags: BackendFlags): BrokerAccess | undefined {
+  const { broker: url, brokerCa: ca, brokerCert: cert, brokerKey: key, brokerPasswordFile } = flags;
+  if (url !== undefined)
+    return { url, ca, cert, key, password: readSecret(brokerPasswordFile, 'CANTONNIER_BROKER_PASSWORD') };
+  if ((ca ?? cert ?? key ?? brokerPasswordFile) === undefined) return undefined;
+  throw new InputError('the embedded broker takes no password or certificate. Name your broker with --broker.');
+}
+
+/** `cantonnier backend`: runs until it is told to stop. */
+export async function serve(flags: BackendFlags): Promise<void> {
+  const log = pino({
+    base: null,
+    timestamp: pino.stdTimeFunctions.isoTime,
+    formatters: { level: (level) => ({ level }) },
+  });
+  const signalled = stopSignal();
+  const token = readSecret(flags.tokenFile, 'CANTONNIER_TOKEN');
+  const backend = await startBackend({ ...flags, broker: brokerAccess(flags), token, log });
+  if (process.stderr.isTTY)
+    process.stderr.write(`The fleet page is at ${backend.pageUrl ?? ''}. Ctrl-C stops the backend.\n`);
+  log.info({ signal: await signalled }, 'Stopping');
+  await backend.stop();
+}

@@ -1,0 +1,83 @@
+import { expect, it } from 'vitest';
+import { Journal } from '../../../agent/journal.ts';
+import { Store } from '../../../agent/store/store.ts';
+import { Trace } from '../../../hal/modem/trace.ts';
+import { replayedModem } from '../../../hal/sim/replay.ts';
+import { checkModem } from '../../../agent/doctor/modem.ts';
+import { Life } from '../../../scripts/soak/life.ts';
+import { cell, cleared, FOREIGN, virtualUnit } from '../../support/virtual-unit.ts';
+
+async function examine(unit, { placesCalls = true, openLink = unit.modem.open } = {}) {
+  const { clock, rig } = unit;
+  const journal = new Journal('doctor', new Store(rig.card.mount(new Life(clock)), () => undefined), clock, () => null);
+  const trace = new Trace(() => clock.monotonicMs(), 10_000);
+  const lines: string[] = [];
+  await clock.finish(
+    (async () => {
+      await journal.open();
+      const check = { clock, config: rig.config.modems[0], openLink, journal, placesCalls, trace: trace.add };
+      for await (const { verdict, text } of checkModem(check)) lines.push(`${verdict} ${text}`);
+    })(),
+  );
+  return { lines, trace: trace.lines().join('\n') };
+}
+
+it('places one call of each kind at the legal pace, and its masked trace replays to the same findings', async () => {
+  const unit = virtualUnit({ family: 'ec25', modem: { pin: '4821' } });
+  unit.modem.sim.pin = '4821';
+  unit.air.heard = [cell({ rat: 'lte' })];
+  const { lines, trace } = await examine(unit);
+  expect(lines).toEqual([
+    'ok Quectel EC25, IMEI 990000000000010, dialect ec25',
+    'ok the SIM is ready',
+    'ok registered on 20801 (lte)',
+    'ok level -83 dBm on lte, access threshold -102 dBm (derived), neighbours included',
+    expect.stringMatching(/^ok accessibility call from lte: it rang after 40\d\d ms$/),
+    'ok calibration call from lte: held for a minute',
+  ]);
+  expect(unit.dials[1]!.atMs - unit.dials[0]!.atMs).toBeGreaterThanOrEqual(15_000);
+  expect(trace).not.toMatch(/4821|19900|990000000000010|2080199|8933019/);
+
+  const replay = virtualUnit({ modem: { pin: '0000' } });
+  expect((await examine(replay, { openLink: replayedModem(replay.clock, trace) })).lines.slice(1)).toEqual(
+    lines.slice(1),
+  );
+});
+
+it('shows a missing VoLTE profile, and a good call proves the voice to the agent', async () => {
+  const unit = virtualUnit({ family: 'a76xx', modem: { answerNumber: undefined } });
+  unit.air.heard = [cell({ rat: 'lte' })];
+  expect((await examine(unit, { placesCalls: false })).lines.at(-1)).toMatch(/^warn no call has rung from LTE.*--call/);
+  unit.air.fates = [cleared(41)];
+  expect((await examine(unit)).lines.at(-1)).toMatch(/^FAIL .*voice-unproven.*VoLTE profile/);
+  await examine(unit);
+  unit.air.fates = [cleared(41)];
+  await unit.start();
+  expect(await unit.next()).toMatchObject([{ reason: 'rejected' }]);
+});
+
+it('does not repeat a PIN that the agent saw refused', async () => {
+  const unit = virtualUnit({ modem: { pin: '0000' } });
+  unit.modem.sim.pin = '4821';
+  await unit.start();
+  await unit.run(30_000);
+  await unit.stop();
+  expect((await examine(unit)).lines.at(-1)).toMatch(/^FAIL the SIM refused this PIN/);
+  expect(unit.modem.sim.attemptsLeft).toBe(2);
+});
+
+it.each([
+  ['a silent port', (unit) => (unit.modem.hung = true), /^FAIL no answer to AT. Check its power/],
+  ['no SIM', (unit) => unit.modem.loosenSim(), /^FAIL the SIM is absent.*seated/],
+  ['no coverage', (unit) => (unit.air.heard = []), /^FAIL not registered. Check the antenna/],
+  ['a foreign network', (unit) => (unit.air.heard = [FOREIGN]), /^FAIL registered on 22201 .*not in plmns/],
+])('gives a remedy for %s, and dials nothing', async (_, breakIt, finding) => {
+  const unit = virtualUnit();
+  breakIt(unit);
+  expect((await examine(unit)).lines.at(-1)).toMatch(finding);
+  expect(unit.dials).toEqual([]);
+});
+
+it('says that an unknown modem runs on the fallback', async () => {
+  expect((await examine(virtualUnit({ family: '3gpp' }))).lines[0]).toMatch(/^warn .*unknown modem.*serving cell only/);
+});

@@ -1,0 +1,110 @@
+import { expect, test } from 'vitest';
+import { LEGAL_WINDOWS } from '../../../agent/protocol/hours.ts';
+import { assess, workingMs } from '../../../office/backend/assess.ts';
+import { modem, status } from '../../support/unit-messages.ts';
+
+/** A time in Paris, on 15 June unless a day of that month comes first. */
+const at = (time: string) =>
+  Date.parse(`2027-06-${time.includes(' ') ? time.replace(' ', 'T') : `15T${time}`}:00+02:00`);
+
+function unit(heard: string, presence: string, fields = {}, more = {}) {
+  const heardMs = at(heard);
+  const times = {
+    contactMs: heardMs,
+    lastCallMs: heardMs,
+    stateMs: at('08:00'),
+    presenceMs: presence === 'online' ? at('08:00') : heardMs + 90_000,
+  };
+  return { unit: 'van-07', presence, status: status(fields), ...times, ...more };
+}
+
+const fading = { modems: [modem(), modem({ service: 'none', levelDbm: null })] };
+const standing = { position: { lat: 44.7, lon: 3.8, speedKmh: 0, ageS: 1 } };
+const since = (time: string) => ({ lastCallMs: at(time), stateMs: at(time) });
+
+test.each([
+  ['at work', unit('09:59', 'online'), '10:00', 'measuring none'],
+  ['parked since its last status, with none due yet', unit('09:50', 'online'), '10:00', 'measuring none'],
+  ['in a white zone', unit('09:40', 'lost', fading), '10:00', 'out-of-coverage none'],
+  [
+    'gone on a weak level',
+    unit('09:40', 'lost', { modems: [modem({ levelDbm: -101 })] }),
+    '10:00',
+    'out-of-coverage none',
+  ],
+  [
+    'gone on a level that is fair for LTE',
+    unit('09:40', 'lost', { modems: [modem({ rat: 'lte', levelDbm: -101 })] }),
+    '10:00',
+    'silent act',
+  ],
+  [
+    'gone with a modem that was down',
+    unit('09:40', 'lost', { modems: [modem({ service: null, levelDbm: null })] }),
+    '10:00',
+    'silent act',
+  ],
+  ['in a white zone for an hour', unit('09:00', 'lost', fading), '10:00', 'out-of-coverage watch'],
+  ['just gone, on the road', unit('09:55', 'lost'), '10:00', 'out-of-coverage none'],
+  ['just gone, standing in a good signal', unit('09:55', 'lost', standing), '10:00', 'silent watch'],
+  ['gone since 9 from a good signal', unit('09:00', 'lost'), '10:00', 'silent act'],
+  ['gone since 9, with no last will', unit('09:00', 'online'), '10:00', 'silent act'],
+  ['heard long after its last will', unit('09:59', 'lost', {}, { presenceMs: at('09:00') }), '10:00', 'measuring none'],
+  ['switched off at 9', unit('09:00', 'offline'), '10:00', 'off watch'],
+  ['switched off for lunch', unit('12:02', 'offline'), '13:55', 'off none'],
+  ['cut off for the night', unit('18:10', 'lost', standing), '16 07:50', 'off none'],
+  ['not back in the morning', unit('18:10', 'lost', standing), '16 08:20', 'silent act'],
+  ['gone at 11, seen at lunch', unit('11:00', 'lost'), '12:30', 'silent watch'],
+  [
+    'gone after its own, shorter hours',
+    unit('16:05', 'lost', { settings: { ...status().settings, windows: ['8h-16h'] } }),
+    '17:30',
+    'off none',
+  ],
+  ['saying that it measures, with no call', unit('09:59', 'online', {}, since('09:00')), '10:00', 'stalled act'],
+  [
+    'just off from a long stop',
+    unit('09:59', 'online', {}, { ...since('09:00'), stateMs: at('09:59') }),
+    '10:00',
+    'measuring none',
+  ],
+  ['at a short stop', unit('09:59', 'online', { state: 'parked' }, since('09:45')), '10:00', 'parked none'],
+  ['parked since 9', unit('09:59', 'online', { state: 'parked' }, since('09:00')), '10:00', 'parked watch'],
+  [
+    'waiting a moment for its GPS',
+    unit('09:59', 'online', { state: 'waiting' }, since('09:58')),
+    '10:00',
+    'waiting watch',
+  ],
+  ['waiting since 9', unit('09:59', 'online', { state: 'waiting' }, since('09:00')), '10:00', 'waiting act'],
+  [
+    'measuring with a modem down',
+    unit('09:59', 'online', { modems: [modem(), modem({ state: 'waiting' })] }),
+    '10:00',
+    'measuring watch',
+  ],
+  ['paused in working hours', unit('09:59', 'online', { state: 'paused' }), '10:00', 'paused watch'],
+  ['paused at lunch', unit('12:59', 'online', { state: 'paused' }), '13:00', 'paused none'],
+  ['in a state of a newer version', unit('09:59', 'online', { state: 'updating' }), '10:00', 'updating none'],
+  ['online with no status', unit('09:59', 'online', {}, { status: null }), '10:00', 'unknown watch'],
+])('a unit %s', (_, known, now, expected) => {
+  const { state, attention } = assess(known, at(now), 'Europe/Paris');
+  expect(`${state} ${attention}`).toBe(expected);
+});
+
+test('the reason says since when, in local time', () => {
+  const reason = (known, now: string, timezone = 'Europe/Paris') => assess(known, at(now), timezone).reason;
+  expect(reason(unit('09:00', 'lost'), '10:00')).toMatch('Not heard since 09:00,');
+  expect(reason(unit('09:00', 'lost'), '16 10:00')).toMatch('Not heard since 2027-06-15 09:00,');
+  expect(reason(unit('09:00', 'lost'), '10:00', 'Indian/Reunion')).toMatch('since 11:00,');
+  const parked = unit('09:59', 'online', { state: 'parked', reason: 'the van is standing' }, since('09:00'));
+  expect(reason(parked, '10:00')).toBe('No call since 09:00. The van is standing.');
+});
+
+test('working time leaves out lunch and the night, also when the clocks change', () => {
+  const hours = (from: number, to: number) => workingMs(from, to, LEGAL_WINDOWS, 'Europe/Paris') / 3_600_000;
+  expect(hours(at('11:00'), at('15:00'))).toBe(2);
+  expect(hours(at('17:30'), at('17 08:30'))).toBe(9);
+  expect(hours(at('10:00'), at('09:00'))).toBe(0);
+  expect(hours(Date.parse('2027-03-27T17:00:00+01:00'), Date.parse('2027-03-28T09:00:00+02:00'))).toBe(2);
+});
