@@ -76,16 +76,16 @@ async function follow(attempt: Attempt, dialMs: number): Promise<{ call: VoiceCa
   }
 }
 
-async function release(attempt: Attempt, call: VoiceCall, { course }: CallOver): Promise<Aftermath> {
+async function release(attempt: Attempt, call: VoiceCall, { ending }: CallOver): Promise<Aftermath> {
   const { modem, config } = attempt;
   const { clock } = modem.session;
   const after: Aftermath = {};
   try {
     await call.release().finally(() => attempt.onReleased(call.writtenMs));
     after.releaseMs = clock.monotonicMs();
-    if (course === 'interrupted') return after;
-    if (course === 'cleared') after.cause = await modem.releaseCause();
-    if (course === 'cleared' || course === 'timeout') await modem.checkHealth();
+    if (ending === 'interrupted') return after;
+    if (ending === 'cleared') after.cause = await modem.releaseCause();
+    if (ending === 'cleared' || ending === 'timeout') await modem.checkHealth();
     after.network = await modem.network();
     after.levelRead = await readLevel(modem, after.network, config.plmns, after.releaseMs);
   } catch (error) {
@@ -125,7 +125,7 @@ export async function runAttempt(attempt: Attempt): Promise<AttemptResult> {
   const level = after.levelRead?.level.levelDbm == null ? (fallback ?? after.levelRead?.level) : after.levelRead.level;
   const detail =
     after.fault?.message ??
-    (over.course === 'cleared' ? [call.result, after.cause?.text].filter(Boolean).join('; ') : '');
+    (over.ending === 'cleared' ? [call.result, after.cause?.text].filter(Boolean).join('; ') : '');
   const findings: Findings = {
     reason: reason === 'equipment' && attempt.isStopping() ? 'interrupted' : reason,
     setupMs: over.setupMs === null ? null : Math.round(over.setupMs),

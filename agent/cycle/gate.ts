@@ -3,7 +3,7 @@ import type { GpsState } from '../../hal/gps/gpsd.ts';
 import type { Fix } from '../../hal/gps/tracker.ts';
 import type { CallKind } from '../protocol/call.ts';
 import { withinHours } from '../protocol/hours.ts';
-import { LONGEST_COURSE_MS, MOVING_KMH } from '../protocol/rules.ts';
+import { LONGEST_CALL_MS, MOVING_KMH } from '../protocol/rules.ts';
 
 export interface Activity {
   readonly state: 'measuring' | 'parked' | 'off-hours' | 'paused' | 'waiting' | 'stopped';
@@ -40,7 +40,7 @@ export function whatIsDue(conditions: Conditions): Due | Activity {
   const { hold, utcMs, gps, windows, timezone, calibrationsLeft } = conditions;
   if (hold) return hold;
   const fits = (kind: CallKind): boolean =>
-    utcMs === null || withinHours(utcMs, LONGEST_COURSE_MS[kind], windows, timezone);
+    utcMs === null || withinHours(utcMs, LONGEST_CALL_MS[kind], windows, timezone);
   if (!fits('access')) return { state: 'off-hours', reason: 'outside the measuring hours' };
   if (gps.state !== 'fix') return { state: 'waiting', reason: gps.reason };
   if (utcMs === null) return { state: 'waiting', reason: 'there is no trusted time yet' };

@@ -127,7 +127,7 @@ export class Measuring {
     if (fault) throw fault;
     if (!network || cycle.stopping) return;
 
-    this.refusals = findings.reason === 'equipment' && over.course === 'cleared' ? this.refusals + 1 : 0;
+    this.refusals = findings.reason === 'equipment' && over.ending === 'cleared' ? this.refusals + 1 : 0;
     if (this.refusals >= REFUSALS_BEFORE_RECOVERY) {
       throw modem.session.fail(new ModemFault('radio', `it refuses to dial (${findings.detail ?? ''})`));
     }

@@ -4,15 +4,15 @@ import { ANSWER_DEADLINE_MS, HOLD_MS, RING_DEADLINE_MS } from './rules.ts';
 
 export type CallKind = 'access' | 'calibration';
 
-/** How a call went, before the modem's reasons are weighed. */
-export type Course =
+/** How a call ended, before the modem's reasons are weighed. */
+export type Ending =
   'rang' | 'answered' | 'held' | 'timeout' | 'unanswered' | 'cleared' | 'moved' | 'fault' | 'interrupted';
 
 export type CallInput = 'alerting' | 'active' | 'ended' | 'tick' | 'moved' | 'fault' | 'interrupted';
 
 export interface CallOver {
   readonly phase: 'over';
-  readonly course: Course;
+  readonly ending: Ending;
   /** Null if it neither rang nor was answered in time. */
   readonly setupMs: number | null;
   readonly answerMs: number | null;
@@ -28,7 +28,7 @@ export type CallState = CallUnderWay | CallOver;
 
 export const DIALING: CallState = { phase: 'dialing', setupMs: null, answerMs: null };
 
-const COURSE_AT_DEADLINE = { dialing: 'timeout', ringing: 'unanswered', talking: 'held' } as const;
+const ENDING_AT_DEADLINE = { dialing: 'timeout', ringing: 'unanswered', talking: 'held' } as const;
 
 export function deadlineMs(state: CallUnderWay): number {
   switch (state.phase) {
@@ -43,10 +43,10 @@ export function deadlineMs(state: CallUnderWay): number {
 
 export function advanceCall(kind: CallKind, state: CallState, input: CallInput, atMs: number): CallState {
   if (state.phase === 'over') return state;
-  const over = (course: Course, endMs = atMs): CallOver => ({ ...state, phase: 'over', course, endMs });
+  const over = (ending: Ending, endMs = atMs): CallOver => ({ ...state, phase: 'over', ending, endMs });
   // The deadline comes first, however late its timer is: ringing at 20.1 s is a failure.
   const dueMs = deadlineMs(state);
-  if (atMs > dueMs || (atMs === dueMs && input === 'tick')) return over(COURSE_AT_DEADLINE[state.phase], dueMs);
+  if (atMs > dueMs || (atMs === dueMs && input === 'tick')) return over(ENDING_AT_DEADLINE[state.phase], dueMs);
 
   switch (input) {
     case 'tick':

@@ -3,7 +3,7 @@ import type { Reason } from './record.ts';
 
 /** What is known of a call once it has been released. */
 export interface CallFacts {
-  readonly call: Pick<CallOver, 'course' | 'setupMs' | 'answerMs'>;
+  readonly call: Pick<CallOver, 'ending' | 'setupMs' | 'answerMs'>;
   /** The modem failed during the call, or before its end could be checked. */
   readonly faulty: boolean;
   /** Registered on the operator's network when dialling, and after the release. */
@@ -51,7 +51,7 @@ function reasonBeforeRinging(facts: CallFacts): Reason {
   const { call, result, servedBefore, servedAfter } = facts;
   const foundService = servedAfter && result === 'BUSY';
   if (!servedBefore && !foundService) return 'no-service';
-  if (call.course === 'timeout') return 'timeout';
+  if (call.ending === 'timeout') return 'timeout';
   if (result?.includes('ERROR')) return reasonOfRefusal(result, facts);
   // A call that never reached the network leaves the cause of an earlier one.
   const foundNoNetwork = !servedAfter || result?.startsWith('NO DIAL');
@@ -62,12 +62,12 @@ function reasonBeforeRinging(facts: CallFacts): Reason {
 
 /** The outcome table: a network failure always counts, an equipment failure never does. */
 export function reasonOf(facts: CallFacts): Reason {
-  const { course, setupMs, answerMs } = facts.call;
+  const { ending, setupMs, answerMs } = facts.call;
   // A success on another operator's network is not this one's.
   if (facts.strayed && setupMs !== null) return 'foreign-network';
-  if (course === 'rang') return 'ringback';
-  if (course === 'fault') return 'equipment';
-  if (course !== 'timeout' && course !== 'cleared') return course;
+  if (ending === 'rang') return 'ringback';
+  if (ending === 'fault') return 'equipment';
+  if (ending !== 'timeout' && ending !== 'cleared') return ending;
   if (facts.faulty) return 'equipment';
   if (setupMs !== null) {
     if (answerMs !== null) return 'dropped';

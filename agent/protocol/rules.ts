@@ -11,7 +11,7 @@ export const HOLD_MS = 60_000;
 /** Ours: how long the calibration line may ring before the fault is ours. */
 export const ANSWER_DEADLINE_MS = 20_000;
 /** Ours: a call starts only if this much of the window is left. */
-export const LONGEST_COURSE_MS = {
+export const LONGEST_CALL_MS = {
   access: RING_DEADLINE_MS,
   calibration: RING_DEADLINE_MS + ANSWER_DEADLINE_MS + HOLD_MS,
 } as const;

@@ -42,10 +42,10 @@ export function auditPace(dials: readonly Dial[], truth: Truth): string[] {
   return dials.flatMap(({ atMs, number }, at) => {
     const before = dials[at - 1];
     const earliestMs = before ? Math.max(before.atMs + 15_000, (before.releasedMs ?? Infinity) + 5_000) : 0;
-    const courseMs = (number === truth.answerNumber ? 100_000 : 20_000) - TIME_ERROR_MS;
+    const longestMs = (number === truth.answerNumber ? 100_000 : 20_000) - TIME_ERROR_MS;
     return [
       ...(atMs < earliestMs ? [`the dial at ${when(truth, atMs)} is ${earliestMs - atMs} ms early`] : []),
-      ...(withinHours(truth.startUtcMs + atMs, courseMs) ? [] : [`the dial at ${when(truth, atMs)} is out of hours`]),
+      ...(withinHours(truth.startUtcMs + atMs, longestMs) ? [] : [`the dial at ${when(truth, atMs)} is out of hours`]),
     ];
   });
 }

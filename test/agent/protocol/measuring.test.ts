@@ -12,16 +12,16 @@ describe('a call', () => {
     inputs.reduce((state, [input, atMs]) => advanceCall(kind, state, input, atMs), DIALING);
 
   it.each([
-    ['access', [['alerting', 20_000]], { course: 'rang', setupMs: 20_000 }],
-    ['access', [['alerting', 20_001]], { course: 'timeout', setupMs: null, endMs: 20_000 }],
-    ['access', [['active', 5_000]], { course: 'answered', setupMs: 5_000 }],
+    ['access', [['alerting', 20_000]], { ending: 'rang', setupMs: 20_000 }],
+    ['access', [['alerting', 20_001]], { ending: 'timeout', setupMs: null, endMs: 20_000 }],
+    ['access', [['active', 5_000]], { ending: 'answered', setupMs: 5_000 }],
     [
       'access',
       [
         ['alerting', 4_000],
         ['fault', 4_100],
       ],
-      { course: 'rang' },
+      { ending: 'rang' },
     ],
     [
       'calibration',
@@ -37,7 +37,7 @@ describe('a call', () => {
         ['alerting', 4_000],
         ['tick', 24_000],
       ],
-      { course: 'unanswered' },
+      { ending: 'unanswered' },
     ],
     [
       'calibration',
@@ -45,7 +45,7 @@ describe('a call', () => {
         ['active', 6_000],
         ['ended', 65_999],
       ],
-      { course: 'cleared', answerMs: 6_000 },
+      { ending: 'cleared', answerMs: 6_000 },
     ],
     [
       'calibration',
@@ -53,13 +53,13 @@ describe('a call', () => {
         ['active', 6_000],
         ['ended', 66_001],
       ],
-      { course: 'held', endMs: 66_000 },
+      { ending: 'held', endMs: 66_000 },
     ],
   ])('%s with %j', (kind, inputs, state) => {
     expect(play(kind, ...inputs)).toMatchObject(state);
   });
 
-  it('is over within its longest course, whatever happens', () => {
+  it('is over within its longest time, whatever happens', () => {
     const inputs = fc.array(fc.tuple(fc.constantFrom('alerting', 'active', 'tick'), fc.nat(100_000)));
     fc.assert(
       fc.property(inputs, (drawn) => {
@@ -73,8 +73,8 @@ describe('a call', () => {
 });
 
 describe('the outcome table', () => {
-  const facts = ({ course = 'cleared', setupMs = null, answerMs = null, ...changes }): CallFacts => ({
-    call: { course, setupMs, answerMs },
+  const facts = ({ ending = 'cleared', setupMs = null, answerMs = null, ...changes }): CallFacts => ({
+    call: { ending, setupMs, answerMs },
     faulty: false,
     servedBefore: true,
     servedAfter: true,
@@ -88,13 +88,13 @@ describe('the outcome table', () => {
   const unserved = { servedBefore: false, servedAfter: false };
 
   it.each([
-    [{ course: 'rang', setupMs: 4_000, faulty: true }, 'success ringback'],
-    [{ course: 'rang', setupMs: 4_000, servedBefore: false }, 'success ringback'],
-    [{ course: 'rang', setupMs: 4_000, ...unserved, strayed: true }, 'void foreign-network'],
-    [{ course: 'timeout' }, 'failure timeout'],
-    [{ course: 'timeout', servedAfter: false }, 'failure timeout'],
-    [{ course: 'timeout', ...unserved }, 'failure no-service'],
-    [{ course: 'timeout', faulty: true }, 'void equipment'],
+    [{ ending: 'rang', setupMs: 4_000, faulty: true }, 'success ringback'],
+    [{ ending: 'rang', setupMs: 4_000, servedBefore: false }, 'success ringback'],
+    [{ ending: 'rang', setupMs: 4_000, ...unserved, strayed: true }, 'void foreign-network'],
+    [{ ending: 'timeout' }, 'failure timeout'],
+    [{ ending: 'timeout', servedAfter: false }, 'failure timeout'],
+    [{ ending: 'timeout', ...unserved }, 'failure no-service'],
+    [{ ending: 'timeout', faulty: true }, 'void equipment'],
     [{}, 'failure rejected'],
     [{ cause: 42 }, 'failure rejected'],
     [{ cause: 17 }, 'void busy'],
@@ -116,7 +116,7 @@ describe('the outcome table', () => {
     [{ setupMs: 4_000, answerMs: 6_000, cause: 16, voiceUnproven: true }, 'failure dropped'],
     [{ setupMs: 4_000, cause: 41 }, 'failure dropped'],
     [{ setupMs: 4_000, cause: 19 }, 'void unanswered'],
-    [{ course: 'interrupted' }, 'void interrupted'],
+    [{ ending: 'interrupted' }, 'void interrupted'],
   ])('%j is %s', (changes, verdict) => {
     const reason = reasonOf(facts(changes));
     expect(`${OUTCOME_OF_REASON[reason]} ${reason}`).toBe(verdict);
