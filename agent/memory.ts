@@ -7,8 +7,8 @@ import type { CallRecord } from './protocol/record.ts';
 
 // What the agent remembers across restarts. Each top-level key is one document of the store, and part of its format.
 
-/** All that is known of an attempt at its dialling. */
-export type Dialling = { readonly kind: CallKind } & Pick<
+/** What is known of a turn before its call: when, where and by which modem. */
+export type Intent = { readonly kind: CallKind } & Pick<
   CallRecord,
   'time' | 'operator' | 'imei' | 'lat' | 'lon' | 'speedKmh' | 'odometerM' | 'fixAgeMs'
 >;
@@ -31,8 +31,8 @@ export interface SeenCommand {
 type ByName<T> = Readonly<Partial<Record<string, T>>>;
 
 export interface Memory {
-  /** Attempts that have no record yet. After a power cut each becomes an `interrupted` one. */
-  readonly intents: ByName<Dialling>;
+  /** Turns that have no record yet. After a power cut each becomes an `interrupted` one. */
+  readonly intents: ByName<Intent>;
   /** By modem. */
   readonly turns: ByName<{ readonly dialUtcMs: number; readonly stop: StopCount | null }>;
   readonly today: (DayCounts & { readonly summarised: boolean }) | null;

@@ -1,4 +1,3 @@
-import { parseWindow, type Settings } from '../config/settings.ts';
 import type { ModemConfig, UnitConfig } from '../config/unit.ts';
 import type { Board } from '../hal/board.ts';
 import type { Calendar } from '../hal/calendar.ts';
@@ -9,9 +8,8 @@ import type { Fix } from '../hal/gps/tracker.ts';
 import type { OpenLink } from '../hal/link.ts';
 import { unitActions } from './control/actions.ts';
 import { Commands } from './control/commands.ts';
-import type { CycleContext } from './cycle/context.ts';
 import { Cycle } from './cycle/cycle.ts';
-import type { Activity } from './cycle/gate.ts';
+import type { Activity } from './cycle/due.ts';
 import { DayKeeper } from './day.ts';
 import { Alarms } from './health/alarms.ts';
 import { Housekeeper } from './health/housekeeper.ts';
@@ -22,7 +20,8 @@ import { Journal } from './journal.ts';
 import type { Log } from './log.ts';
 import type { Status } from './messages/status.ts';
 import { DAY_MS, localMs } from './protocol/hours.ts';
-import { advanceMotion, UNKNOWN_MOTION, type Motion } from './protocol/stop.ts';
+import { advanceMotion, UNKNOWN_MOTION } from './protocol/stop.ts';
+import { settingsInForce, type SettingsInForce } from './settings.ts';
 import { backlogOf } from './store/ledger.ts';
 import type { Medium } from './store/medium.ts';
 import { Store } from './store/store.ts';
@@ -53,21 +52,18 @@ export interface UnitParts {
 const HEALTH_MS = 5_000;
 // Longer than a cycle's longest step: a calibration call, then a hang-up or a network selection at their worst.
 const STALLED_MS = 600_000;
-// A shared modem needs this long to be idle again before the next dial.
-const QUIET_BEFORE_DIAL_MS = 1_500;
 const FIRST_FIX_MS = 180_000;
 const CHORES_AFTER_HOURS_MINUTES = 5;
 
 /** The agent: it wires the parts together, starts them and stops them. */
-export class Unit implements CycleContext {
-  readonly clock: Clock;
-  readonly log: Log;
-  readonly timezone: string;
-  readonly gps: Gps;
+export class Unit {
   readonly store: Store;
   readonly journal: Journal;
-  readonly alarms: Alarms;
 
+  private readonly clock: Clock;
+  private readonly gps: Gps;
+  private readonly alarms: Alarms;
+  private readonly settings: () => SettingsInForce;
   private readonly days: DayKeeper;
   private readonly housekeeper: Housekeeper;
   private readonly sensors: Sensors;
@@ -79,16 +75,13 @@ export class Unit implements CycleContext {
   private readonly timers: Cancel[] = [];
   private readonly startMs: number;
   private currentMotion = UNKNOWN_MOTION;
-  private merged: { overrides: Partial<Settings>; settings: ReturnType<CycleContext['settings']> } | null = null;
   private stoppedBecause: string | null = null;
 
   constructor(private readonly parts: UnitParts) {
     const { config, clock, log, medium, transport, stream } = parts;
     const utcMs = (): number | null => this.gps.utcMs();
-    const settings = (): Settings => this.settings();
+    const settings = (this.settings = settingsInForce(config.settings, () => this.journal.memory.settings));
     this.clock = clock;
-    this.log = log;
-    this.timezone = config.timezone;
     this.startMs = clock.monotonicMs();
     this.gps = new Gps(clock, parts.gpsLink, (fix) => this.onFix(fix));
     const store = (this.store = new Store(medium, (damage) => this.housekeeper.noteDamage(damage)));
@@ -98,7 +91,23 @@ export class Unit implements CycleContext {
     this.sensors = new Sensors(clock, alarms, this.gps, parts.board);
     this.pins = new Pins(config, parts.gpio, clock, alarms);
     this.cycles = config.modems.map(
-      (modem) => new Cycle(this, modem, parts.modemLink(modem), this.pins.powerKey(modem)),
+      (modem) =>
+        new Cycle({
+          config: modem,
+          openLink: parts.modemLink(modem),
+          powerKey: this.pins.powerKey(modem),
+          clock,
+          log,
+          gps: this.gps,
+          journal,
+          alarms,
+          timezone: config.timezone,
+          settings,
+          motion: () => this.currentMotion,
+          hold: () => this.hold(),
+          onRest: () => this.onRest(),
+          onUnderVoltage: () => this.sensors.sawUnderVoltage(),
+        }),
     );
     this.housekeeper = new Housekeeper({
       config,
@@ -211,35 +220,15 @@ export class Unit implements CycleContext {
     };
   }
 
-  settings(): ReturnType<CycleContext['settings']> {
-    const overrides = this.journal.memory.settings;
-    if (this.merged?.overrides !== overrides) {
-      const settings = { ...this.parts.config.settings, ...overrides };
-      this.merged = {
-        overrides,
-        settings: { ...settings, hours: settings.windows.flatMap((text) => parseWindow(text) ?? []) },
-      };
-    }
-    return this.merged.settings;
-  }
-
-  motion(): Motion {
-    return this.currentMotion;
-  }
-
-  hold(): Activity | null {
+  private hold(): Activity | null {
     if (this.stoppedBecause !== null) return { state: 'stopped', reason: `stopped by ${this.stoppedBecause}` };
     if (this.journal.memory.paused) return { state: 'paused', reason: 'paused by a command' };
     const reason = this.pins.ignitionOn ? this.housekeeper.hold : 'the ignition is off';
     return reason === null ? null : { state: 'waiting', reason };
   }
 
-  onRest(): void {
+  private onRest(): void {
     if (this.parts.config.uplink?.sharesModem) this.uplink?.wake();
-  }
-
-  onUnderVoltage(): void {
-    this.sensors.sawUnderVoltage();
   }
 
   private activity(): Activity {
@@ -287,10 +276,6 @@ export class Unit implements CycleContext {
   private maySend(): boolean {
     // Started again after the ignition went off, the unit has said goodbye and is about to lose its power.
     if (!this.pins.ignitionOn) return false;
-    const shared = this.cycles.find(({ config }) => config.name === this.parts.config.uplink?.sharesModem);
-    if (!shared) return true;
-    const isDialNear =
-      'kind' in shared.turns.due() && shared.turns.nextMs - this.clock.monotonicMs() < QUIET_BEFORE_DIAL_MS;
-    return !shared.onAir && !(isDialNear && shared.activity.state !== 'waiting');
+    return !this.cycles.some((cycle) => cycle.name === this.parts.config.uplink?.sharesModem && cycle.needsQuiet());
   }
 }

@@ -40,9 +40,9 @@ export function unitActions({ clock, timezone, store, cycles, recentLog, flush, 
     },
 
     async 'restart-modem'({ operator }) {
-      const chosen = cycles.filter(({ config }) => operator === undefined || config.name === operatorKey(operator));
+      const chosen = cycles.filter(({ name }) => operator === undefined || name === operatorKey(operator));
       if (chosen.length === 0)
-        throw new Error(`no such modem. This unit has: ${cycles.map(({ config }) => config.name).join(', ')}`);
+        throw new Error(`no such modem. This unit has: ${cycles.map(({ name }) => name).join(', ')}`);
       await withDeadline(
         clock,
         RESTART_MS,
@@ -60,7 +60,7 @@ export function unitActions({ clock, timezone, store, cycles, recentLog, flush, 
     diagnostics: () => ({
       result: {
         log: recentLog(),
-        traces: Object.fromEntries(cycles.map(({ config, supervisor }) => [config.name, supervisor.trace.lines()])),
+        traces: Object.fromEntries(cycles.map((cycle) => [cycle.name, cycle.trace()])),
       },
     }),
   };

@@ -1,54 +1,67 @@
-import type { Window } from '../../config/settings.ts';
-import type { GpsState } from '../../hal/gps/gpsd.ts';
+import type { Clock } from '../../hal/clock.ts';
+import type { Gps } from '../../hal/gps/gpsd.ts';
 import type { Fix } from '../../hal/gps/tracker.ts';
 import type { CallKind } from '../protocol/call.ts';
-import { withinHours } from '../protocol/hours.ts';
-import { LONGEST_CALL_MS, MOVING_KMH } from '../protocol/rules.ts';
+import { MAX_FIX_AGE_MS } from '../protocol/rules.ts';
+import { isStationary, type Motion } from '../protocol/stop.ts';
+import type { SettingsInForce } from '../settings.ts';
+import { MEASURING, whatIsDue, type Activity, type Due } from './due.ts';
+import type { Loop } from './loop.ts';
+import type { Pace } from './pace.ts';
+import type { StopCounter } from './stop-counter.ts';
 
-export interface Activity {
-  readonly state: 'measuring' | 'parked' | 'off-hours' | 'paused' | 'waiting' | 'stopped';
-  readonly reason: string;
-}
-
-export interface Conditions {
-  /** A reason of the whole unit's not to measure: a pause, the ignition, the store. */
-  readonly hold: Activity | null;
-  readonly utcMs: number | null;
-  readonly gps: GpsState;
-  readonly windows: readonly Window[];
+export interface GateParts {
+  readonly clock: Clock;
+  readonly gps: Pick<Gps, 'read' | 'utcMs'>;
   readonly timezone: string;
-  readonly stationary: boolean;
-  /** Null if this modem makes no calibration calls. */
-  readonly calibrationsLeft: ((fix: Fix, utcMs: number) => number) | null;
+  readonly settings: () => SettingsInForce;
+  readonly motion: () => Motion;
+  readonly hold: () => Activity | null;
+  readonly hasAnswerLine: boolean;
+  readonly pace: Pick<Pace, 'nextMs'>;
+  readonly stops: Pick<StopCounter, 'at'>;
+  readonly loop: Loop;
 }
 
-export interface Due {
-  readonly kind: CallKind;
-  readonly fix: Fix;
-  readonly utcMs: number;
-}
+export const LEAST_LEAD_MS = 300;
+export const POLL_MS = { parked: 250, waiting: 250, 'off-hours': 1_000, paused: 1_000, measuring: 1_000, stopped: 250 };
 
-export const MEASURING: Readonly<Record<CallKind, Activity>> = {
-  access: { state: 'measuring', reason: 'placing accessibility calls' },
-  calibration: { state: 'measuring', reason: 'placing calibration calls at a stop' },
-};
+/** Reads the time, the fix and the settings, and says whether one modem may take its next turn. */
+export class Gate {
+  constructor(private readonly parts: GateParts) {}
 
-const parked = (reason: string): Activity => ({ state: 'parked', reason });
+  /** What would be due at the next moment that the pace allows. `isCounted` if the stop's count already has this call. */
+  due(isCounted = false): Due | Activity {
+    const { clock, gps, timezone, settings, motion, hold, hasAnswerLine, pace, stops } = this.parts;
+    const { hours, calibration_enabled: calibrates, calibration_max_per_stop: perStop } = settings();
+    const atMs = Math.max(clock.monotonicMs(), pace.nextMs);
+    const gpsState = gps.read(MAX_FIX_AGE_MS);
+    const callsLeft = (fix: Fix, utcMs: number): number => perStop - stops.at(fix, utcMs).calls + Number(isCounted);
+    return whatIsDue({
+      hold: hold(),
+      utcMs: gps.utcMs(atMs),
+      gps: gpsState,
+      windows: hours,
+      timezone,
+      stationary: gpsState.state === 'fix' && isStationary(motion(), gpsState.fix, atMs),
+      calibrationsLeft: calibrates && hasAnswerLine ? callsLeft : null,
+    });
+  }
 
-/** Which call may start now, or why none may. The pace is not its business. */
-export function whatIsDue(conditions: Conditions): Due | Activity {
-  const { hold, utcMs, gps, windows, timezone, calibrationsLeft } = conditions;
-  if (hold) return hold;
-  const fits = (kind: CallKind): boolean =>
-    utcMs === null || withinHours(utcMs, LONGEST_CALL_MS[kind], windows, timezone);
-  if (!fits('access')) return { state: 'off-hours', reason: 'outside the measuring hours' };
-  if (gps.state !== 'fix') return { state: 'waiting', reason: gps.reason };
-  if (utcMs === null) return { state: 'waiting', reason: 'there is no trusted time yet' };
+  /** Null unless a call of this very kind is due. */
+  allows(kind: CallKind, isCounted = false): Due | null {
+    const due = this.due(isCounted);
+    return 'kind' in due && due.kind === kind ? due : null;
+  }
 
-  const { fix } = gps;
-  if (fix.speedKmh >= MOVING_KMH) return { kind: 'access', fix, utcMs };
-  if (!calibrationsLeft || !conditions.stationary) return parked('the vehicle is not moving');
-  if (calibrationsLeft(fix, utcMs) <= 0) return parked("this stop's calibration calls are done");
-  if (!fits('calibration')) return parked('too little of the hours is left for a calibration call');
-  return { kind: 'calibration', fix, utcMs };
+  /** The kind of call that is due within `leadMs`. Otherwise it waits a little, and gives null. */
+  async awaitDue(leadMs = LEAST_LEAD_MS): Promise<CallKind | null> {
+    const { clock, pace, loop } = this.parts;
+    const due = this.due();
+    loop.report('kind' in due ? MEASURING[due.kind] : due);
+    const earlyMs = pace.nextMs - leadMs - clock.monotonicMs();
+    if ('kind' in due && earlyMs <= 0) return due.kind;
+    await loop.nap.wait('kind' in due ? Math.min(earlyMs, POLL_MS.measuring) : POLL_MS[due.state]);
+    return null;
+  }
 }

@@ -1,15 +1,38 @@
-import { sleep } from '../../hal/clock.ts';
+import type { ModemConfig } from '../../config/unit.ts';
+import type { Position } from '../../hal/gps/geodesy.ts';
 import { ModemFault } from '../../hal/modem/fault.ts';
 import type { Modem } from '../../hal/modem/modem.ts';
+import type { Journal } from '../journal.ts';
 import { minuteEndMs, type CallKind } from '../protocol/call.ts';
 import { searchOrder } from '../protocol/network.ts';
-import { prepare, runAttempt, type Preparation } from './attempt.ts';
-import { awaitTurn, LEAST_LEAD_MS, POLL_MS, type CycleState } from './cycle-state.ts';
+import { LEAST_LEAD_MS, POLL_MS, type Gate } from './gate.ts';
 import { readLevel } from './level-read.ts';
+import type { Loop } from './loop.ts';
+import type { NetworkKeeper } from './network-keeper.ts';
+import type { Pace } from './pace.ts';
+import { placeCall, prepare, type Preparation } from './place-call.ts';
 import { isVoiceProven, proveVoice } from './sim-memory.ts';
-import { BLIND, Stay, STAY_POLL_MS } from './stay.ts';
+import type { Stay } from './stay.ts';
 import { Steering } from './steering.ts';
-import type { Findings, Turn } from './turns.ts';
+import type { TurnResult } from './turn-record.ts';
+import type { Turn, Turns } from './turns.ts';
+
+export interface MeasuringParts {
+  readonly config: ModemConfig;
+  readonly journal: Journal;
+  readonly loop: Loop;
+  readonly gate: Gate;
+  readonly pace: Pace;
+  readonly turns: Turns;
+  readonly keeper: NetworkKeeper;
+  readonly watchStay: (stop: Position) => Stay;
+  readonly isResetWanted: () => boolean;
+  readonly resetRadio: () => void;
+  /** True from the preparation of a dial to the end of its level read. */
+  readonly onAir: (isOnAir: boolean) => void;
+  /** For work that goes on beside the next turns, and that a stop must wait for. */
+  readonly inBackground: (work: Promise<void>) => void;
+}
 
 // A serial port whose device has gone says nothing until it is written to.
 const HEARTBEAT_MS = 10_000;
@@ -24,54 +47,51 @@ export class Measuring {
   private refusals = 0;
 
   constructor(
-    private readonly cycle: CycleState,
+    private readonly parts: MeasuringParts,
     private readonly modem: Modem,
   ) {
-    this.steering = new Steering(cycle, modem);
+    const { config, loop, gate, turns, keeper } = parts;
+    this.steering = new Steering({ config, loop, gate, turns, keeper }, modem);
   }
 
   /** Rejects with the ModemFault that ended it. `onSound` is called once the modem has passed its first checks. */
   async run(onSound: () => void): Promise<void> {
-    const { cycle, steering, modem } = this;
+    const { steering, modem } = this;
+    const { loop, gate, pace, isResetWanted, onAir } = this.parts;
     // The setup has ended any call that was left over, but nobody knows when the last one ended.
-    cycle.turns.released();
+    pace.released();
     await steering.look();
     await steering.settle();
     onSound();
-    while (!cycle.stopping && !cycle.isResetWanted) {
+    while (!loop.isStopping() && !isResetWanted()) {
       if (modem.session.fault) throw modem.session.fault;
-      const kind = await awaitTurn(cycle, this.leadMs);
-      if (kind) await this.turn(kind).finally(() => this.rest());
-      else if (this.nowMs > Math.max(steering.heardMs + HEARTBEAT_MS, cycle.turns.nextMs)) await steering.look();
+      const kind = await gate.awaitDue(this.leadMs);
+      if (kind) await this.turn(kind).finally(() => onAir(false));
+      else if (this.nowMs > Math.max(steering.heardMs + HEARTBEAT_MS, pace.nextMs)) await steering.look();
     }
   }
 
   private get nowMs(): number {
-    return this.cycle.context.clock.monotonicMs();
-  }
-
-  private rest(): void {
-    this.cycle.onAir = false;
-    this.cycle.context.onRest();
+    return this.modem.session.clock.monotonicMs();
   }
 
   private async turn(kind: CallKind): Promise<void> {
-    const { modem, cycle } = this;
-    const { turns, keeper, config } = cycle;
+    const { modem } = this;
+    const { config, loop, pace, turns, keeper, onAir } = this.parts;
     const startMs = this.nowMs;
-    cycle.onAir = true;
+    onAir(true);
     let before: Preparation;
     try {
       // Someone has called the unit, or a call has outlived its release.
       if (!(await modem.line.isFree())) {
         await modem.line.hangUp();
-        turns.released();
+        pace.released();
         return;
       }
       before = await prepare(modem, kind, config.plmns);
       this.steering.see(before.network);
     } catch (error) {
-      if (error instanceof ModemFault && !cycle.stopping)
+      if (error instanceof ModemFault && !loop.isStopping())
         await this.pass(kind, { reason: 'equipment', detail: error.message });
       throw error;
     }
@@ -79,21 +99,22 @@ export class Measuring {
     if (keeper.standing === 'foreign' || keeper.astray) return this.turnAbroad(kind, before);
 
     const turn = await turns.take(kind, modem.identity.imei);
-    if (!turn) await cycle.nap.wait(POLL_MS.waiting);
-    else if (cycle.stopping) await turns.finish(turn, { reason: 'interrupted' });
+    if (!turn) await loop.nap.wait(POLL_MS.waiting);
+    else if (loop.isStopping()) await turns.finish(turn, { reason: 'interrupted' });
     else await this.call(turn, before);
   }
 
   /** A turn that is recorded with no dial. */
-  private async pass(kind: CallKind, findings: Findings): Promise<boolean> {
-    const turn = await this.cycle.turns.take(kind, this.modem.identity.imei);
-    if (turn) await this.cycle.turns.finish(turn, findings);
+  private async pass(kind: CallKind, result: TurnResult): Promise<boolean> {
+    const { turns } = this.parts;
+    const turn = await turns.take(kind, this.modem.identity.imei);
+    if (turn) await turns.finish(turn, result);
     return turn !== null;
   }
 
   /** Only the first turn on a foreign network is void. After it, the operator has no service here until it accepts. */
   private async turnAbroad(kind: CallKind, { network }: Preparation): Promise<void> {
-    const { keeper, config } = this.cycle;
+    const { keeper, config } = this.parts;
     const { level } = await readLevel(this.modem, network, config.plmns);
     const reason = keeper.astray ? 'no-service' : 'foreign-network';
     const detail = 'not dialled: the modem was found on a foreign network';
@@ -102,47 +123,45 @@ export class Measuring {
   }
 
   private async call(turn: Turn, before: Preparation): Promise<void> {
-    const { modem, cycle } = this;
-    const { context, config, turns, keeper } = cycle;
-    const { kind } = turn.dialling;
-    const stay = kind === 'calibration' ? new Stay(context, turn.dialling) : null;
-    const { over, findings, network, levelRead, fault } = await runAttempt({
+    const { modem } = this;
+    const { config, journal, loop, pace, turns, keeper, watchStay, inBackground, resetRadio } = this.parts;
+    const { kind } = turn.intent;
+    const stay = kind === 'calibration' ? watchStay(turn.intent) : null;
+    const { over, result, network, levelRead, fault } = await placeCall({
       modem,
       config,
       kind,
       before,
       stay,
-      voiceProven: isVoiceProven(context.journal, modem.identity),
-      nap: cycle.nap,
-      isStopping: () => cycle.stopping,
+      voiceProven: isVoiceProven(journal, modem.identity),
+      nap: loop.nap,
+      isStopping: loop.isStopping,
       onReleased(dialledMs) {
-        turns.dialled(dialledMs);
-        turns.released();
+        pace.dialled(dialledMs);
+        pace.released();
       },
     });
-    if (before.network.rat === 'lte' && over.setupMs !== null) await proveVoice(context.journal, modem.identity);
-    if (stay && findings.reason === 'dropped')
-      cycle.inBackground(this.finishDrop(turn, findings, stay, turn.dialMs + minuteEndMs(over)));
-    else await turns.finish(turn, findings);
+    if (before.network.rat === 'lte' && over.setupMs !== null) await proveVoice(journal, modem.identity);
+    if (stay && result.reason === 'dropped')
+      inBackground(this.finishDrop(turn, result, stay, turn.dialMs + minuteEndMs(over)));
+    else await turns.finish(turn, result);
     if (fault) throw fault;
-    if (!network || cycle.stopping) return;
+    if (!network || loop.isStopping()) return;
 
-    this.refusals = findings.reason === 'equipment' && over.ending === 'cleared' ? this.refusals + 1 : 0;
+    const wasRefused = result.reason === 'equipment' && over.ending === 'cleared';
+    this.refusals = wasRefused ? this.refusals + 1 : 0;
     if (this.refusals >= REFUSALS_BEFORE_RECOVERY) {
-      throw modem.session.fail(new ModemFault('radio', `it refuses to dial (${findings.detail ?? ''})`));
+      throw modem.session.fail(new ModemFault('radio', `it refuses to dial (${result.detail ?? ''})`));
     }
     this.steering.see(network);
     const campedPlmn = levelRead?.campedPlmn ?? null;
-    if (keeper.takeDenialReset(campedPlmn)) cycle.reset('reset-radio').catch(() => undefined);
+    if (keeper.takeDenialReset(campedPlmn)) resetRadio();
     else await this.steering.select(keeper.selectionDue(campedPlmn));
   }
 
   /** A drop counts only if the vehicle stays as long as a held call would have needed. The next call does not wait. */
-  private async finishDrop(turn: Turn, findings: Findings, stay: Stay, untilMs: number): Promise<void> {
-    const { cycle } = this;
-    while (this.nowMs < untilMs && !stay.check() && !cycle.stopping) await sleep(cycle.context.clock, STAY_POLL_MS);
-    const finding = stay.check();
-    const voided = finding === 'blind' ? BLIND : ({ reason: finding ?? 'interrupted' } as const);
-    await cycle.turns.finish(turn, finding || this.nowMs < untilMs ? { ...findings, ...voided } : findings);
+  private async finishDrop(turn: Turn, drop: TurnResult, stay: Stay, untilMs: number): Promise<void> {
+    const breach = await stay.breachBefore(untilMs, this.parts.loop.isStopping);
+    await this.parts.turns.finish(turn, { ...drop, ...breach });
   }
 }

@@ -1,10 +1,22 @@
+import type { ModemConfig } from '../../config/unit.ts';
 import { sleep } from '../../hal/clock.ts';
 import { ModemFault } from '../../hal/modem/fault.ts';
 import type { Modem } from '../../hal/modem/modem.ts';
 import type { Network } from '../../hal/modem/registration.ts';
 import { wrongSim, type Target } from '../protocol/network.ts';
-import { awaitTurn, type CycleState } from './cycle-state.ts';
-import type { Findings, Turn } from './turns.ts';
+import type { Gate } from './gate.ts';
+import type { Loop } from './loop.ts';
+import type { NetworkKeeper } from './network-keeper.ts';
+import type { TurnResult } from './turn-record.ts';
+import type { Turn, Turns } from './turns.ts';
+
+export interface SteeringParts {
+  readonly config: Pick<ModemConfig, 'operator' | 'plmns'>;
+  readonly loop: Loop;
+  readonly gate: Pick<Gate, 'awaitDue'>;
+  readonly turns: Turns;
+  readonly keeper: NetworkKeeper;
+}
 
 // A modem that has just started, or just been moved, has no service yet through no fault of the network's.
 const REGISTRATION_MS = { justStarted: 60_000, foundRunning: 10_000, accepted: 30_000 };
@@ -16,13 +28,13 @@ export class Steering {
   heardMs = 0;
 
   constructor(
-    private readonly cycle: CycleState,
+    private readonly parts: SteeringParts,
     private readonly modem: Modem,
   ) {}
 
   /** `isSettled` is set once the modem has had its time to register. */
   see(network: Network, isSettled = false): void {
-    const { keeper, config } = this.cycle;
+    const { keeper, config } = this.parts;
     this.heardMs = this.nowMs;
     const owner = wrongSim(network, this.modem.identity.imsi, config, isSettled && !keeper.wasEverServed);
     if (owner !== null) {
@@ -40,30 +52,30 @@ export class Steering {
 
   /** After a setup. Nothing is counted until the modem has had a fair chance to register. */
   async settle(): Promise<void> {
-    const { keeper } = this.cycle;
+    const { keeper } = this.parts;
     // A lock that the modem saved in another life may be what keeps it from the network.
     if (keeper.hasInheritedLock) await this.select(keeper.selectionDue(null), false);
     await this.awaitRegistration(REGISTRATION_MS[this.modem.session.justStarted ? 'justStarted' : 'foundRunning']);
-    if (keeper.network && !this.cycle.stopping) this.see(keeper.network, true);
+    if (keeper.network && !this.parts.loop.isStopping()) this.see(keeper.network, true);
   }
 
   /** Tries each target until the operator accepts. The time counts against it only if it had already failed to serve. */
-  async select(targets: readonly Target[], counts = this.cycle.keeper.standing !== 'registered'): Promise<void> {
+  async select(targets: readonly Target[], counts = this.parts.keeper.standing !== 'registered'): Promise<void> {
     for (const target of targets) {
-      if (this.cycle.stopping) return;
+      if (this.parts.loop.isStopping()) return;
       if (counts) await this.failTurnsDuring(this.tryTarget(target));
       else await this.tryTarget(target, 'the modem is selecting its network');
-      if (this.cycle.keeper.standing === 'registered') return;
+      if (this.parts.keeper.standing === 'registered') return;
     }
   }
 
   private get nowMs(): number {
-    return this.cycle.context.clock.monotonicMs();
+    return this.modem.session.clock.monotonicMs();
   }
 
   private async tryTarget(target: Target, waitingReason?: string): Promise<void> {
-    this.cycle.keeper.selecting(target);
-    if (waitingReason) this.cycle.report({ state: 'waiting', reason: waitingReason });
+    this.parts.keeper.selecting(target);
+    if (waitingReason) this.parts.loop.report({ state: 'waiting', reason: waitingReason });
     const isAccepted = await this.modem.select(target);
     await this.look();
     // Some modems say OK first and register afterwards.
@@ -74,36 +86,36 @@ export class Steering {
     withinMs: number,
     reason: string | null = 'the modem has just been set up, and is looking for its network',
   ): Promise<void> {
-    const { cycle } = this;
+    const { keeper, loop } = this.parts;
     const deadlineMs = this.nowMs + withinMs;
-    while (cycle.keeper.standing === 'none' && this.nowMs < deadlineMs && !cycle.stopping) {
-      if (reason !== null) cycle.report({ state: 'waiting', reason });
-      await sleep(cycle.context.clock, REGISTRATION_POLL_MS);
+    while (keeper.standing === 'none' && this.nowMs < deadlineMs && !loop.isStopping()) {
+      if (reason !== null) loop.report({ state: 'waiting', reason });
+      await sleep(this.modem.session.clock, REGISTRATION_POLL_MS);
       await this.look();
     }
   }
 
   /** A selection can take minutes. The turns that fall due meanwhile are failures, once the modem proves to be alive. */
   private async failTurnsDuring(selection: Promise<void>): Promise<void> {
-    const { cycle } = this;
-    const search: { findings?: Findings; fault?: Error } = {};
+    const { loop, gate, turns } = this.parts;
+    const search: { result?: TurnResult; fault?: Error } = {};
     void selection
       .then(
-        () => (search.findings = { reason: 'no-service', detail: "not dialled: searching for the operator's network" }),
+        () => (search.result = { reason: 'no-service', detail: "not dialled: searching for the operator's network" }),
         (error: unknown) => {
           search.fault = error as Error;
-          search.findings = { reason: 'equipment', detail: search.fault.message };
+          search.result = { reason: 'equipment', detail: search.fault.message };
         },
       )
-      .finally(() => cycle.nap.wake());
+      .finally(() => loop.nap.wake());
 
     const held: Turn[] = [];
-    while (!search.findings && !cycle.stopping) {
-      const kind = await awaitTurn(cycle);
-      const turn = kind && (await cycle.turns.take(kind, this.modem.identity.imei));
+    while (!search.result && !loop.isStopping()) {
+      const kind = await gate.awaitDue();
+      const turn = kind && (await turns.take(kind, this.modem.identity.imei));
       if (turn) held.push(turn);
     }
-    for (const turn of held) await cycle.turns.finish(turn, search.findings ?? { reason: 'interrupted' });
+    for (const turn of held) await turns.finish(turn, search.result ?? { reason: 'interrupted' });
     if (search.fault) throw search.fault;
   }
 }

@@ -1,4 +1,4 @@
-import { prepare, runAttempt } from '../cycle/attempt.ts';
+import { placeCall, prepare } from '../cycle/place-call.ts';
 import { readLevel } from '../cycle/level-read.ts';
 import { isVoiceProven, proveVoice, rememberedPin } from '../cycle/sim-memory.ts';
 import type { Journal } from '../journal.ts';
@@ -95,7 +95,7 @@ async function* testCalls({ clock, config, journal }: ModemCheck, modem: Modem):
   for (const kind of kinds) {
     await sleep(clock, nextMs - clock.monotonicMs());
     const before = await prepare(modem, kind, config.plmns);
-    const { findings, fault } = await runAttempt({
+    const { result, fault } = await placeCall({
       modem,
       config,
       kind,
@@ -106,7 +106,7 @@ async function* testCalls({ clock, config, journal }: ModemCheck, modem: Modem):
       voiceProven: isVoiceProven(journal, modem.identity),
       onReleased: (dialledMs) => (nextMs = earliestDialMs(dialledMs, clock.monotonicMs())),
     });
-    const { reason, setupMs, dialRat, rat, detail } = findings;
+    const { reason, setupMs, dialRat, rat, detail } = result;
     if (dialRat === 'lte' && setupMs != null) await proveVoice(journal, modem.identity);
     const call = `${kind === 'access' ? 'accessibility' : 'calibration'} call from ${dialRat ?? 'no network'}`;
     const fallback = rat && dialRat && rat !== dialRat ? `, falling back to ${rat}` : '';

@@ -2,7 +2,7 @@ import type { UnitConfig } from '../../config/unit.ts';
 import { InputError } from '../../config/input-error.ts';
 import { Nap, type Clock } from '../../hal/clock.ts';
 import { messageOf } from '../../hal/errors.ts';
-import { finishInterrupted } from '../cycle/turns.ts';
+import { recordInterrupted } from '../cycle/turn-record.ts';
 import type { DayKeeper } from '../day.ts';
 import type { Journal } from '../journal.ts';
 import { DAY_MS, localDay } from '../protocol/hours.ts';
@@ -109,7 +109,7 @@ export class Housekeeper {
 
   private async open(): Promise<void> {
     await this.parts.journal.open();
-    await finishInterrupted(this.parts.journal);
+    await recordInterrupted(this.parts.journal);
     this.parts.onOpened();
   }
 

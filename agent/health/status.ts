@@ -1,5 +1,5 @@
 import type { Gps } from '../../hal/gps/gpsd.ts';
-import type { Activity } from '../cycle/gate.ts';
+import type { Activity } from '../cycle/due.ts';
 import type { Status } from '../messages/status.ts';
 import { MAX_FIX_AGE_MS } from '../protocol/rules.ts';
 

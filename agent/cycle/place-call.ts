@@ -9,8 +9,8 @@ import { advanceCall, deadlineMs, DIALING, type CallInput, type CallKind, type C
 import { standingOf } from '../protocol/network.ts';
 import { reasonOf } from '../protocol/outcome.ts';
 import { readLevel, type LevelRead } from './level-read.ts';
-import { BLIND, STAY_POLL_MS, type Stay } from './stay.ts';
-import type { Findings } from './turns.ts';
+import { STAY_POLL_MS, type Stay } from './stay.ts';
+import type { TurnResult } from './turn-record.ts';
 
 /** What is asked of the modem in the moment before a dial. */
 export interface Preparation {
@@ -30,7 +30,7 @@ export async function prepare(modem: Modem, kind: CallKind, plmns: readonly stri
   };
 }
 
-export interface Attempt {
+export interface CallParts {
   readonly modem: Modem;
   readonly config: Pick<ModemConfig, 'plmns' | 'ringNumber' | 'answerNumber'>;
   readonly kind: CallKind;
@@ -44,7 +44,7 @@ export interface Attempt {
 }
 
 /** What could be learned after the call before the modem failed, if it did. */
-interface Aftermath {
+interface AfterRelease {
   releaseMs?: number;
   cause?: (ReleaseCause & { repeated: boolean }) | null;
   network?: Network;
@@ -52,13 +52,13 @@ interface Aftermath {
   fault?: ModemFault;
 }
 
-export interface AttemptResult extends Pick<Aftermath, 'network' | 'levelRead' | 'fault'> {
+export interface PlacedCall extends Pick<AfterRelease, 'network' | 'levelRead' | 'fault'> {
   readonly over: CallOver;
-  readonly findings: Findings;
+  readonly result: TurnResult;
 }
 
-async function follow(attempt: Attempt, dialMs: number): Promise<{ call: VoiceCall; over: CallOver }> {
-  const { modem, config, kind, stay, nap } = attempt;
+async function follow(parts: CallParts, dialMs: number): Promise<{ call: VoiceCall; over: CallOver }> {
+  const { modem, config, kind, stay, nap } = parts;
   const { clock } = modem.session;
   let state = DIALING;
   const apply = (input: CallInput): typeof state =>
@@ -69,19 +69,19 @@ async function follow(attempt: Attempt, dialMs: number): Promise<{ call: VoiceCa
     nap.wake();
   });
   for (;;) {
-    const current = apply(attempt.isStopping() ? 'interrupted' : stay?.check() ? 'moved' : 'tick');
+    const current = apply(parts.isStopping() ? 'interrupted' : stay?.breach() ? 'moved' : 'tick');
     if (current.phase === 'over') return { call, over: current };
     const leftMs = dialMs + deadlineMs(current) - clock.monotonicMs();
     await nap.wait(Math.max(1, stay ? Math.min(leftMs, STAY_POLL_MS) : leftMs));
   }
 }
 
-async function release(attempt: Attempt, call: VoiceCall, { ending }: CallOver): Promise<Aftermath> {
-  const { modem, config } = attempt;
+async function release(parts: CallParts, call: VoiceCall, { ending }: CallOver): Promise<AfterRelease> {
+  const { modem, config } = parts;
   const { clock } = modem.session;
-  const after: Aftermath = {};
+  const after: AfterRelease = {};
   try {
-    await call.release().finally(() => attempt.onReleased(call.writtenMs));
+    await call.release().finally(() => parts.onReleased(call.writtenMs));
     after.releaseMs = clock.monotonicMs();
     if (ending === 'interrupted') return after;
     if (ending === 'cleared') after.cause = await modem.releaseCause();
@@ -95,12 +95,19 @@ async function release(attempt: Attempt, call: VoiceCall, { ending }: CallOver):
   return after;
 }
 
+/** The level is read after the release. If that gives none, a reading from before the dial stands. */
+function levelOf(before: Preparation, after: AfterRelease): Partial<TurnResult> | undefined {
+  const hasLevel = (read?: LevelRead | null): read is LevelRead => read?.level.levelDbm != null;
+  if (hasLevel(after.levelRead) || !hasLevel(before.levelRead)) return after.levelRead?.level;
+  return { ...before.levelRead.level, levelBeforeDial: true };
+}
+
 /** Dials, follows the call to its end, releases it and reads the level. A fault of the modem is part of the result. */
-export async function runAttempt(attempt: Attempt): Promise<AttemptResult> {
-  const { modem, config, before } = attempt;
+export async function placeCall(parts: CallParts): Promise<PlacedCall> {
+  const { modem, config, before } = parts;
   const dialMs = modem.session.clock.monotonicMs();
-  const { call, over } = await follow(attempt, dialMs);
-  const after = await release(attempt, call, over);
+  const { call, over } = await follow(parts, dialMs);
+  const after = await release(parts, call, over);
 
   const servedBefore = standingOf(before.network, config.plmns) === 'registered';
   const standingAfter = after.network && standingOf(after.network, config.plmns);
@@ -114,30 +121,27 @@ export async function runAttempt(attempt: Attempt): Promise<AttemptResult> {
       !after.levelRead?.lacksService &&
       !(after.cause?.noService && !after.cause.repeated),
     strayed: !servedBefore && standingAfter === 'foreign',
-    voiceUnproven: before.network.rat === 'lte' && !attempt.voiceProven,
+    voiceUnproven: before.network.rat === 'lte' && !parts.voiceProven,
     result: call.result,
     cause: after.cause?.code ?? null,
     causeRepeated: after.cause?.repeated ?? false,
   });
 
-  const fallback =
-    before.levelRead?.level.levelDbm == null ? undefined : { ...before.levelRead.level, levelBeforeDial: true };
-  const level = after.levelRead?.level.levelDbm == null ? (fallback ?? after.levelRead?.level) : after.levelRead.level;
   const detail =
     after.fault?.message ??
     (over.ending === 'cleared' ? [call.result, after.cause?.text].filter(Boolean).join('; ') : '');
-  const findings: Findings = {
-    reason: reason === 'equipment' && attempt.isStopping() ? 'interrupted' : reason,
+  const result: TurnResult = {
+    reason: reason === 'equipment' && parts.isStopping() ? 'interrupted' : reason,
     setupMs: over.setupMs === null ? null : Math.round(over.setupMs),
-    ...level,
+    ...levelOf(before, after),
     dialRat: before.network.rat,
     dialPlmn: before.network.plmn,
     ...(before.network.rat === 'lte' && { ims: before.ims }),
     ...(after.cause && { cause: after.cause.code }),
     ...(detail && { detail: detail.slice(0, 200) }),
     releaseMs: after.releaseMs === undefined ? null : Math.round(after.releaseMs - dialMs),
-    ...(attempt.kind === 'calibration' && over.answerMs !== null && { heldMs: Math.round(over.endMs - over.answerMs) }),
-    ...(reason === 'moved' && attempt.stay?.check() === 'blind' && BLIND),
+    ...(parts.kind === 'calibration' && over.answerMs !== null && { heldMs: Math.round(over.endMs - over.answerMs) }),
+    ...(reason === 'moved' && parts.stay?.breach()),
   };
-  return { ...after, over, findings };
+  return { ...after, over, result };
 }
