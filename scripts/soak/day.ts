@@ -1,4 +1,3 @@
-import { DAY_MS, localMs } from '../../agent/protocol/hours.ts';
 import type { CallRecord } from '../../agent/protocol/record.ts';
 import type { ModemConfig } from '../../config/unit.ts';
 import type { Gpio } from '../../hal/gpio/gpio.ts';
@@ -12,6 +11,8 @@ import { vehicleOn, World } from '../../hal/sim/world.ts';
 import { ORANGE, vanConfig } from '../demo/van.ts';
 import { auditDelivery, auditPace, auditRecords, auditResumption, type Truth } from './audit.ts';
 import { scheduleFaults, type Episode } from './faults.ts';
+import { Heard } from './heard.ts';
+import { parisOffsetMs } from './paris-time.ts';
 import { Rig } from './rig.ts';
 
 export interface DayResult {
@@ -23,6 +24,8 @@ export interface DayResult {
 
 const MINUTE_MS = 60_000;
 const HOUR_MS = 60 * MINUTE_MS;
+const DAY_MS = 24 * HOUR_MS;
+const PLMN = '20801';
 // From 07:40 to 18:20. The van drives all that time, so the hours are the agent's to keep.
 const ON_FROM_MS = 7 * HOUR_MS + 40 * MINUTE_MS;
 const ON_FOR_MS = 10 * HOUR_MS + 40 * MINUTE_MS;
@@ -43,7 +46,7 @@ export async function simulateDay(seed: number): Promise<DayResult> {
   const random = new Random(seed);
   const midnightMs = CLOCK_CHANGES[seed % 10] ?? Date.UTC(2027, 0, 1) + Math.floor(random.between(0, 365)) * DAY_MS;
   const noonMs = midnightMs + 12 * HOUR_MS;
-  const startUtcMs = midnightMs + ON_FROM_MS - (localMs(noonMs) - noonMs);
+  const startUtcMs = midnightMs + ON_FROM_MS - parisOffsetMs(noonMs);
   const clock = new VirtualClock(startUtcMs);
   const world = new World(seed);
   const drive = world.drive({
@@ -55,7 +58,8 @@ export async function simulateDay(seed: number): Promise<DayResult> {
 
   const vans = Array.from({ length: seed % 5 === 0 ? 2 : 1 }, (_, at) => {
     const imei = `99000000000001${at}`;
-    const air = world.air(() => drive.at(clock.utcMs()), { plmn: '20801', answerNumber });
+    const heard = new Heard();
+    const air = heard.listenTo(world.air(() => drive.at(clock.utcMs()), { plmn: PLMN, answerNumber }));
     const modem = new SimulatedModem(clock, air, random.pick(Object.values(FAMILIES)), imei);
     const dials: Dial[] = [];
     modem.baseband.onDial = (dial) => dials.push(dial);
@@ -64,7 +68,7 @@ export async function simulateDay(seed: number): Promise<DayResult> {
       name: `orange#${at}`,
       powerKey: { pin: at, activeHigh: true, pulseMs: 3_000 },
     };
-    return { imei, modem, dials, config };
+    return { imei, modem, dials, heard, config };
   });
   const modems = vans.map(({ modem }) => modem);
   const gps = { lost: false };
@@ -85,23 +89,25 @@ export async function simulateDay(seed: number): Promise<DayResult> {
   await clock.advance(ON_FOR_MS + CATCH_UP_MS);
   await clock.finish(rig.stop());
 
-  const truth: Truth = {
+  const truthOf = (heard: Heard): Truth => ({
     startUtcMs,
     episodes,
     answerNumber,
+    plmn: PLMN,
+    heard: (fromMs, toMs) => heard.between(fromMs, toMs),
     hasCoverage: (atMs) => world.field.bestDbm(drive.at(startUtcMs + atMs)) >= ACCESS_MIN_DBM,
     isMoving: (atMs) => drive.at(startUtcMs + atMs).speedKmh > 0,
-  };
+  });
   const calls = [...rig.office.records.values()].filter((record): record is CallRecord => record.kind !== 'event');
-  const breaches = vans.flatMap(({ imei, dials }) => [
-    ...auditPace(dials, truth),
-    ...auditRecords(
-      dials,
-      calls.filter((record) => record.imei === imei),
-      truth,
-    ),
-    ...auditResumption(dials, truth, ON_FOR_MS),
-  ]);
+  const breaches = vans.flatMap(({ imei, dials, heard }) => {
+    const truth = truthOf(heard);
+    const records = calls.filter((record) => record.imei === imei);
+    return [
+      ...auditPace(dials, truth),
+      ...auditRecords(dials, records, truth),
+      ...auditResumption(dials, truth, ON_FOR_MS),
+    ];
+  });
   return {
     dials: vans.reduce((sum, { dials }) => sum + dials.length, 0),
     records: rig.office.records.size,

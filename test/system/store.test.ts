@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
@@ -11,9 +11,9 @@ import { Random } from '../../hal/sim/random.ts';
 import { simulatedParts } from '../../scripts/demo/van.ts';
 import { Life } from '../../scripts/soak/life.ts';
 import { parseLines } from '../support/devices.ts';
-import { scratch, start, until } from '../support/process.ts';
+import { run, scratch, start, until } from '../support/process.ts';
 import { storeScript } from '../support/store-writer.ts';
-import { lacksNamespaces } from '../support/tools.ts';
+import { lacks, lacksNamespaces } from '../support/tools.ts';
 import { HOUR, MINUTE, virtualUnit } from '../support/virtual-unit.ts';
 
 async function exported(dataDir: string) {
@@ -29,6 +29,25 @@ async function exported(dataDir: string) {
   );
   return { records: records!, damage };
 }
+
+// After a kill -9 the kernel still writes out what it holds. Only a power cut tells a synced write from another.
+it.skipIf(lacks('strace'))('has the kernel put a record on the card before it says that it is stored', async () => {
+  const [dataDir, trace] = [scratch(), join(scratch(), 'calls')];
+  const body = `for (const seq of [1, 2, 3]) {
+      await store.commit(JSON.stringify({ v: 1, seq }), {});
+      say({ seq });
+    }`;
+  const traced = ['-f', '-y', '-e', 'trace=write,fsync,fdatasync', '-o', trace];
+  expect(await run('strace', [...traced, process.execPath, ...storeScript(dataDir, body)])).toMatchObject({ code: 0 });
+  const steps = readFileSync(trace, 'utf8')
+    .split('\n')
+    .flatMap((call) => {
+      if (/ write\(1</.test(call)) return 'say';
+      if (/ write\(\d+<[^>]*\.log>/.test(call)) return 'write';
+      return /sync\(\d+<[^>]*\.log>/.test(call) ? 'sync' : [];
+    });
+  expect(steps.join(' ')).toBe('write sync say write sync say write sync say');
+});
 
 it('loses no acknowledged record to 100 kill -9 at random moments', { timeout: 300_000 }, async () => {
   const dataDir = scratch();

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { cell, FOREIGN, MINUTE, SECOND, started, virtualUnit } from '../../support/virtual-unit.ts';
+import { cell, FOREIGN, MINUTE, RINGS, SECOND, started, virtualUnit } from '../../support/virtual-unit.ts';
 
 describe('networks', () => {
   it('never dials on a foreign one: the first turn is void, and the others fail until the operator is back', async () => {
@@ -18,6 +18,15 @@ describe('networks', () => {
       expect(time - times[at]!).toSatisfy((ms) => ms >= 15_000 && ms < 15_100);
     expect(new Set(unit.dials.map(({ plmn }) => plmn))).toEqual(new Set(['20801', '20802']));
     expect(unit.calls().filter(({ plmn }) => plmn === '22201')).toEqual([]);
+  });
+
+  it('does not count a call that was dialled with no service and rang on a foreign one', async () => {
+    const unit = await started();
+    await unit.next();
+    unit.air.heard = [];
+    unit.device.override = (command) => void (command.startsWith('ATD') && (unit.air.heard = [FOREIGN]));
+    expect(await unit.next()).toMatchObject([{ outcome: 'void', reason: 'foreign-network' }]);
+    expect(unit.dials[1]).toMatchObject({ plmn: '22201', fate: RINGS });
   });
 
   it('goes back to automatic selection once the border is well behind', async () => {

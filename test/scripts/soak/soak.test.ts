@@ -4,7 +4,7 @@ import { auditDelivery, auditPace, auditRecords, auditResumption } from '../../.
 import { FAULTS } from '../../../scripts/soak/faults.ts';
 import { run } from '../../support/process.ts';
 import { ROOT } from '../../support/tools.ts';
-import { HOUR, MINUTE, started } from '../../support/virtual-unit.ts';
+import { cell, HOUR, MINUTE, started } from '../../support/virtual-unit.ts';
 
 const soak = (from: number, days: number) =>
   run(process.execPath, [join(ROOT, 'dist/scripts/soak/main.js'), '--from', `${from}`, '--days', `${days}`]);
@@ -31,6 +31,8 @@ describe('the audit finds', async () => {
     startUtcMs: Date.parse('2027-06-15T07:00:00Z'),
     episodes: [],
     answerNumber: '',
+    plmn: '20801',
+    heard: () => [[cell()]],
     hasCoverage: () => true,
     isMoving: () => true,
   };
@@ -64,6 +66,13 @@ describe('the audit finds', async () => {
       'a needless void',
       () => auditRecords(dials, calls.with(2, { ...calls[2]!, outcome: 'void' }), truth),
       'no fault of ours',
+    ],
+    ['a wrong level', () => auditRecords(dials, calls.with(2, { ...calls[2]!, levelDbm: -85 }), truth), 'heard -83'],
+    ['a missing level', () => auditRecords(dials, calls.with(2, { ...calls[2]!, levelDbm: null }), truth), 'no level'],
+    [
+      'a dial at 07:30 in winter',
+      () => auditPace(dials, { ...truth, startUtcMs: Date.parse('2027-01-15T06:30:00Z') }),
+      'out of hours',
     ],
     ['a lost record', () => auditDelivery([{ ...calls[0]!, seq: 999 }], unit.office), 'did not reach'],
     ['a unit that stops calling', () => auditResumption(dials, truth, HOUR), 'did not resume'],
