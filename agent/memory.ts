@@ -10,7 +10,17 @@ import type { CallRecord } from './protocol/record.ts';
 /** What is known of a turn before its call: when, where and by which modem. */
 export type Intent = { readonly kind: CallKind } & Pick<
   CallRecord,
-  'time' | 'operator' | 'imei' | 'lat' | 'lon' | 'speedKmh' | 'odometerM' | 'fixAgeMs'
+  | 'time'
+  | 'operator'
+  | 'imei'
+  | 'lat'
+  | 'lon'
+  | 'speedKmh'
+  | 'odometerM'
+  | 'fixAgeMs'
+  | 'fixMode'
+  | 'hdop'
+  | 'satellites'
 >;
 
 export interface StopCount {

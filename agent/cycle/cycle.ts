@@ -148,7 +148,6 @@ export class Cycle {
     const stops = new StopCounter({ timezone, motion, stored: () => lastTurn()?.stop });
     const hasAnswerLine = Boolean(config.answerNumber);
     const gate = new Gate({ clock, gps, timezone, settings, motion, hold, hasAnswerLine, pace, stops, loop });
-    const odometerM = (): number => gps.tracker.odometerM;
     const onRecord = (record: TurnRecord): void => this.recorded(record);
     return {
       config,
@@ -156,7 +155,7 @@ export class Cycle {
       loop,
       gate,
       pace,
-      turns: new Turns({ clock, journal, config, gate, pace, stops, odometerM, onRecord }),
+      turns: new Turns({ clock, journal, config, gate, pace, stops, onRecord }),
       keeper: new NetworkKeeper(clock, config),
       watchStay: (stop) => new Stay({ clock, gps, motion }, stop),
       isResetWanted: () => this.supervisor.hasRequest,

@@ -12,9 +12,9 @@ export type TurnResult = { readonly reason: Reason } & Partial<
 /** A record before the journal gives it its identity. */
 export type TurnRecord = Intent & TurnResult & Pick<CalibrationRecord, 'outcome' | 'setupMs' | 'rat' | 'levelDbm'>;
 
-export function recordOf({ fixAgeMs, ...head }: Intent, { reason, setupMs = null, ...rest }: TurnResult): TurnRecord {
-  const rang = head.kind === 'calibration' ? { rang: setupMs !== null } : {};
-  return { ...head, outcome: OUTCOME_OF_REASON[reason], reason, ...rang, setupMs, ...NO_LEVEL, ...rest, fixAgeMs };
+export function recordOf(intent: Intent, { reason, setupMs = null, ...rest }: TurnResult): TurnRecord {
+  const rang = intent.kind === 'calibration' ? { rang: setupMs !== null } : {};
+  return { ...intent, outcome: OUTCOME_OF_REASON[reason], reason, ...rang, setupMs, ...NO_LEVEL, ...rest };
 }
 
 /** One write removes the intent and adds the record, so that a power cut leaves exactly one of the two. */

@@ -23,7 +23,6 @@ export interface TurnsParts {
   readonly gate: Pick<Gate, 'allows'>;
   readonly pace: Pace;
   readonly stops: StopCounter;
-  readonly odometerM: () => number;
   readonly onRecord: (record: TurnRecord) => void;
 }
 
@@ -86,7 +85,7 @@ export class Turns {
   }
 
   private intentOf({ kind, fix, utcMs }: Due, imei: string): Intent {
-    const { clock, config, odometerM } = this.parts;
+    const { clock, config } = this.parts;
     return {
       kind,
       time: new Date(utcMs).toISOString(),
@@ -95,8 +94,10 @@ export class Turns {
       lat: rounded(fix.lat, 6),
       lon: rounded(fix.lon, 6),
       speedKmh: rounded(fix.speedKmh, 1),
-      odometerM: Math.round(odometerM()),
+      odometerM: Math.round(fix.odometerM),
       fixAgeMs: Math.round(clock.monotonicMs() - fix.atMs),
+      fixMode: fix.mode,
+      ...(fix.sky && { hdop: rounded(fix.sky.hdop, 1), satellites: fix.sky.satellites }),
     };
   }
 }

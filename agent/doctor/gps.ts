@@ -4,7 +4,7 @@ import { Gps } from '../../hal/gps/gpsd.ts';
 import type { OpenLink } from '../../hal/link.ts';
 import { failure, ok, warning, type Findings } from './finding.ts';
 
-const FIX_WAIT_MS = 10_000;
+const FIX_WAIT_MS = 15_000;
 const GPSD_WAIT_MS = 1_000;
 const CLOCK_TOLERANCE_S = 60;
 

@@ -63,7 +63,9 @@ export const statusSchema = z.object({
     .nullable()
     .describe('The last valid fix, however old'),
   gps: z.object({
-    state: z.string().describe('fix, stale, frozen, no-fix, dead-reckoning, no-time or no-gpsd'),
+    state: z
+      .string()
+      .describe('fix, stale, frozen, no-fix, dead-reckoning, imprecise, unreachable, no-time or no-gpsd'),
     reason: z.string(),
   }),
   modems: z.array(modemStatusSchema),

@@ -78,6 +78,9 @@ const call = {
   cause: z.number().nullish().describe('The release cause (3GPP TS 24.008)'),
   detail: z.string().optional().describe("The modem's own words for a failure, or the fault behind a void attempt"),
   fixAgeMs: z.number().optional().describe('The age of the position at dialling'),
+  fixMode: z.number().optional().describe('2 for a fix without an altitude, 3 for one with'),
+  hdop: z.number().optional().describe("The fix's horizontal dilution of precision, where the receiver gives it"),
+  satellites: z.number().nullish().describe('How many satellites the fix used'),
   releaseMs: z.number().nullish().describe('From dialling until the modem listed no voice call'),
 };
 

@@ -2,7 +2,8 @@ import { connect } from 'node:net';
 import { backoffMs, Nap, type Clock } from '../clock.ts';
 import { messageOf } from '../errors.ts';
 import { LineSplitter, type OpenLink } from '../link.ts';
-import { parseReport, Tracker, type Fix, type NoFix } from './tracker.ts';
+import { parseReport, parseSky } from './reports.ts';
+import { Tracker, type Fix, type NoFix } from './tracker.ts';
 
 export type GpsState =
   | { readonly state: 'fix'; readonly fix: Fix }
@@ -18,7 +19,9 @@ const REASONS: Readonly<Record<NoFix, string>> = {
   'no-fix': 'the GPS has no fix. Check that gpsd has a receiver, and that its antenna sees the sky',
   'dead-reckoning': 'the GPS gives dead reckoning only, which is no measured position',
   frozen: 'gpsd repeats an old position. Switch the receiver to NMEA (gpsctl -n), or upgrade gpsd',
-  'no-time': 'the GPS time is not trusted: it is before 2026 even after a week rollover, or it has just jumped',
+  'no-time': 'the GPS time is not trusted: it has just come or jumped, or no week rollover explains its date',
+  imprecise: 'the GPS fix is too poor, with an HDOP over 10. Give its antenna a clear view of the sky',
+  unreachable: 'the GPS gives a position that the vehicle cannot have reached. Check its antenna, and for interference',
 };
 
 export function gpsdLink(host: string, port: number): OpenLink {
@@ -70,7 +73,7 @@ export class Gps {
     await this.running;
   }
 
-  /** Trusted time, or null before the first valid fix. */
+  /** Trusted time, or null until the first seconds of valid fixes have agreed. */
   utcMs(monotonicMs = this.clock.monotonicMs()): number | null {
     return this.tracker.utcMs(monotonicMs);
   }
@@ -107,8 +110,11 @@ export class Gps {
     const connection = { open: true, reported: false, heardMs: this.clock.monotonicMs() };
     const link = await this.openLink({
       data: (bytes) => {
-        for (const report of splitter.push(bytes).map(parseReport)) {
-          if (!report || !connection.open) continue;
+        for (const line of connection.open ? splitter.push(bytes) : []) {
+          const sky = parseSky(line);
+          if (sky) this.tracker.addSky(sky, this.clock.monotonicMs());
+          const report = parseReport(line);
+          if (!report) continue;
           connection.reported = true;
           connection.heardMs = this.clock.monotonicMs();
           this.tracker.add(report, connection.heardMs);

@@ -1,39 +1,18 @@
-import * as z from 'zod';
-import type { Position } from './geodesy.ts';
 import { correctRollover, GpsTime } from './gps-time.ts';
-import { Odometer } from './odometer.ts';
+import type { Report, Sky } from './reports.ts';
+import { Track, type Place } from './track.ts';
 
-export interface Fix extends Position {
-  readonly speedKmh: number;
-  /** When it was true, on the monotonic clock. */
-  readonly atMs: number;
+export interface Fix extends Place {
+  /** The distance driven up to this very fix. */
+  readonly odometerM: number;
+  /** 2 without an altitude, and 3 with one. */
+  readonly mode: number;
+  /** Null where the receiver does not say. */
+  readonly sky: Omit<Sky, 'device'> | null;
 }
 
 /** Why the latest report gave no fix. */
-export type NoFix = 'no-fix' | 'dead-reckoning' | 'no-time' | 'frozen';
-
-const reportSchema = z.object({
-  device: z.string().optional(),
-  mode: z.number(),
-  status: z.number().optional(),
-  time: z.string().optional(),
-  lat: z.number().min(-90).max(90).optional(),
-  lon: z.number().min(-180).max(180).optional(),
-  speed: z.number().min(0).optional(),
-  ecefx: z.number().optional(),
-  ecefy: z.number().optional(),
-});
-type Report = z.infer<typeof reportSchema>;
-
-/** gpsd's "time, position, velocity" report, or null for any other line. */
-export function parseReport(line: string): Report | null {
-  if (!line.includes('"TPV"')) return null;
-  try {
-    return reportSchema.parse(JSON.parse(line));
-  } catch {
-    return null;
-  }
-}
+export type NoFix = 'no-fix' | 'dead-reckoning' | 'no-time' | 'frozen' | 'imprecise' | 'unreachable';
 
 const DEAD_RECKONING = 5;
 const SURVEYED_OR_SIMULATED = [7, 8];
@@ -41,19 +20,27 @@ const SURVEYED_OR_SIMULATED = [7, 8];
 const INSTANT_MS = 900;
 const FROZEN_M = 0.3;
 const OTHER_RECEIVER_MS = 3_000;
+const WORST_HDOP = 10;
+// Some receivers describe the sky at every fifth fix only.
+const SKY_LASTS_MS = 10_000;
 
 interface Instant {
   report: Report;
   readonly arrivedMs: number;
   /** Whether its time agreed with ours. Unknown until it has a valid position. */
   onTime?: boolean;
+  /** gpsd may send it before the position or after, so of those on either side the worse stands. */
+  sky: Sky | null;
+  /** Its position, if that is worth following, even where it gives no fix. */
+  place: Place | null;
   result: Fix | NoFix;
 }
 
 /** Turns gpsd's reports into fixes, trusted time and distance. Pure but for its own state: time is passed in. */
 export class Tracker {
   private readonly time = new GpsTime();
-  private readonly odometer = new Odometer();
+  private readonly track = new Track();
+  private readonly skies = new Map<string | undefined, Sky & { readonly atMs: number }>();
   private instant: Instant | null = null;
   /** The first report that had the current latitude and longitude. */
   private place: { first: Report; isFrozen: boolean } | null = null;
@@ -66,7 +53,7 @@ export class Tracker {
   constructor(private readonly onFix: (fix: Fix) => void = () => undefined) {}
 
   get odometerM(): number {
-    return this.odometer.totalM;
+    return this.track.totalM;
   }
 
   utcMs(nowMs: number): number | null {
@@ -84,16 +71,27 @@ export class Tracker {
       this.instant.report = { ...this.instant.report, ...report };
     } else {
       this.closeInstant();
-      this.instant = { report, arrivedMs: nowMs, result: 'no-fix' };
+      const sky = this.skies.get(report.device);
+      const recentSky = sky && nowMs - sky.atMs <= SKY_LASTS_MS ? sky : null;
+      this.instant = { report, arrivedMs: nowMs, sky: recentSky, place: null, result: 'no-fix' };
     }
     this.instant.result = this.judge(this.instant);
     if (typeof this.instant.result === 'object') this.receiver = { device: report.device, fixMs: nowMs };
+  }
+
+  addSky(sky: Sky, nowMs: number): void {
+    const { instant } = this;
+    this.skies.set(sky.device, { ...sky, atMs: nowMs });
+    if (!instant || instant.report.device !== sky.device || sky.hdop <= (instant.sky?.hdop ?? 0)) return;
+    instant.sky = sky;
+    instant.result = this.judge(instant);
   }
 
   /** The link to gpsd is gone. */
   lose(): void {
     this.closeInstant();
     this.previous = 'no-fix';
+    this.skies.clear();
   }
 
   /** The newest fix, whatever its age, unless a later report has lost it. */
@@ -107,12 +105,12 @@ export class Tracker {
 
   private closeInstant(): void {
     if (!this.instant) return;
-    const { result } = this.instant;
+    const { result, place } = this.instant;
     this.instant = null;
     this.previous = result;
+    if (place) this.track.add(place);
     if (typeof result !== 'object') return;
     this.lastFix = result;
-    this.odometer.add(result, result.atMs);
     this.onFix(result);
   }
 
@@ -130,6 +128,8 @@ export class Tracker {
 
   private judge(instant: Instant): Fix | NoFix {
     const { mode, status = 1, time = '', lat, lon, speed } = instant.report;
+    const { arrivedMs, sky } = instant;
+    instant.place = null;
     if (mode >= 2 && status === DEAD_RECKONING) return 'dead-reckoning';
     // After a lost fix gpsd can go on saying mode 3 with the old coordinates, but then it gives no speed.
     if (mode < 2 || lat === undefined || lon === undefined || speed === undefined) return 'no-fix';
@@ -137,10 +137,16 @@ export class Tracker {
     if (this.isFrozen(instant.report)) return 'frozen';
     const utcMs = correctRollover(Date.parse(time));
     if (utcMs === null) return 'no-time';
-    instant.onTime ??= this.time.observe(utcMs, instant.arrivedMs);
-    if (!instant.onTime) return 'no-time';
+    instant.onTime ??= this.time.observe(utcMs, arrivedMs);
+    if (sky && sky.hdop > WORST_HDOP) return 'imprecise';
+
     // A report that was held up on its way is older than its arrival.
-    const lateMs = Math.max(0, (this.time.utcMs(instant.arrivedMs) ?? utcMs) - utcMs);
-    return { lat, lon, speedKmh: speed * 3.6, atMs: instant.arrivedMs - lateMs };
+    const trustedMs = this.time.utcMs(arrivedMs);
+    const place = { lat, lon, speedKmh: speed * 3.6, atMs: arrivedMs - Math.max(0, (trustedMs ?? utcMs) - utcMs) };
+    // The fixes that confirm the first time of a run also begin the track, so that the first call has them to go by.
+    if (instant.onTime || trustedMs === null) instant.place = place;
+    if (!instant.onTime) return 'no-time';
+    const odometerM = this.track.odometerAt(place);
+    return odometerM === null ? 'unreachable' : { ...place, odometerM, mode, sky };
   }
 }

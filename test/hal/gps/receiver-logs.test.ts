@@ -5,7 +5,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { distanceM } from '../../../hal/gps/geodesy.ts';
 import { DATE_FLOOR_MS } from '../../../hal/gps/gps-time.ts';
-import { parseReport, Tracker } from '../../../hal/gps/tracker.ts';
+import { parseReport } from '../../../hal/gps/reports.ts';
+import { Tracker } from '../../../hal/gps/tracker.ts';
 import { nmea } from '../../../hal/sim/receiver.ts';
 import { startGpsd } from '../../support/devices.ts';
 import { until } from '../../support/process.ts';
@@ -47,6 +48,7 @@ function usableFixes(reports) {
     lastMs = Date.parse(report.time);
     tracker.add(report, nowMs);
     expect(tracker.utcMs(nowMs) ?? Infinity).toBeGreaterThanOrEqual(DATE_FLOOR_MS);
+    if (reports[0].time < '2026') expect(tracker.utcMs(nowMs) ?? 0).toBeLessThan(Date.UTC(2036, 0));
     const fix = tracker.current(nowMs);
     if (typeof fix === 'object' && nowMs - fix.atMs <= 3_000)
       fixes.push({ ...fix, timeOfDayMs: tracker.utcMs(nowMs)! % DAY_MS });
@@ -78,10 +80,14 @@ function validPositions(name: string) {
     .map((report) => ({ ...report, timeOfDayMs: Date.parse(report.time!) % DAY_MS }));
 }
 
-/** Dead reckoning throughout. */
-const NEVER_USABLE = 'trimble-smtx-dr.log';
-/** Some versions of gpsd correct this 1999 to 2019 themselves, so whether it gives a fix depends on the version. */
-const ROLLED_OVER = 'april6_2019.log';
+/** Dead reckoning throughout; one fix alone; a few fixes whose dates disagree. */
+const NEVER_USABLE = ['trimble-smtx-dr.log', 'gp-320fw-2019-04-07-coldboot.log', 'april6_2019.log'];
+
+/** Most logs are too old to be trusted and too recent to be a rollover, so each is also played 8,000 days later. */
+const later = (reports) =>
+  reports.map((report) =>
+    report.time ? { ...report, time: new Date(Date.parse(report.time) + 8_000 * DAY_MS).toISOString() } : report,
+  );
 
 const noGpsd = lacks('gpsd');
 const logs = noGpsd || lacksData('gpsd') ? [] : readdirSync(publicData('gpsd')).filter((name) => name.endsWith('.log'));
@@ -91,15 +97,14 @@ describe.skipIf(noGpsd)('through real gpsd', () => {
     it(`${name} yields no stale position and no date in 1999`, async () => {
       const live = await throughGpsd(readFileSync(publicData('gpsd', name)));
       // gpsd 3.22 decodes nothing of the Skytraq log, so each log's published output is played as well.
-      const fixes = [...usableFixes(live), ...usableFixes(publishedReports(name))];
+      const fixes = [live, publishedReports(name)].flatMap((reports) => [reports, later(reports)].flatMap(usableFixes));
       const valid = validPositions(name);
       const isTrue = (fix) =>
         valid.some(
           (position) => Math.abs(fix.timeOfDayMs - position.timeOfDayMs) <= 3_000 && distanceM(fix, position) < 1,
         );
       expect(fixes.filter((fix) => !isTrue(fix))).toEqual([]);
-      if (name === ROLLED_OVER) expect(usableFixes(publishedReports(name))).toEqual([]);
-      else expect(fixes.length > 0).toBe(name !== NEVER_USABLE);
+      expect(fixes.length > 0).toBe(!NEVER_USABLE.includes(name));
     });
   }
 

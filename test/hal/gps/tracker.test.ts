@@ -15,18 +15,20 @@ const at = (second: number, more = {}) => ({
   ...more,
 });
 
+/** A tracker that has had its 5 s of fixes before second 0, and then these reports, one a second. */
 function tracking(...reports) {
   const tracker = new Tracker();
+  for (let second = -5; second < 0; second++) tracker.add(at(second), second * 1000);
   for (const [second, report] of reports.entries()) tracker.add(report, second * 1000);
   return tracker;
 }
 
 describe('a fix', () => {
   it('merges the reports of one instant, and is not misled by a first one that says 0 km/h', () => {
-    const tracker = tracking(at(0), at(1, { speed: 0, lat: 44.8 }));
+    const tracker = tracking(at(0), at(1, { speed: 0, lat: 44.7001 }));
     expect(tracker.current(1_100)).toMatchObject({ lat: 44.7, speedKmh: 36 });
-    tracker.add(at(1, { speed: 10.3, lat: 44.8 }), 1_200);
-    expect(tracker.current(1_200)).toMatchObject({ lat: 44.8, speedKmh: expect.closeTo(37.08), atMs: 1_000 });
+    tracker.add(at(1, { speed: 10.3, lat: 44.7001 }), 1_200);
+    expect(tracker.current(1_200)).toMatchObject({ lat: 44.7001, speedKmh: expect.closeTo(37.08), atMs: 1_000 });
   });
 
   it.each([
@@ -58,6 +60,8 @@ describe('trusted time', () => {
   it.each([
     ['2007-05-06T10:00:00Z', '2026-12-20T10:00:00.000Z'],
     ['2026-01-01T00:00:00Z', '2026-01-01T00:00:00.000Z'],
+    ['2016-05-16T23:00:00Z', '2035-12-31T23:00:00.000Z'],
+    ['2019-04-07T00:00:00Z', null],
     ['1999-08-22T00:00:00Z', null],
     ['1980-01-06T00:00:00Z', null],
   ])('reads %s as %s', (reported, trusted) => {
@@ -72,7 +76,8 @@ describe('trusted time', () => {
 
   it('ignores one wild date, and follows a step that lasts', () => {
     expect(tracking(at(0), at(86_400), at(2)).utcMs(2_000)).toBe(START_MS + 2_000);
-    expect(tracking(at(0), at(3_601), at(3_602), at(3_603)).utcMs(3_000)).toBe(START_MS + 3_603_000);
+    expect(tracking(at(0), ...[1, 2, 3, 4, 5].map((n) => at(3_600 + n))).utcMs(5_000)).toBe(START_MS + 5_000);
+    expect(tracking(at(0), ...[1, 2, 3, 4, 5, 6].map((n) => at(3_600 + n))).utcMs(6_000)).toBe(START_MS + 3_606_000);
   });
 
   it("does not pass a report's jitter on to the dates of calls", () => {
@@ -92,7 +97,7 @@ describe('the odometer', () => {
     const driven = Array.from({ length: 11 }, (_, second) => at(second, { lat: 44.7 + second * 1e-4 }));
     const parked = Array.from({ length: 50 }, (_, n) => at(11 + n, { lat: 44.701 + (n % 2) * 5e-5, speed: 0.1 }));
     expect(
-      tracking(...driven, ...parked, at(61, { lat: 45.7 }), at(62, { lat: 44.701 }), at(63)).odometerM,
+      tracking(...driven, ...parked, at(61, { lat: 45.7 }), at(62, { lat: 44.701 }), at(63, { lat: 44.701 })).odometerM,
     ).toBeCloseTo(111.1, 0);
   });
 });
@@ -111,7 +116,11 @@ it('the client reconnects after a cut in mid-line or a silence, and knows a stal
   listeners[0].closed('cut');
   expect(gps.read(3_000)).toEqual({ state: 'no-gpsd', reason: 'cut' });
   await clock.advance(1_000);
-  listeners[1].data(report(1));
+  for (let second = 1; second <= 6; second++) {
+    expect(gps.utcMs()).toBeNull();
+    await clock.advance(1_000);
+    listeners[1].data(report(second));
+  }
   expect(gps.read(3_000).state).toBe('fix');
   await clock.advance(3_001);
   expect(gps.read(3_000).state).toBe('stale');
