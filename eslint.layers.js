@@ -17,7 +17,7 @@ const VAN = ['hal/', 'config/', 'agent/', 'node:', ...VAN_PACKAGES];
 
 const RECORDS = ['agent/protocol/', 'agent/messages/'];
 const OFFICE_BASE = ['office/lists.ts', 'office/point.ts'];
-const OFFICE_EDGE = [...RECORDS, ...OFFICE_BASE, 'config/', 'hal/clock.ts', 'hal/errors.ts', 'node:', 'any package'];
+const OFFICE_TOOLS = [...OFFICE_BASE, 'config/', 'hal/clock.ts', 'hal/errors.ts', 'node:', 'any package'];
 /** From the bottom up. Each may import those before it. */
 const OFFICE_STACK = [
   'geo',
@@ -47,7 +47,13 @@ const LAYERS = [
   { folder: 'agent/messages/', may: [...RECORDS, 'config/settings.ts', 'zod'] },
   { folder: 'office/results/', may: ['office/results/', ...OFFICE_BASE, 'agent/protocol/'] },
   { folder: 'agent/', may: VAN },
-  ...OFFICE_STACK.map((folder, at) => ({ folder, may: [...OFFICE_STACK.slice(0, at + 1), ...OFFICE_EDGE] })),
+  // These two know nothing of the decision.
+  { folder: 'office/geo/', may: ['office/geo/', ...OFFICE_TOOLS] },
+  { folder: 'office/drawing/', may: ['office/geo/', 'office/drawing/', ...OFFICE_TOOLS] },
+  ...OFFICE_STACK.map((folder, at) => ({
+    folder,
+    may: [...OFFICE_STACK.slice(0, at + 1), ...RECORDS, ...OFFICE_TOOLS],
+  })),
   { folder: 'office/', may: ['office/results/', 'office/protocol.ts', ...OFFICE_BASE, ...RECORDS] },
   // Every command loads these, so they load the office only once an office command runs.
   ...['scripts/cantonnier.ts', 'scripts/cli.ts', 'scripts/output.ts', 'scripts/commands/', 'scripts/unit/'].map(
@@ -65,10 +71,10 @@ export const layers = {
     const file = relative(import.meta.dirname, context.filename);
     const layer = LAYERS.find(({ folder }) => file.startsWith(folder));
     const check = (node) => {
-      const source = node.source?.value;
+      const source = node.source?.value ?? node.source?.quasis?.[0].value.cooked;
       if (!layer || typeof source !== 'string') return;
       const target = source.startsWith('.') ? join(dirname(file), source) : source;
-      const isType = (node.importKind ?? node.exportKind) === 'type';
+      const isType = node.type === 'TSImportType' || (node.importKind ?? node.exportKind) === 'type';
       const further = node.type === 'ImportExpression' ? layer.later : isType ? layer.types : undefined;
       const allows = (name) => (name === 'any package' ? !source.startsWith('.') : target.startsWith(name));
       if ([...layer.may, ...(further ?? [])].some(allows)) return;
@@ -77,6 +83,7 @@ export const layers = {
     return {
       ImportDeclaration: check,
       ImportExpression: check,
+      TSImportType: check,
       ExportNamedDeclaration: check,
       ExportAllDeclaration: check,
     };

@@ -92,7 +92,7 @@ export class Measuring {
       this.steering.see(before.network);
     } catch (error) {
       if (error instanceof ModemFault && !loop.isStopping())
-        await this.pass(kind, { reason: 'equipment', detail: error.message });
+        await this.recordUndialled(kind, { reason: 'equipment', detail: error.message });
       throw error;
     }
     this.leadMs = Math.min(MOST_LEAD_MS, LEAST_LEAD_MS + 2 * (this.nowMs - startMs));
@@ -104,8 +104,8 @@ export class Measuring {
     else await this.call(turn, before);
   }
 
-  /** A turn that is recorded with no dial. */
-  private async pass(kind: CallKind, result: TurnResult): Promise<boolean> {
+  /** False if no turn was due after all. */
+  private async recordUndialled(kind: CallKind, result: TurnResult): Promise<boolean> {
     const { turns } = this.parts;
     const turn = await turns.take(kind, this.modem.identity.imei);
     if (turn) await turns.finish(turn, result);
@@ -118,7 +118,7 @@ export class Measuring {
     const { level } = await readLevel(this.modem, network, config.plmns);
     const reason = keeper.astray ? 'no-service' : 'foreign-network';
     const detail = 'not dialled: the modem was found on a foreign network';
-    if (await this.pass(kind, { reason, ...level, dialPlmn: network.plmn, detail })) keeper.astray = true;
+    if (await this.recordUndialled(kind, { reason, ...level, dialPlmn: network.plmn, detail })) keeper.astray = true;
     await this.steering.select(searchOrder(config.plmns));
   }
 

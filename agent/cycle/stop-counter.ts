@@ -31,7 +31,7 @@ export class StopCounter {
   }
 
   /** The stored count is true as of this moment, and stands until the vehicle moves. */
-  stored(atMs: number): void {
+  markStored(atMs: number): void {
     this.countedMs = atMs;
   }
 }

@@ -73,7 +73,7 @@ export class Turns {
       intents: { ...intents, [id]: intent },
       turns: { ...turns, [config.name]: turn },
     }));
-    if (isStored) stops.stored(clock.monotonicMs());
+    if (isStored) stops.markStored(clock.monotonicMs());
     return isStored;
   }
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { ANSWERS, dropsAt, lateness, MINUTE, SECOND, SILENCE, virtualUnit } from '../../support/virtual-unit.ts';
+import { ANSWERS, dropsAt, HOUR, lateness, MINUTE, SECOND, SILENCE, virtualUnit } from '../../support/virtual-unit.ts';
 
 describe('calibration', () => {
   async function stopped(options = {}) {
@@ -12,7 +12,8 @@ describe('calibration', () => {
   it('starts after 15 s at rest, makes 8 calls a stop even across a restart, and 8 more at the next', async () => {
     const unit = await stopped();
     await unit.next(3);
-    expect(unit.dials[0]!.atMs).toSatisfy((ms) => ms >= 16_000 && ms < 17_000);
+    // The first fix counts from its sixth second, when its time is trusted.
+    expect(unit.dials[0]!.atMs).toSatisfy((ms) => ms >= 21_000 && ms < 22_000);
     await unit.stop();
     await unit.start();
     await unit.run(20 * MINUTE);
@@ -74,6 +75,25 @@ describe('calibration', () => {
     await unit.run(5 * SECOND);
     expect(unit.reasons()).toEqual(['dropped', 'moved']);
     expect(lateness(unit.dials)[0]).toBeLessThan(50);
+  });
+
+  it('voids a drop when the agent stops before the minute would have ended', async () => {
+    const unit = await stopped({ settings: { calibration_max_per_stop: 1 } });
+    unit.air.fates = [dropsAt(20 * SECOND)];
+    await unit.nextDial();
+    await unit.run(30 * SECOND);
+    await unit.stop();
+    expect(unit.calls()).toMatchObject([{ outcome: 'void', reason: 'interrupted', cause: 41 }]);
+  });
+
+  it('counts anew on the next day at the same stop', async () => {
+    const unit = await stopped({ settings: { calibration_max_per_stop: 2 } });
+    await unit.run(10 * MINUTE);
+    await unit.stop();
+    await unit.run(24 * HOUR);
+    await unit.start();
+    await unit.run(10 * MINUTE);
+    expect(unit.calls().map(({ time }) => time.slice(8, 10))).toEqual(['15', '15', '16', '16']);
   });
 
   it('voids a call during which the fix is lost', async () => {
