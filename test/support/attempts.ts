@@ -1,14 +1,15 @@
+import type { CallRecord } from '../../agent/protocol/record.ts';
 import { assessCanton, type CantonSurvey } from '../../office/results/assess.ts';
 import { toAttempt } from '../../office/results/attempt-set.ts';
 import type { Attempt } from '../../office/results/attempt.ts';
 import { calibrationCurve } from '../../office/results/curve.ts';
-import { record } from './survey-world.ts';
+import { access } from './unit-messages.ts';
 
 export const EIGHT_O_CLOCK_MS = Date.parse('2027-06-15T06:00:00Z');
 
 /** A success at -83 dBm, made n × 15 s after 08:00 local time and n × 300 m along a road that runs east. */
 export function attempt(n: number, fields: Partial<Attempt> = {}): Attempt {
-  const base = toAttempt(record({ seq: n, odometerM: 300 * n }), { x: 300 * n, y: 0 });
+  const base = toAttempt(access(1, { seq: n, odometerM: 300 * n }) as CallRecord, { x: 300 * n, y: 0 });
   return { ...base, timeMs: EIGHT_O_CLOCK_MS + 15_000 * n, accessMinDbm: -110, ...fields };
 }
 

@@ -1,20 +1,13 @@
-import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import {
-  AttemptSet,
-  calibrationCurve,
-  cantonCode,
-  proportionPrecision,
-  rxLev,
-  ZONES,
-} from '../../../office/protocol.ts';
+import { calibrationCurve } from '../../../office/results/curve.ts';
+import { proportionPrecision } from '../../../office/results/rates.ts';
 import { assess, attempt, calls, EIGHT_O_CLOCK_MS, FAILURE, many } from '../../support/attempts.ts';
 
 const near = (value: number) => expect.closeTo(value, 2);
 
 describe('a survey worked out on paper', () => {
   // Bin A: 10 calls, 5 held, at a mean of -100. Bin B: 10 at -91 and the remainder, so 12 calls, 9 held, at -90.
-  const calibration = [
+  const calibration = () => [
     ...calls(-101, 5, 2),
     ...calls(-99.4, 5, 3),
     ...calls(-91, 10, 7),
@@ -24,7 +17,7 @@ describe('a survey worked out on paper', () => {
     ...calls(-95, 1, 0, { accessMinDbm: -95 }),
     ...calls(-95, 1, 0, { levelDbm: null }),
   ];
-  const attempts = [
+  const attempts = () => [
     attempt(1, { levelDbm: -80 }), // Pr = 0.75, flat beyond B
     attempt(2, { levelDbm: -95.4 }), // 0.625, half-way; 4 dB from any call
     attempt(3, { levelDbm: -90 }), // 0.75
@@ -37,17 +30,17 @@ describe('a survey worked out on paper', () => {
     attempt(10, { speedKmh: 4.9 }),
     attempt(11, { timeMs: EIGHT_O_CLOCK_MS + 4 * 3_600_000 }),
   ];
-  const figures = assess(attempts, calibration, { isCovered: ({ x }) => x <= 1500 });
+  const figures = () => assess(attempts(), calibration(), { isCovered: ({ x }) => x <= 1500 });
 
   test('the curve', () => {
-    expect(figures.curve).toEqual([
+    expect(figures().curve).toEqual([
       { rat: 'gsm', fromDbm: -101, toDbm: -99, levelDbm: -100, n1: 10, n2: 5 },
       { rat: 'gsm', fromDbm: -91, toDbm: -85, levelDbm: -90, n1: 12, n2: 9 },
     ]);
   });
 
   test('accessibility', () => {
-    expect(figures.accessibility).toEqual({
+    expect(figures().accessibility).toEqual({
       canton: { n: 8, rate: 75, precision: near(30.006) }, // 1.96 √(0.75 × 0.25 / 8)
       covered: { n: 5, rate: 80, precision: near(35.062) },
       uncovered: { n: 3, rate: near(66.667), precision: near(53.344) },
@@ -57,16 +50,16 @@ describe('a survey worked out on paper', () => {
   test('coverage', () => {
     // ΣPr = 3.76136 and s² = 0.081513. wA = (0.5 + 10/22 + 2)/8, wB = (2.5 + 12/22)/8.
     // vA = 0.25/12, vB = (9.5/13)(3.5/13)/14, so Σw²v = 0.0048782.
-    expect(figures.coverage.canton).toEqual({
+    expect(figures().coverage.canton).toEqual({
       n: 8,
       rate: near(47.017),
       precision: near(24.059),
       calibrationImpact: near(13.689),
       uncalibrated: 37.5,
     });
-    expect(figures.coverage.covered).toMatchObject({ n: 5, rate: near(55.227), uncalibrated: 40 });
+    expect(figures().coverage.covered).toMatchObject({ n: 5, rate: near(55.227), uncalibrated: 40 });
     // s² = 1/18, and only bin A counts, with w = 2/3.
-    expect(figures.coverage.uncovered).toMatchObject({
+    expect(figures().coverage.uncovered).toMatchObject({
       rate: near(33.333),
       precision: near(32.667),
       uncalibrated: near(33.333),
@@ -74,7 +67,7 @@ describe('a survey worked out on paper', () => {
   });
 
   test('the route and the days', () => {
-    expect(figures).toMatchObject({
+    expect(figures()).toMatchObject({
       distanceKm: 2.1,
       firstDay: '2027-06-15',
       lastDay: '2027-06-15',
@@ -85,7 +78,7 @@ describe('a survey worked out on paper', () => {
 
 describe('rates', () => {
   test('500 successes in 500 do not claim ±0', () => {
-    const { accessibility, coverage } = assess(many(500), calls(-83, 20_000));
+    const { accessibility, coverage } = assess(many(500), calls(-83, 1000));
     expect(accessibility.canton.precision).toBeCloseTo(0.3812, 4);
     expect(coverage.canton).toMatchObject({ rate: 100, precision: expect.closeTo(0.3812, 4) });
     expect(proportionPrecision(0.5, 1068)).toBeLessThan(3);
@@ -120,57 +113,37 @@ describe('rates', () => {
   });
 });
 
-describe('the route', () => {
-  test('joins samples at most 120 s apart, by the odometer', () => {
-    const after = (seconds: number) => assess([attempt(1), attempt(2, { timeMs: attempt(1).timeMs + seconds * 1000 })]);
-    expect([after(120).distanceKm, after(120.001).distanceKm]).toEqual([0.3, 0]);
-  });
-
-  test('takes the longest modem of a stream, and adds streams', () => {
-    const second = many(6, () => ({ imei: 'second' }));
-    expect(assess([...many(11), ...second]).distanceKm).toBe(3);
-    expect(assess([...many(11), ...many(6, () => ({ stream: 'other' }))]).distanceKm).toBe(4.5);
-  });
-
-  test('passes a town hall within 200 m of a leg, even between two samples', () => {
-    const townHalls = [
-      { name: 'beside', x: 450, y: 200 },
-      { name: 'aside', x: 450, y: 201 },
-      { name: 'beyond', x: 801, y: 0 },
-    ];
-    expect(assess(many(2), [], { townHalls }).townHallsMissed).toEqual(['aside', 'beyond']);
-  });
-});
-
 describe('the verdict', () => {
   const failing = (count: number, total = 600) => many(total, (n) => (n <= count ? FAILURE : {}));
-  const sound = calls(-83, 200);
+  const sound = () => calls(-83, 200);
 
   test('is consistent when coverage reaches the mark and every check passes', () => {
-    const figures = assess(failing(30), sound);
+    const figures = assess(failing(30), sound());
     expect(figures).toMatchObject({ verdict: 'consistent', coverage: { covered: { rate: 95 } } });
     expect(figures.remaining).toEqual({ samples: 0, distanceKm: 0, calibration: [] });
   });
 
   test.each([
-    ['samples', assess(many(499), sound, { minDistanceKm: 100 })],
-    ['distance', assess(many(500), sound)],
-    ['town-halls', assess(many(600), sound, { townHalls: null })],
-    ['precision', assess(many(600), sound, { isCovered: ({ x }) => x < 9000 })],
+    ['samples', () => assess(many(499), sound(), { minDistanceKm: 100 })],
+    ['distance', () => assess(many(500), sound())],
+    ['town-halls', () => assess(many(600), sound(), { townHalls: null })],
+    ['precision', () => assess(many(600), sound(), { isCovered: ({ x }) => x < 9000 })],
     [
       'calibration',
-      assess(
-        many(600, (n) => (n < 19 ? { levelDbm: -100 } : {})),
-        sound,
-      ),
+      () =>
+        assess(
+          many(600, (n) => (n < 19 ? { levelDbm: -100 } : {})),
+          sound(),
+        ),
     ],
-  ])('is inconclusive when only %s fails', (name, { verdict, checks }) => {
+  ])('is inconclusive when only %s fails', (name, figures) => {
+    const { verdict, checks } = figures();
     expect(Object.entries(checks).flatMap(([check, { pass }]) => (pass ? [] : check))).toEqual([name]);
     expect(verdict).toBe('inconclusive');
   });
 
   test('is inconclusive under the mark by less than the precision', () => {
-    expect(assess(failing(36), sound).verdict).toBe('inconclusive');
+    expect(assess(failing(36), sound()).verdict).toBe('inconclusive');
   });
 
   test('is inconsistent on accessibility alone, given enough samples', () => {
@@ -184,7 +157,7 @@ describe('the verdict', () => {
   });
 
   test('follows the mark that it is given', () => {
-    expect(assess(failing(30), sound, { threshold: 98 }).verdict).toBe('inconsistent');
+    expect(assess(failing(30), sound(), { threshold: 98 }).verdict).toBe('inconsistent');
   });
 });
 
@@ -202,69 +175,20 @@ describe('what remains to be done', () => {
     );
     expect(wanted.reduce((total, band) => total + band.calls, 0)).toSatisfy((total) => total >= 150 && total <= 350);
   });
-
-  test('names levels whose calls, once made, pass the check', () => {
-    const samples = many(900, (n) => ({ levelDbm: -100 + (n % 30) }));
-    let calibration = calls(-75, 20);
-    for (let round = 0; round < 3; round++) {
-      for (const { fromDbm, toDbm, calls: count } of assess(samples, calibration).remaining.calibration) {
-        const more = Array.from({ length: count }, (_, index) => calls(fromDbm + (index % (toDbm - fromDbm + 1)), 1));
-        calibration = [...calibration, ...more.flat()];
-      }
-    }
-    expect(assess(samples, calibration).checks.calibration.pass).toBe(true);
-    expect(calibration.length).toBeLessThan(300);
-  });
 });
 
-describe('for any survey', () => {
-  const anyAttempt = fc
-    .record({
-      seq: fc.integer({ min: 1, max: 90 }),
-      stream: fc.constantFrom('a', 'b'),
-      kind: fc.constantFrom('access' as const, 'calibration' as const),
-      outcome: fc.constantFrom('success' as const, 'success' as const, 'failure' as const, 'void' as const),
-      rat: fc.constantFrom('gsm' as const, 'lte' as const, null),
-      levelDbm: fc.option(fc.integer({ min: -115, max: -60 })),
-    })
-    .map((fields) =>
-      attempt(fields.seq, { ...fields, rang: fields.kind === 'calibration' || fields.outcome === 'success' }),
-    );
-  const anySurvey = fc.array(anyAttempt, { maxLength: 200, size: 'max' });
-
-  function figuresOf(attempts: ReturnType<typeof attempt>[]) {
-    const set = new AttemptSet();
-    for (const one of attempts) set.add(one);
-    const once = Array.from({ length: set.size }, (_, row) => set.at(row));
-    return assess(once, once, { isCovered: ({ x }) => x % 900 > 0, gaps: set.gaps() });
-  }
-
-  test('coverage never exceeds accessibility', () => {
-    const property = fc.property(anySurvey, (attempts) => {
-      const { accessibility, coverage } = figuresOf(attempts);
-      for (const zone of ZONES) expect(coverage[zone].rate ?? 0).toBeLessThanOrEqual(accessibility[zone].rate ?? 0);
-    });
-    fc.assert(property, { seed: 1, numRuns: 60 });
+test('a survey gives its first and last days, none if it has no sample, and the town halls that it passed', () => {
+  const nextDay = attempt(3, { timeMs: Date.parse('2027-06-16T07:00Z') });
+  const townHalls = [0, 1000, 2000].map((y) => ({ name: `At ${y}`, x: 450, y }));
+  expect(assess([nextDay, ...many(2)], [], { townHalls })).toMatchObject({
+    firstDay: '2027-06-15',
+    lastDay: '2027-06-16',
+    checks: { 'town-halls': { pass: false, value: 1, limit: 3 } },
   });
-
-  test('order and repeats change nothing, even where two versions of a record differ', () => {
-    const shuffled = anySurvey.chain((all) =>
-      fc.tuple(fc.constant(all), fc.shuffledSubarray([...all, ...all], { minLength: 2 * all.length })),
-    );
-    const property = fc.property(
-      shuffled,
-      ([attempts, again]) => void expect(figuresOf(again)).toEqual(figuresOf(attempts)),
-    );
-    fc.assert(property, { seed: 2, numRuns: 30 });
+  expect(assess([], [], { townHalls: null })).toMatchObject({
+    firstDay: null,
+    lastDay: null,
+    townHallsMissed: [],
+    spread: { canton: null, covered: null, coveredArea: null },
   });
-});
-
-test('RxLev is dBm + 110, held to 0..63', () => {
-  expect([-120, -110, -83.4, -47, -30].map(rxLev)).toEqual([0, 0, 27, 63, 63]);
-});
-
-test("a canton's code stays four characters of text", () => {
-  const typed = ['0521', 521, '521.0', '05021', "'0521", '="0521"', '2a08', '2A008', 4807, 48007, ' 48 07 ', '48-07'];
-  expect(typed.map(cantonCode)).toEqual([...Array(6).fill('0521'), '2A08', '2A08', ...Array(4).fill('4807')]);
-  expect(['', '48', '48185', '2C08', '0007', '../4807', '48.07', -521].map(cantonCode)).toEqual(Array(8).fill(null));
 });

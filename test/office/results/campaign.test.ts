@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
-import { campaignOf, correctionDeadline, deadlinesOf, type Audit, type Verdict } from '../../../office/protocol.ts';
+import { correctionDeadline, deadlinesOf } from '../../../office/results/calendar.ts';
+import { campaignOf, type Audit } from '../../../office/results/campaign.ts';
+import type { Verdict } from '../../../office/results/checks.ts';
 
 const listed = (code: string, planned: string | null = null) => ({ code, name: `Canton ${code}`, planned });
 const audit = (code: string, verdict: Verdict, lastDay: string, firstDay = lastDay): Audit => ({
@@ -82,4 +84,44 @@ test('a survey carried further replaces its first report, but a new survey does 
     correctBy: '2027-09-16',
     audit: { verdict: 'consistent' },
   });
+});
+
+test("a canton takes its name from the list, or else from this year's audit or last year's", () => {
+  const { cantons } = campaignOf({
+    ...YEAR,
+    list: [listed('0101'), { ...listed('0104'), name: '' }],
+    audits: [audit('0101', 'consistent', '2027-05-03'), audit('0102', 'consistent', '2027-05-03')],
+    lastYear: [audit('0103', 'inconsistent', '2026-07-01')],
+  });
+  expect(cantons.map(({ name }) => name)).toEqual(['Canton 0101', '0102', '0103', '']);
+});
+
+test('the first third counts the cantons concluded by 1 October, of those that are due', () => {
+  const list = ['0101', '0102', '0103', '0104'].map((code) => listed(code));
+  const audits = [
+    audit('0101', 'consistent', '2027-10-01'),
+    audit('0102', 'consistent', '2027-10-02'),
+    audit('0109', 'consistent', '2027-05-03'),
+  ];
+  expect(campaignOf({ ...YEAR, list, audits }).earlyThird).toEqual({ needed: 2, done: 1 });
+});
+
+test('the pace runs from the first day driven, and needs 14 days and a finished canton', () => {
+  const list = ['0101', '0102', '0103', '0104', '0105'].map((code) => listed(code));
+  const audits = [
+    audit('0101', 'inconclusive', '2027-10-10'),
+    audit('0102', 'consistent', '2027-10-03'),
+    audit('0103', 'consistent', '2027-10-12'),
+  ];
+  const shortfall = (today: string, own = audits) => campaignOf({ ...YEAR, today, list, audits: own }).shortfall;
+  // On the 17th, two cantons took 14 days and 14 are left: two more of the three.
+  expect(['2027-10-16', '2027-10-17', '2027-10-31'].map((today) => shortfall(today))).toEqual([null, 1, 3]);
+  expect([shortfall('2027-10-30', audits.slice(0, 1)), shortfall('2027-10-30', [])]).toEqual([null, null]);
+});
+
+test('the first inconsistency sets the deadline, unless a report that starts on its last day replaces it', () => {
+  const first = audit('0101', 'inconsistent', '2027-06-16', '2027-06-15');
+  const correctBy = (later: Audit) => campaignOf({ ...YEAR, audits: [later, first] }).cantons[0]!.correctBy;
+  expect(correctBy(audit('0101', 'inconsistent', '2027-06-20', '2027-06-17'))).toBe('2027-09-16');
+  expect(correctBy(audit('0101', 'inconsistent', '2027-06-20', '2027-06-16'))).toBe('2027-09-20');
 });

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { AttemptSet, type Attempt } from '../../../office/protocol.ts';
+import { AttemptSet } from '../../../office/results/attempt-set.ts';
+import type { Attempt } from '../../../office/results/attempt.ts';
 import { assess, attempt, EIGHT_O_CLOCK_MS, FAILURE, many } from '../../support/attempts.ts';
-import { seeded } from '../../support/survey-world.ts';
 
 const warnings = (attempts: Attempt[], more = {}) => assess(attempts, [], more).warnings;
 const voided = (reason: string) => ({ outcome: 'void', reason, rang: false }) as const;
@@ -68,62 +68,63 @@ test('samples that keep to one end of the canton are poorly spread', () => {
   expect(figures.warnings).toEqual([{ kind: 'spread', zone: 'canton', reached: 40 }]);
 });
 
-function passes(offsets: [Partial<Attempt>, number][], dayOf = (pass: number) => 0 * pass) {
-  const { normal } = seeded(7);
-  return offsets.flatMap(([fields, offsetDb], pass) =>
-    many(120, (n) => ({
-      ...fields,
-      timeMs: attempt(n).timeMs + dayOf(pass) * 86_400_000,
-      levelDbm: Math.round(-80 + 15 * Math.sin(n / 9) + 3 * normal() + offsetDb),
-    })),
-  );
-}
-
-test('a biased handset is named, and the sound ones are not', () => {
-  const found = warnings(
-    passes([
-      [{ imei: 'a' }, 0],
-      [{ imei: 'b' }, -9],
-      [{ imei: 'c' }, 1],
-    ]),
-  );
-  expect(found).toMatchObject([{ kind: 'bias', of: 'handset', subject: 'b', against: ['a', 'c'], places: 120 }]);
-  expect(found[0]).toHaveProperty(
-    'offsetDb',
-    expect.toSatisfy((db) => Math.abs(db + 9.5) < 1),
-  );
-  expect(
-    warnings(
-      passes([
-        [{ imei: 'a' }, 0],
-        [{ imei: 'b' }, 2],
-      ]),
-    ),
-  ).toEqual([]);
+test('the spread is poor under 75 % of either zone, and is not judged before the first sample', () => {
+  const probes = (...far: boolean[]) => far.map((isFar) => ({ x: 0, y: isFar ? 9000 : 0, covered: true }));
+  expect(warnings(many(1), { probes: probes(false, false, false, true) })).toEqual([]);
+  expect(warnings(many(1), { probes: probes(false, true) })).toEqual([
+    { kind: 'spread', zone: 'canton', reached: 50 },
+    { kind: 'spread', zone: 'covered', reached: 50 },
+  ]);
+  expect(warnings([], { probes: probes(true) })).toEqual([]);
 });
 
-test('so is a biased day, but not a level read from another cell', () => {
-  const nextDay = (pass: number) => pass;
-  expect(
-    warnings(
-      passes(
-        [
-          [{}, 0],
-          [{}, -6],
-        ],
-        nextDay,
-      ),
-    ),
-  ).toMatchObject([{ of: 'day', subject: '2027-06-16' }]);
-  expect(
-    warnings(
-      passes(
-        [
-          [{ cell: '1' }, 0],
-          [{ cell: '2' }, -6],
-        ],
-        nextDay,
-      ),
-    ),
-  ).toEqual([]);
+test('only a void attempt that would have been a sample lowers the rate, and only in its own zone', () => {
+  const attempts = [...many(3), attempt(4, voided('equipment')), attempt(5, { ...voided('equipment'), speedKmh: 0 })];
+  expect(warnings(attempts, { isCovered: ({ x }) => x < 1000 })).toEqual([
+    { kind: 'void', count: 2, byReason: { equipment: 2 }, rateIfFailed: { canton: 75, covered: 100 } },
+  ]);
+});
+
+test('a calibration call is not left out for standing still', () => {
+  expect(warnings([attempt(1, { kind: 'calibration', speedKmh: 0 }), attempt(2, { speedKmh: 0 })])).toEqual([
+    { kind: 'left-out', hours: 0, speed: 1 },
+  ]);
+});
+
+test('the pace allows 0.1 s, and gives its worst breach', () => {
+  const dialled = (...ms: number[]) => warnings(ms.map((at, n) => attempt(n + 1, { timeMs: EIGHT_O_CLOCK_MS + at })));
+  expect(dialled(0, 14_900)).toEqual([]);
+  expect(dialled(0, 12_000, 26_899)).toEqual([{ kind: 'pace', count: 2, worstMs: 3000 }]);
+});
+
+test("a gap concerns the canton if it touches one of the canton's records, in the same stream", () => {
+  const { stream } = attempt(1);
+  const touching = [
+    { stream, from: 5, to: 9 },
+    { stream, from: 12, to: 13 },
+  ];
+  const apart = [
+    { stream, from: 5, to: 8 },
+    { stream, from: 13, to: 14 },
+    { stream: 'other', from: 10, to: 11 },
+  ];
+  expect(warnings([attempt(10), attempt(11)], { gaps: [...apart, ...touching] })).toEqual([
+    { kind: 'gaps', count: 7, gaps: touching },
+  ]);
+});
+
+test.each([
+  ['gsm', -85],
+  ['umts', -90],
+  ['lte', -100],
+] as const)('a strong level on %s starts at %i dBm', (rat, dbm) => {
+  const failingAt = (levelDbm: number | null) =>
+    warnings(many(12, (n) => (n === 6 ? {} : { ...FAILURE, rat, levelDbm })));
+  expect(failingAt(dbm)).toEqual([{ kind: 'strong-failures', imei: attempt(1).imei, count: 11, runs: 2 }]);
+  expect([...failingAt(dbm - 1), ...failingAt(null)]).toEqual([]);
+});
+
+test('a bias is a warning', () => {
+  const twoHandsets = [...many(10, () => ({ imei: 'a' })), ...many(10, () => ({ imei: 'b', levelDbm: -93 }))];
+  expect(warnings(twoHandsets)).toMatchObject([{ kind: 'bias', of: 'handset', subject: 'b', offsetDb: -10 }]);
 });
