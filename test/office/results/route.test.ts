@@ -47,3 +47,10 @@ describe('the route', () => {
     expect(passes(routeOf(many(2, () => ({ x: 0 }))), { x: 100, y: 0 })).toBe(true);
   });
 });
+
+test('a leg never joins two modems, and one leg is enough to pass a town hall', () => {
+  const inTurn = routeOf(many(4, (n) => ({ imei: n % 2 ? 'odd' : 'even' })));
+  expect(inTurn.distanceKm).toBe(0.6);
+  expect(passes(routeOf(many(10)), { x: 450, y: 0 })).toBe(true);
+  expect(passes(routeOf([]), { x: 450, y: 0 })).toBe(false);
+});
