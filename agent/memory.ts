@@ -50,8 +50,10 @@ export interface Memory {
   readonly settings: Partial<Settings>;
   /** Oldest first. */
   readonly commands: readonly SeenCommand[];
-  /** The pairs of modem and SIM that have made a call ring from LTE, as digests. */
+  /** Digests of each modem and SIM that have made a call ring from LTE, and of the way that it went. */
   readonly voice: readonly string[];
+  /** Digests of each modem and SIM that the operator has refused, and not registered since. */
+  readonly refused: readonly string[];
   /** By a digest of the modem's name and the PIN. */
   readonly pins: ByName<PinTry>;
 }
@@ -64,6 +66,7 @@ export const EMPTY_MEMORY: Memory = {
   settings: {},
   commands: [],
   voice: [],
+  refused: [],
   pins: {},
 };
 

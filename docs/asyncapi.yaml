@@ -268,7 +268,7 @@ components:
           description: Rows of the cell report that could not be parsed
           type: number
         dialRat:
-          description: The technology at dialling; where it differs from rat, the call fell back
+          description: The technology at dialling; where it differs from rat, the call fell back. Null on 5G standalone
           anyOf:
             - type: string
               enum:
@@ -286,8 +286,16 @@ components:
           type:
             - boolean
             - 'null'
+        circuit:
+          description: Whether it could have fallen back to 2G or 3G, for a dial from LTE or 5G
+          type: boolean
+        refusedBy:
+          description: The network of the cell on which registration was denied; null if the modem does not say
+          type:
+            - string
+            - 'null'
         cause:
-          description: The release cause (3GPP TS 24.008)
+          description: This call's cause of call control (3GPP TS 24.008, annex H)
           type:
             - number
             - 'null'
@@ -297,6 +305,17 @@ components:
         fixAgeMs:
           description: The age of the position at dialling
           type: number
+        fixMode:
+          description: 2 for a fix without an altitude, 3 for one with
+          type: number
+        hdop:
+          description: The fix's horizontal dilution of precision, where the receiver gives it
+          type: number
+        satellites:
+          description: How many satellites the fix used
+          type:
+            - number
+            - 'null'
         releaseMs:
           description: From dialling until the modem listed no voice call
           type:
@@ -452,7 +471,7 @@ components:
           description: Rows of the cell report that could not be parsed
           type: number
         dialRat:
-          description: The technology at dialling; where it differs from rat, the call fell back
+          description: The technology at dialling; where it differs from rat, the call fell back. Null on 5G standalone
           anyOf:
             - type: string
               enum:
@@ -470,8 +489,16 @@ components:
           type:
             - boolean
             - 'null'
+        circuit:
+          description: Whether it could have fallen back to 2G or 3G, for a dial from LTE or 5G
+          type: boolean
+        refusedBy:
+          description: The network of the cell on which registration was denied; null if the modem does not say
+          type:
+            - string
+            - 'null'
         cause:
-          description: The release cause (3GPP TS 24.008)
+          description: This call's cause of call control (3GPP TS 24.008, annex H)
           type:
             - number
             - 'null'
@@ -481,6 +508,17 @@ components:
         fixAgeMs:
           description: The age of the position at dialling
           type: number
+        fixMode:
+          description: 2 for a fix without an altitude, 3 for one with
+          type: number
+        hdop:
+          description: The fix's horizontal dilution of precision, where the receiver gives it
+          type: number
+        satellites:
+          description: How many satellites the fix used
+          type:
+            - number
+            - 'null'
         releaseMs:
           description: From dialling until the modem listed no voice call
           type:
@@ -629,7 +667,7 @@ components:
           properties:
             state:
               type: string
-              description: fix, stale, frozen, no-fix, dead-reckoning, no-time or no-gpsd
+              description: fix, stale, frozen, no-fix, dead-reckoning, imprecise, unreachable, no-time or no-gpsd
             reason:
               type: string
           required:

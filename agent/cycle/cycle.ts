@@ -75,7 +75,7 @@ export class Cycle {
     this.name = config.name;
     this.progressMs = clock.monotonicMs();
     this.loop = { nap: new Nap(clock), isStopping: () => this.stopping, report: (activity) => this.report(activity) };
-    this.watch = new CallWatch(alarms, config.name);
+    this.watch = new CallWatch(alarms, config);
     this.measuring = this.wireMeasuring();
     this.supervisor = new ModemSupervisor({
       clock,
@@ -126,6 +126,7 @@ export class Cycle {
   status(): ModemStatus {
     const { modem, lastCall } = this;
     const { keeper } = this.measuring;
+    const rat = keeper.network?.rat ?? null;
     return {
       operator: this.name,
       ...this.activity,
@@ -133,7 +134,7 @@ export class Cycle {
       dialect: modem?.dialect.name ?? null,
       imei: modem?.identity.imei ?? null,
       service: keeper.standing,
-      rat: keeper.network?.rat ?? null,
+      rat: rat === 'nr' ? null : rat,
       plmn: keeper.network?.plmn ?? null,
       levelDbm: lastCall?.levelDbm ?? null,
       lastCall: lastCall && { time: lastCall.time, outcome: lastCall.outcome, reason: lastCall.reason },
@@ -197,7 +198,7 @@ export class Cycle {
     this.modem = modem;
     if (isNew) this.introduce(modem);
     try {
-      await new Measuring(this.measuring, modem).run(() => this.clearFault());
+      await new Measuring(this.measuring, modem).run(this.supervisor.registersByMs, () => this.clearFault());
       return null;
     } catch (error) {
       if (error instanceof ModemFault) return error;
@@ -205,10 +206,11 @@ export class Cycle {
     }
   }
 
-  private introduce({ identity: { imsi, ...identity }, dialect }: Modem): void {
+  private introduce({ identity: { imsi, ...identity }, dialect, warnings }: Modem): void {
     const { log, journal } = this.parts;
     const fields = { operator: this.name, ...identity, dialect: dialect.name };
-    void journal.event('modem', fields);
+    void journal.event('modem', { ...fields, ...(warnings.length > 0 && { warnings }) });
+    for (const warning of warnings) log.warn({ modem: this.name }, warning);
     if (dialect !== standard || this.parts.config.dialect) log.info(fields, 'the modem is set up');
     else log.warn(fields, 'unknown modem: using the plain 3GPP fallback, which sees the serving cell only');
   }

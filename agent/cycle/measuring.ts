@@ -5,13 +5,14 @@ import type { Modem } from '../../hal/modem/modem.ts';
 import type { Journal } from '../journal.ts';
 import { minuteEndMs, type CallKind } from '../protocol/call.ts';
 import { searchOrder } from '../protocol/network.ts';
+import type { BeforeDial } from './call-result.ts';
+import { Caller } from './caller.ts';
 import { LEAST_LEAD_MS, POLL_MS, type Gate } from './gate.ts';
 import { readLevel } from './level-read.ts';
 import type { Loop } from './loop.ts';
 import type { NetworkKeeper } from './network-keeper.ts';
 import type { Pace } from './pace.ts';
-import { placeCall, prepare, type Preparation } from './place-call.ts';
-import { isVoiceProven, proveVoice } from './sim-memory.ts';
+import { SimMemory } from './sim-memory.ts';
 import type { Stay } from './stay.ts';
 import { Steering } from './steering.ts';
 import type { TurnResult } from './turn-record.ts';
@@ -42,6 +43,8 @@ const REFUSALS_BEFORE_RECOVERY = 3;
 /** Takes turns on one modem, from its setup until it fails, is to be reset, or the unit stops. */
 export class Measuring {
   private readonly steering: Steering;
+  private readonly sim: SimMemory;
+  private readonly caller: Caller;
   /** How long before a dial its preparation starts, so that the dial itself is on time. */
   private leadMs = LEAST_LEAD_MS;
   private refusals = 0;
@@ -50,18 +53,24 @@ export class Measuring {
     private readonly parts: MeasuringParts,
     private readonly modem: Modem,
   ) {
-    const { config, loop, gate, turns, keeper } = parts;
+    const { config, journal, loop, gate, pace, turns, keeper } = parts;
     this.steering = new Steering({ config, loop, gate, turns, keeper }, modem);
+    const sim = (this.sim = new SimMemory(journal, modem.identity));
+    const onReleased = (dialledMs: number): void => {
+      pace.dialled(dialledMs);
+      pace.released();
+    };
+    this.caller = new Caller({ config, sim, loop, onReleased }, modem);
   }
 
   /** Rejects with the ModemFault that ended it. `onSound` is called once the modem has passed its first checks. */
-  async run(onSound: () => void): Promise<void> {
+  async run(registersByMs: number, onSound: () => void): Promise<void> {
     const { steering, modem } = this;
     const { loop, gate, pace, isResetWanted, onAir } = this.parts;
     // The setup has ended any call that was left over, but nobody knows when the last one ended.
     pace.released();
     await steering.look();
-    await steering.settle();
+    await steering.settle(registersByMs);
     onSound();
     while (!loop.isStopping() && !isResetWanted()) {
       if (modem.session.fault) throw modem.session.fault;
@@ -77,10 +86,10 @@ export class Measuring {
 
   private async turn(kind: CallKind): Promise<void> {
     const { modem } = this;
-    const { config, loop, pace, turns, keeper, onAir } = this.parts;
+    const { loop, pace, turns, keeper, onAir } = this.parts;
     const startMs = this.nowMs;
     onAir(true);
-    let before: Preparation;
+    let before: BeforeDial;
     try {
       // Someone has called the unit, or a call has outlived its release.
       if (!(await modem.line.isFree())) {
@@ -88,7 +97,7 @@ export class Measuring {
         pace.released();
         return;
       }
-      before = await prepare(modem, kind, config.plmns);
+      before = await this.caller.prepare(kind);
       this.steering.see(before.network);
     } catch (error) {
       if (error instanceof ModemFault && !loop.isStopping())
@@ -113,7 +122,7 @@ export class Measuring {
   }
 
   /** Only the first turn on a foreign network is void. After it, the operator has no service here until it accepts. */
-  private async turnAbroad(kind: CallKind, { network }: Preparation): Promise<void> {
+  private async turnAbroad(kind: CallKind, { network }: BeforeDial): Promise<void> {
     const { keeper, config } = this.parts;
     const { level } = await readLevel(this.modem, network, config.plmns);
     const reason = keeper.astray ? 'no-service' : 'foreign-network';
@@ -122,26 +131,12 @@ export class Measuring {
     await this.steering.select(searchOrder(config.plmns));
   }
 
-  private async call(turn: Turn, before: Preparation): Promise<void> {
+  private async call(turn: Turn, before: BeforeDial): Promise<void> {
     const { modem } = this;
-    const { config, journal, loop, pace, turns, keeper, watchStay, inBackground, resetRadio } = this.parts;
+    const { loop, turns, keeper, watchStay, inBackground, resetRadio } = this.parts;
     const { kind } = turn.intent;
     const stay = kind === 'calibration' ? watchStay(turn.intent) : null;
-    const { over, result, network, levelRead, fault } = await placeCall({
-      modem,
-      config,
-      kind,
-      before,
-      stay,
-      voiceProven: isVoiceProven(journal, modem.identity),
-      nap: loop.nap,
-      isStopping: loop.isStopping,
-      onReleased(dialledMs) {
-        pace.dialled(dialledMs);
-        pace.released();
-      },
-    });
-    if (before.network.rat === 'lte' && over.setupMs !== null) await proveVoice(journal, modem.identity);
+    const { over, result, network, levelRead, fault } = await this.caller.place(kind, before, stay);
     if (stay && result.reason === 'dropped')
       inBackground(this.finishDrop(turn, result, stay, turn.dialMs + minuteEndMs(over)));
     else await turns.finish(turn, result);
@@ -155,7 +150,7 @@ export class Measuring {
     }
     this.steering.see(network);
     const campedPlmn = levelRead?.campedPlmn ?? null;
-    if (keeper.takeDenialReset(campedPlmn)) resetRadio();
+    if (keeper.takeDenialReset(campedPlmn, this.sim.isRefused)) resetRadio();
     else await this.steering.select(keeper.selectionDue(campedPlmn));
   }
 

@@ -33,12 +33,11 @@ export class NetworkKeeper {
     if (standing === 'registered') this.astray = false;
     this.wasEverServed ||= standing === 'registered';
     this.servedSinceMs = standing === 'registered' ? (this.servedSinceMs ?? nowMs) : null;
-    this.deniedSinceMs = network.denied ? (this.deniedSinceMs ?? nowMs) : null;
     return standing;
   }
 
-  get hasInheritedLock(): boolean {
-    return this.network?.automatic === false && this.selected === undefined;
+  get mayHaveInheritedLock(): boolean {
+    return this.network !== null && this.network.automatic !== true && this.selected === undefined;
   }
 
   forget(): void {
@@ -66,11 +65,12 @@ export class NetworkKeeper {
 
   /**
    * A modem can stay "denied" long after its SIM is good again, until its radio is reset. In a white zone the rivals deny
-   * it too, which is no fault: so only on the operator's own cell, and seldom.
+   * it too, which is no fault: so only where the operator has refused it, and seldom.
    */
-  takeDenialReset(campedPlmn: string | null): boolean {
+  takeDenialReset(campedPlmn: string | null, isRefused: boolean): boolean {
     const nowMs = this.clock.monotonicMs();
-    if (campedPlmn !== this.config.plmns[0]) this.deniedSinceMs = null;
+    const isDenied = isRefused || (this.network?.denied === true && campedPlmn === this.config.plmns[0]);
+    this.deniedSinceMs = isDenied ? (this.deniedSinceMs ?? nowMs) : null;
     if (nowMs - (this.deniedSinceMs ?? nowMs) < DENIED_MS || nowMs - this.resetMs < RESET_EVERY_MS) return false;
     this.resetMs = nowMs;
     return true;

@@ -5,8 +5,9 @@ import type { Identity } from '../../hal/modem/modem.ts';
 import type { Pin } from '../../hal/modem/sim-card.ts';
 import type { Journal } from '../journal.ts';
 import { without } from '../memory.ts';
+import type { Way } from '../protocol/voice.ts';
 
-const MAX_PROOFS = 32;
+const MAX_KEPT = 32;
 
 const digest = (...parts: (string | null)[]): string =>
   createHash('sha256').update(parts.join('/')).digest('hex').slice(0, 16);
@@ -27,13 +28,42 @@ export function rememberedPin(journal: Journal, { name, pin: code }: ModemConfig
   };
 }
 
-/** Whether this modem and SIM have ever made a call ring from LTE. Until then a failure there may be a missing profile. */
-export function isVoiceProven(journal: Journal, { imei, imsi }: Identity): boolean {
-  return journal.memory.voice.includes(digest(imei, imsi));
-}
+/** What the store remembers of one modem with one SIM. */
+export class SimMemory {
+  private readonly key: string;
+  private readonly proofKeys: Readonly<Record<Way, string>>;
 
-export async function proveVoice(journal: Journal, identity: Identity): Promise<void> {
-  if (isVoiceProven(journal, identity)) return;
-  const proof = digest(identity.imei, identity.imsi);
-  await journal.record(null, ({ voice }) => ({ voice: [...voice, proof].slice(-MAX_PROOFS) }));
+  constructor(
+    private readonly journal: Journal,
+    { imei, imsi }: Identity,
+  ) {
+    this.key = digest(imei, imsi);
+    // A store of format 1 may hold proofs that name no way. They pass for the weaker one.
+    this.proofKeys = { fallback: this.key, volte: digest(imei, imsi, 'volte') };
+  }
+
+  /** The ways by which they have made a call ring from LTE. */
+  get proofs(): Way[] {
+    return (['fallback', 'volte'] as const).filter((way) => this.journal.memory.voice.includes(this.proofKeys[way]));
+  }
+
+  /**
+   * A refused SIM makes no success, so it must make no failure either, on whatever cell the modem camps meanwhile.
+   * That is why the refusal is kept until the operator registers it again.
+   */
+  get isRefused(): boolean {
+    return this.journal.memory.refused.includes(this.key);
+  }
+
+  async prove(way: Way): Promise<void> {
+    if (this.proofs.includes(way)) return;
+    await this.journal.record(null, ({ voice }) => ({ voice: [...voice, this.proofKeys[way]].slice(-MAX_KEPT) }));
+  }
+
+  async setRefused(isRefused: boolean): Promise<void> {
+    if (isRefused === this.isRefused) return;
+    await this.journal.record(null, ({ refused }) => ({
+      refused: [...refused.filter((key) => key !== this.key), ...(isRefused ? [this.key] : [])].slice(-MAX_KEPT),
+    }));
+  }
 }

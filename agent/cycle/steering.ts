@@ -18,9 +18,15 @@ export interface SteeringParts {
   readonly keeper: NetworkKeeper;
 }
 
-// A modem that has just started, or just been moved, has no service yet through no fault of the network's.
-const REGISTRATION_MS = { justStarted: 60_000, foundRunning: 10_000, accepted: 30_000 };
+// Some modems say OK to a selection first, and register afterwards.
+const ACCEPTED_MS = 30_000;
 const REGISTRATION_POLL_MS = 1_000;
+
+const SEARCHING: TurnResult = { reason: 'no-service', detail: "not dialled: searching for the operator's network" };
+const FOUND_UNSEEN: TurnResult = {
+  reason: 'equipment',
+  detail: 'not dialled: the modem found its network, and did not say when',
+};
 
 /** Keeps one modem on the operator's network, and sees to it that no failure is lost or made up meanwhile. */
 export class Steering {
@@ -50,12 +56,12 @@ export class Steering {
     this.see(network);
   }
 
-  /** After a setup. Nothing is counted until the modem has had a fair chance to register. */
-  async settle(): Promise<void> {
+  /** After a setup. A radio that has just started has until `registersByMs` to register, and nothing counts meanwhile. */
+  async settle(registersByMs: number): Promise<void> {
     const { keeper } = this.parts;
     // A lock that the modem saved in another life may be what keeps it from the network.
-    if (keeper.hasInheritedLock) await this.select(keeper.selectionDue(null), false);
-    await this.awaitRegistration(REGISTRATION_MS[this.modem.session.justStarted ? 'justStarted' : 'foundRunning']);
+    if (keeper.mayHaveInheritedLock) await this.select(keeper.selectionDue(null), false);
+    await this.awaitRegistration(registersByMs);
     if (keeper.network && !this.parts.loop.isStopping()) this.see(keeper.network, true);
   }
 
@@ -73,21 +79,22 @@ export class Steering {
     return this.modem.session.clock.monotonicMs();
   }
 
-  private async tryTarget(target: Target, waitingReason?: string): Promise<void> {
-    this.parts.keeper.selecting(target);
-    if (waitingReason) this.parts.loop.report({ state: 'waiting', reason: waitingReason });
-    const isAccepted = await this.modem.select(target);
+  /** Gives the result of the turns that fall due meanwhile. */
+  private async tryTarget(target: Target, waitingReason?: string): Promise<TurnResult> {
+    const { keeper, loop } = this.parts;
+    keeper.selecting(target);
+    if (waitingReason) loop.report({ state: 'waiting', reason: waitingReason });
+    const answer = await this.modem.select(target);
     await this.look();
-    // Some modems say OK first and register afterwards.
-    if (isAccepted) await this.awaitRegistration(REGISTRATION_MS.accepted, waitingReason ?? null);
+    if (answer === 'accepted') await this.awaitRegistration(this.nowMs + ACCEPTED_MS, waitingReason ?? null);
+    return answer === 'unanswered' && keeper.standing === 'registered' ? FOUND_UNSEEN : SEARCHING;
   }
 
   private async awaitRegistration(
-    withinMs: number,
+    deadlineMs: number,
     reason: string | null = 'the modem has just been set up, and is looking for its network',
   ): Promise<void> {
     const { keeper, loop } = this.parts;
-    const deadlineMs = this.nowMs + withinMs;
     while (keeper.standing === 'none' && this.nowMs < deadlineMs && !loop.isStopping()) {
       if (reason !== null) loop.report({ state: 'waiting', reason });
       await sleep(this.modem.session.clock, REGISTRATION_POLL_MS);
@@ -96,12 +103,12 @@ export class Steering {
   }
 
   /** A selection can take minutes. The turns that fall due meanwhile are failures, once the modem proves to be alive. */
-  private async failTurnsDuring(selection: Promise<void>): Promise<void> {
+  private async failTurnsDuring(selection: Promise<TurnResult>): Promise<void> {
     const { loop, gate, turns } = this.parts;
     const search: { result?: TurnResult; fault?: Error } = {};
     void selection
       .then(
-        () => (search.result = { reason: 'no-service', detail: "not dialled: searching for the operator's network" }),
+        (result) => (search.result = result),
         (error: unknown) => {
           search.fault = error as Error;
           search.result = { reason: 'equipment', detail: search.fault.message };

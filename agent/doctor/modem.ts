@@ -1,13 +1,9 @@
-import { placeCall, prepare } from '../cycle/place-call.ts';
 import { readLevel } from '../cycle/level-read.ts';
-import { isVoiceProven, proveVoice, rememberedPin } from '../cycle/sim-memory.ts';
+import { rememberedPin, SimMemory } from '../cycle/sim-memory.ts';
 import type { Journal } from '../journal.ts';
-import type { CallKind } from '../protocol/call.ts';
 import { standingOf, wrongSim } from '../protocol/network.ts';
-import type { Reason } from '../protocol/record.ts';
-import { earliestDialMs } from '../protocol/rules.ts';
 import type { ModemConfig } from '../../config/unit.ts';
-import { Nap, sleep, type Clock } from '../../hal/clock.ts';
+import { sleep, type Clock } from '../../hal/clock.ts';
 import { messageOf } from '../../hal/errors.ts';
 import type { OpenLink } from '../../hal/link.ts';
 import { AtChannel } from '../../hal/modem/at-channel.ts';
@@ -17,6 +13,7 @@ import type { Network } from '../../hal/modem/registration.ts';
 import { Session } from '../../hal/modem/session.ts';
 import { identify, setUp } from '../../hal/modem/setup.ts';
 import type { Tracer } from '../../hal/modem/trace.ts';
+import { checkCalls } from './calls.ts';
 import { failure, ok, warning, type Finding, type Findings } from './finding.ts';
 
 export interface ModemCheck {
@@ -31,16 +28,6 @@ export interface ModemCheck {
 
 const REGISTRATION_WAIT_MS = { justStarted: 60_000, foundRunning: 5_000 };
 
-const CALL_REMEDIES: Readonly<Partial<Record<Reason, string>>> = {
-  busy: 'The line is busy: give each modem a line of its own',
-  subscription: 'Check the number, and that the subscription allows voice calls',
-  'voice-unproven':
-    'This modem or SIM may lack VoLTE. Load the operator\'s VoLTE profile, or set rat to "umts" or "gsm"',
-  unanswered: 'The line must answer by itself within 20 s',
-  dropped: 'The line must stay off the hook for over a minute. If it does, try again at a stronger level',
-  equipment: "Check the modem's supply, which must give 2 A in bursts",
-};
-
 async function awaitNetwork(modem: Modem): Promise<Network> {
   const { clock, justStarted } = modem.session;
   const deadlineMs = clock.monotonicMs() + REGISTRATION_WAIT_MS[justStarted ? 'justStarted' : 'foundRunning'];
@@ -51,7 +38,7 @@ async function awaitNetwork(modem: Modem): Promise<Network> {
   }
 }
 
-function registrationFinding(config: ModemConfig, modem: Modem, network: Network): Finding {
+function registrationFinding(config: ModemConfig, modem: Modem, network: Network, denial?: string): Finding {
   const { name, operator, plmns } = config;
   const owner = wrongSim(network, modem.identity.imsi, config, true);
   const where = `${network.plmn ?? 'its network'} (${network.rat ?? ''})`;
@@ -69,7 +56,7 @@ function registrationFinding(config: ModemConfig, modem: Modem, network: Network
       return failure(
         name,
         network.denied
-          ? 'registration is denied. Check that the subscription is active'
+          ? `registration is denied${denial ? ` (${denial})` : ''}. Check that the subscription is active`
           : 'not registered. Check the antenna, rat, and the coverage here',
       );
   }
@@ -87,40 +74,6 @@ async function levelFinding({ name, plmns }: ModemConfig, modem: Modem, network:
   return droppedRows
     ? warning(name, `${text}; ${droppedRows} rows could not be parsed. Save a --trace`)
     : ok(name, text);
-}
-
-async function* testCalls({ clock, config, journal }: ModemCheck, modem: Modem): Findings {
-  const kinds: CallKind[] = config.answerNumber ? ['access', 'calibration'] : ['access'];
-  let nextMs = 0;
-  for (const kind of kinds) {
-    await sleep(clock, nextMs - clock.monotonicMs());
-    const before = await prepare(modem, kind, config.plmns);
-    const { result, fault } = await placeCall({
-      modem,
-      config,
-      kind,
-      before,
-      stay: null,
-      nap: new Nap(clock),
-      isStopping: () => false,
-      voiceProven: isVoiceProven(journal, modem.identity),
-      onReleased: (dialledMs) => (nextMs = earliestDialMs(dialledMs, clock.monotonicMs())),
-    });
-    const { reason, setupMs, dialRat, rat, detail } = result;
-    if (dialRat === 'lte' && setupMs != null) await proveVoice(journal, modem.identity);
-    const call = `${kind === 'access' ? 'accessibility' : 'calibration'} call from ${dialRat ?? 'no network'}`;
-    const fallback = rat && dialRat && rat !== dialRat ? `, falling back to ${rat}` : '';
-    if (reason === 'ringback') yield ok(config.name, `${call}: it rang after ${setupMs ?? 0} ms${fallback}`);
-    else if (reason === 'held') yield ok(config.name, `${call}: held for a minute${fallback}`);
-    else if (reason === 'answered')
-      yield warning(config.name, `${call}: answered with no ringing. Turn off voicemail and diversion on that line`);
-    else
-      yield failure(
-        config.name,
-        `${call}: ${reason}${detail ? ` (${detail})` : ''}. ${CALL_REMEDIES[reason] ?? 'Check the number and the coverage here'}`,
-      );
-    if (fault) throw fault;
-  }
 }
 
 export async function* checkModem(check: ModemCheck): Findings {
@@ -141,16 +94,15 @@ export async function* checkModem(check: ModemCheck): Findings {
 
     const modem = await setUp(session, { rat: config.rat, pin: rememberedPin(journal, config) }, found);
     yield ok(name, 'the SIM is ready');
+    yield* modem.warnings.map((text) => warning(name, text));
     if (!(await modem.line.isFree())) await modem.line.hangUp();
     const network = await awaitNetwork(modem);
-    const registration = registrationFinding(config, modem, network);
+    const denial = network.denied ? await modem.releaseCause() : null;
+    const registration = registrationFinding(config, modem, network, denial?.text);
     yield registration;
     if (registration.verdict === 'FAIL') return;
     yield await levelFinding(config, modem, network);
-    if (check.placesCalls) yield* testCalls(check, modem);
-    else if (network.rat === 'lte' && !isVoiceProven(journal, modem.identity)) {
-      yield warning(name, 'no call has rung from LTE yet, so its failures there would be void. Run again with --call');
-    }
+    yield* checkCalls(config, modem, new SimMemory(journal, modem.identity), network, check.placesCalls);
   } catch (error) {
     yield failure(name, messageOf(error));
   } finally {

@@ -63,12 +63,15 @@ const BORDER_BEHIND_MS = 600_000;
 export function selectionDue(facts: SelectionFacts): Target[] {
   const { network, plmns, keepLocked, selected, sinceSelectionMs, campedPlmn } = facts;
   if (sinceSelectionMs < RETRY_MS) return [];
+  // Where the modem does not say, a lock is assumed until this run has lifted it: lifting none does no harm.
+  const isLocked = network.automatic === null ? selected !== null : !network.automatic;
   if (network.registered) {
     if (standingOf(network, plmns) === 'foreign' || sinceSelectionMs < SETTLED_MS) return [];
-    if (keepLocked) return network.automatic && network.plmn !== null ? [network.plmn] : [];
-    return !network.automatic && (selected === undefined || facts.servedForMs >= BORDER_BEHIND_MS) ? [null] : [];
+    if (keepLocked) return !isLocked && network.plmn !== null ? [network.plmn] : [];
+    return isLocked && (selected === undefined || facts.servedForMs >= BORDER_BEHIND_MS) ? [null] : [];
   }
-  if (network.automatic) return [];
+  // Nor is it known then whether the lift was taken, so it is repeated now and then.
+  if (!isLocked) return network.automatic === null && sinceSelectionMs >= SETTLED_MS ? [null] : [];
   const main = plmns.slice(0, 1);
   if (selected === undefined) return keepLocked ? main : [null];
   // No code is tried blind: while the modem searches for it, coverage that comes back would go on counting as failures.

@@ -72,10 +72,18 @@ const call = {
   levelScope: z.string().nullish().describe('"neighbours" if they were read too, "serving" for that cell only'),
   levelBeforeDial: z.boolean().optional().describe('The level is the one read before dialling'),
   droppedRows: z.number().optional().describe('Rows of the cell report that could not be parsed'),
-  dialRat: z.enum(RATS).nullish().describe('The technology at dialling; where it differs from rat, the call fell back'),
+  dialRat: z
+    .enum(RATS)
+    .nullish()
+    .describe('The technology at dialling; where it differs from rat, the call fell back. Null on 5G standalone'),
   dialPlmn: z.string().nullish().describe('The network on which the modem was registered at dialling'),
   ims: z.boolean().nullish().describe('Whether the modem was registered for VoLTE at dialling'),
-  cause: z.number().nullish().describe('The release cause (3GPP TS 24.008)'),
+  circuit: z.boolean().optional().describe('Whether it could have fallen back to 2G or 3G, for a dial from LTE or 5G'),
+  refusedBy: z
+    .string()
+    .nullish()
+    .describe('The network of the cell on which registration was denied; null if the modem does not say'),
+  cause: z.number().nullish().describe("This call's cause of call control (3GPP TS 24.008, annex H)"),
   detail: z.string().optional().describe("The modem's own words for a failure, or the fault behind a void attempt"),
   fixAgeMs: z.number().optional().describe('The age of the position at dialling'),
   fixMode: z.number().optional().describe('2 for a fix without an altitude, 3 for one with'),

@@ -1,4 +1,4 @@
-import type { Cancel, Clock } from '../clock.ts';
+import { backoffMs, type Cancel, type Clock } from '../clock.ts';
 import { LineSplitter, type Link, type OpenLink } from '../link.ts';
 import { cleanLine, isBareReply, isCallResult, isError } from './at-lines.ts';
 import { ModemFault } from './fault.ts';
@@ -7,6 +7,8 @@ import { maskIdentifiers, type Tracer } from './trace.ts';
 export interface AtCommand {
   readonly text: string;
   readonly timeoutMs?: number;
+  /** With no reply by then, a question is sent behind it. If that is answered first, the reply was lost. */
+  readonly probeAfterMs?: number;
   /** Its reply has lines with no prefix. */
   readonly bare?: boolean;
   /** An OK may follow its ERROR, and must not be taken for the next command's. */
@@ -20,6 +22,8 @@ export interface AtReply {
   readonly result: string;
   readonly lines: readonly string[];
   readonly echoed: boolean;
+  /** The modem is alive, but the result may be that of a probe, and no line of the command's own came. */
+  readonly lost: boolean;
 }
 
 interface Pending {
@@ -32,11 +36,16 @@ interface Pending {
   /** The true result, while stray ones that may follow it are let pass. */
   result?: string;
   isProdded?: boolean;
+  /** Results that are still to come for the probes of an earlier command. */
+  owedResults: number;
+  cancelProbe?: Cancel;
   cancelDeadline?: Cancel;
 }
 
 // A healthy modem has been seen to take 3 s.
-const DEFAULT_TIMEOUT_MS = 5_000;
+export const DEFAULT_TIMEOUT_MS = 5_000;
+// Every modem answers it, and never says the same unasked.
+const PROBE = { text: 'AT+CMEE?', reply: '+CMEE:' };
 const STRAY_OK_MS = 200;
 const ABORT_MS = 2_000;
 const MAX_QUEUED = 16;
@@ -84,7 +93,7 @@ export class AtChannel {
       if (/[^\x20-\x7e]|;./.test(command.text)) throw new ModemFault('setup', 'refused a malformed AT command');
       if (this.queue.length >= MAX_QUEUED) throw new ModemFault('silent', 'too many AT commands are waiting');
       const prefix = /^AT([+^#*][A-Z0-9]+)/.exec(command.text)?.[1];
-      this.queue.push({ command, prefix, lines: [], echoed: false, resolve, reject });
+      this.queue.push({ command, prefix, lines: [], echoed: false, owedResults: 0, resolve, reject });
       this.startNext();
     });
   }
@@ -108,6 +117,7 @@ export class AtChannel {
     this.current = undefined;
     for (const pending of waiting) {
       pending.cancelDeadline?.();
+      pending.cancelProbe?.();
       pending.reject(fault);
     }
   }
@@ -128,13 +138,24 @@ export class AtChannel {
     if (this.current) return;
     const pending = (this.current = this.queue.shift());
     if (!pending) return;
-    const { text, timeoutMs = DEFAULT_TIMEOUT_MS, written } = pending.command;
+    const { text, timeoutMs = DEFAULT_TIMEOUT_MS, probeAfterMs, written } = pending.command;
     // The reply may still come and pass for the next command's, so those that are queued fail with this one.
     this.setDeadline(pending, timeoutMs, () =>
       this.flush(new ModemFault('silent', `no answer to ${maskIdentifiers(text)} within ${timeoutMs / 1000} s`)),
     );
     this.trace?.('>', text);
+    if (probeAfterMs !== undefined) this.probeLater(pending, probeAfterMs, 0);
     this.link?.write(`${text}\r`, written);
+  }
+
+  /** Ever less often, since a busy modem may keep them all and answer them at once. */
+  private probeLater(pending: Pending, delayMs: number, probes: number): void {
+    pending.cancelProbe = this.clock.after(delayMs, () => {
+      pending.isProdded = true;
+      this.probeLater(pending, backoffMs(probes, 1_000, 15_000), probes + 1);
+      this.trace?.('>', PROBE.text);
+      this.link?.write(`${PROBE.text}\r`);
+    });
   }
 
   private setDeadline(pending: Pending, delayMs: number, action: () => void): void {
@@ -153,9 +174,14 @@ export class AtChannel {
 
   private claim(pending: Pending, line: string): boolean {
     const { command, prefix, lines } = pending;
-    if (line === command.text) {
+    if (line === command.text || line === PROBE.text) {
       pending.echoed = true;
+    } else if (line.startsWith(PROBE.reply)) {
+      if (!pending.isProdded) pending.owedResults++;
+    } else if (line === 'OK' && pending.owedResults > 0) {
+      pending.owedResults--;
     } else if (line === 'OK' || isError(line) || (isDial(command) && isCallResult(line))) {
+      pending.cancelProbe?.();
       const result = (pending.result ??= line);
       const mayHaveStray = pending.isProdded ?? (command.okAfterError && line !== 'OK');
       if (mayHaveStray) this.setDeadline(pending, STRAY_OK_MS, () => this.finish(pending, result));
@@ -171,7 +197,8 @@ export class AtChannel {
   private finish(pending: Pending, result: string): void {
     pending.cancelDeadline?.();
     this.current = undefined;
-    pending.resolve({ ok: result === 'OK', result, lines: pending.lines, echoed: pending.echoed });
+    const { lines, echoed, isProdded = false } = pending;
+    pending.resolve({ ok: result === 'OK', result, lines, echoed, lost: isProdded && lines.length === 0 });
     // Lines already received came before the next command was written, so they cannot be its reply.
     queueMicrotask(() => this.startNext());
   }

@@ -7,7 +7,7 @@ import { liveCalls, type VoiceLine } from './line.ts';
 export type CallEvent = 'alerting' | 'active' | 'ended' | 'fault';
 export type CallListener = (event: CallEvent) => void;
 
-// Longer than any call: on some modems ATD stays pending until the call ends, and `release` aborts it.
+// Longer than any call: on some modems ATD stays pending until the call ends, and `stopWatching` aborts it.
 const DIAL_TIMEOUT_MS = 150_000;
 const QUICK_POLL_MS = 200;
 const SLOW_POLL_MS = 1_000;
@@ -18,6 +18,8 @@ export class VoiceCall {
   writtenMs: number;
   /** BUSY, NO CARRIER and the like, or the error with which the modem refused to dial. */
   result: string | null = null;
+  /** What the list of calls showed after the watch was over, and since when it had gone unread. */
+  lateNews: { readonly event: CallEvent; readonly unseenSinceMs: number } | null = null;
 
   private readonly nap: Nap;
   private readonly watching: Promise<void>;
@@ -26,6 +28,7 @@ export class VoiceCall {
   private endAnnounced = false;
   private ended = false;
   private releasing = false;
+  private listedMs: number;
 
   constructor(
     private readonly line: VoiceLine,
@@ -34,33 +37,36 @@ export class VoiceCall {
   ) {
     const { session } = line;
     this.nap = new Nap(session.clock);
-    this.writtenMs = session.clock.monotonicMs();
+    this.writtenMs = this.listedMs = session.clock.monotonicMs();
     session.watcher = { notice: (text) => this.notice(text), fault: () => this.nap.wake() };
     this.watching = this.watch(number).catch(() => listener('fault'));
   }
 
-  /** Ends the call if it is still up, and resolves once the modem lists none. */
-  async release(): Promise<void> {
+  /** Resolves once the modem takes commands again. The call may still be up. */
+  async stopWatching(): Promise<void> {
     const { session, dialect } = this.line;
     const wasBlocked = this.dialResult === null;
     const wasSeen = this.stage !== 'unseen';
     this.releasing = true;
     // Clearing can wait long for a lost network. Once the call is answered, though, no byte aborts it any more.
-    session.channel.abortDial(
-      dialect.capabilities.dialBlocks && this.stage !== 'active' ? dialect.hangUpMs : undefined,
-    );
+    const abortMayClear = dialect.capabilities.dialBlocks && this.stage !== 'active';
+    session.channel.abortDial(abortMayClear ? dialect.replyTimes.hangUpMs : undefined);
     this.nap.wake();
     await this.watching;
-    session.watcher = null;
     if (session.fault) throw session.fault;
-    if (this.ended) return;
+    if (!wasBlocked) return;
 
     // A hang-up may take minutes where the network is gone. A short question first finds a hung modem sooner.
-    const isFree = wasBlocked && (await this.line.isFree());
-    if (!isFree) await this.line.hangUp();
-    if (wasBlocked && !wasSeen && !dialect.capabilities.dialBlocks && !isCallResult(this.dialResult ?? '')) {
-      throw session.fail(new ModemFault('silent', 'it did not answer the dial command'));
-    }
+    await this.poll(true);
+    if (wasSeen || dialect.capabilities.dialBlocks || isCallResult(this.dialResult ?? '')) return;
+    await this.release();
+    throw session.fail(new ModemFault('silent', 'it did not answer the dial command'));
+  }
+
+  /** Ends the call if it is still up, and resolves once the modem lists none. */
+  async release(): Promise<void> {
+    if (!this.ended) await this.line.hangUp();
+    this.ended = true;
   }
 
   private async watch(number: string): Promise<void> {
@@ -83,22 +89,26 @@ export class VoiceCall {
   }
 
   /** A notice of the end is only a hint: a data bearer ends in NO CARRIER too, and a handover can show a false one. */
-  private async poll(): Promise<boolean> {
-    const wasAnnounced = this.endAnnounced;
-    const wasSeen = this.stage !== 'unseen';
+  private async poll(mayHaveEnded = this.endAnnounced || this.stage !== 'unseen'): Promise<boolean> {
     const rows = (await this.line.rows()).filter((call) => call.outgoing);
+    const { stage, listedMs: unseenSinceMs } = this;
+    this.listedMs = this.line.session.clock.monotonicMs();
     for (const { state } of rows) if (state !== 'other' && state !== 'ended') this.advance(state);
-    if (liveCalls(rows).length > 0 || !(wasAnnounced || wasSeen || rows.length > 0)) return false;
-    this.ended = true;
-    this.listener('ended');
-    return true;
+    this.ended = liveCalls(rows).length === 0 && (mayHaveEnded || rows.length > 0);
+    if (this.ended) this.listener('ended');
+
+    const event = this.ended ? 'ended' : this.stage === stage ? null : this.stage;
+    if (this.releasing && event && event !== 'unseen' && event !== 'dialing') this.lateNews = { event, unseenSinceMs };
+    return this.ended;
   }
 
   private notice(text: string): void {
     const notice: CallNotice | null = this.line.dialect.parseCallNotice?.(text) ?? parseCommonCallNotice(text);
     if (notice === null) return;
     if (notice === 'ended' || notice === 'changed') {
-      if (isCallResult(text) && this.result !== 'BUSY') this.result = text;
+      // Some modems follow BUSY, or an error, with NO CARRIER.
+      const mayReplace = this.result === null || this.result === 'NO CARRIER';
+      if (isCallResult(text) && mayReplace) this.result = text;
       if (notice === 'ended') this.endAnnounced = true;
       // An answered call under a dial command that is still pending will get no other result.
       if (notice === 'ended' && this.stage === 'active') this.line.session.channel.abortDial();

@@ -1,6 +1,9 @@
-import type { AtCommand } from './at-channel.ts';
+import { DEFAULT_TIMEOUT_MS, type AtCommand } from './at-channel.ts';
 import type { CellReport, Rat } from './cells.ts';
 import type { CallNotice } from './call-lines.ts';
+import type { Causes } from './causes/release-cause.ts';
+import { QUALCOMM } from './causes/wordings.ts';
+import type { VolteQuestion } from './volte.ts';
 
 /** What a family can measure. The driver, `doctor` and the tests all go by this. */
 export interface Capabilities {
@@ -15,13 +18,28 @@ export interface Capabilities {
   readonly staleWithoutService: boolean;
 }
 
-export interface RatLock {
+/** A setting that the modem keeps in its flash memory. */
+export interface SavedSetting {
   readonly query: string;
   /** The value follows this text. */
   readonly set: string;
-  readonly values: Readonly<Partial<Record<Rat | 'auto', string>>>;
-  /** The setting is accepted only while the radio is off. */
+  /** It is accepted only while the radio is off. */
   readonly radioOff?: boolean;
+}
+
+export interface RatLock extends SavedSetting {
+  readonly values: Readonly<Partial<Record<Rat | 'auto', string>>>;
+}
+
+/** The longest that the family's manual allows. */
+export interface ReplyTimes {
+  /** For a question. It is never under 5 s, whatever the manual says: a healthy modem has been seen to take 3. */
+  readonly usualMs: number;
+  /** For the questions that may take longer, by their text. */
+  readonly longerMs?: Readonly<Record<string, number>>;
+  /** Clearing a call waits for a network that may no longer be there. */
+  readonly hangUpMs: number;
+  readonly selectMs: number;
 }
 
 /** All that one family does differently from the 3GPP base. */
@@ -30,16 +48,20 @@ export interface Dialect {
   /** Matched against "<manufacturer> <model>". */
   readonly models: RegExp;
   readonly capabilities: Capabilities;
-  /** Sent after every restart. Of a list, the first that is accepted. A refusal is no fault. */
+  readonly replyTimes: ReplyTimes;
+  readonly causes: Causes;
+  /** Sent after every restart. Of a list, the first that is accepted. A refusal is a warning. */
   readonly setup: readonly (string | readonly string[])[];
   readonly ratLock?: RatLock;
+  /** Keeps a 5G module off standalone cells, for which the decision has no level. */
+  readonly offStandalone?: SavedSetting & { readonly value: string };
+  /** Its own question about VoLTE. The standard one is asked for whatever that leaves open. */
+  readonly volte?: VolteQuestion;
   /** Commands whose reply starts with the number of PIN attempts left. */
   readonly pinAttempts: readonly string[];
   readonly iccid: string;
   /** Tried in turn until the call is gone. */
   readonly hangUp: readonly string[];
-  /** The manual's worst case: clearing a call waits for a network that may no longer be there. */
-  readonly hangUpMs: number;
   readonly restart: string;
   /** Those that a model refuses are passed over. */
   readonly cellCommands: readonly AtCommand[];
@@ -53,8 +75,10 @@ export const STANDARD = {
   iccid: 'AT+CCID',
   hangUp: ['AT+CHUP', 'ATH'],
   // The network's own timers give up on a clearing after 30 s (T305).
-  hangUpMs: 40_000,
+  replyTimes: { usualMs: DEFAULT_TIMEOUT_MS, hangUpMs: 40_000, selectMs: 180_000 },
+  causes: { worded: QUALCOMM },
   restart: 'AT+CFUN=1,1',
 } as const satisfies Partial<Dialect>;
 
 export const ALL_RATS: readonly Rat[] = ['gsm', 'umts', 'lte'];
+export const NO_GSM: readonly Rat[] = ['umts', 'lte'];

@@ -38,11 +38,12 @@ export class VoiceLine {
   async hangUp(): Promise<void> {
     const { session, dialect } = this;
     const { clock } = session;
-    const stuckMs = clock.monotonicMs() + dialect.hangUpMs;
+    const timeoutMs = dialect.replyTimes.hangUpMs;
+    const stuckMs = clock.monotonicMs() + timeoutMs;
     do {
       for (const text of dialect.hangUp) {
-        const { ok } = await session.ask({ text, timeoutMs: dialect.hangUpMs });
-        if (await this.becomesFree(ok ? NEXT_HANG_UP_MS : POLL_MS)) return;
+        const reply = await session.tryAsk({ text, timeoutMs });
+        if (await this.becomesFree(reply?.ok ? NEXT_HANG_UP_MS : POLL_MS)) return;
       }
     } while (clock.monotonicMs() < stuckMs);
     throw session.fail(new ModemFault('radio', 'it does not end the call'));

@@ -1,15 +1,15 @@
 import { VoiceCall, type CallListener } from './call.ts';
+import { parseReleaseCause, type ReleaseCause } from './causes/release-cause.ts';
 import { cellIdOf, emptyReport, type CellReport } from './cells.ts';
 import type { Dialect } from './dialect.ts';
 import { standard } from './dialects/standard.ts';
 import { ModemFault } from './fault.ts';
-import { bodies, splitFields } from './fields.ts';
 import { VoiceLine } from './line.ts';
 import { isRadioOn } from './radio.ts';
-import { combineNetwork, parseRegistration, parseSelection, type Network } from './registration.ts';
-import { parseReleaseCause, type ReleaseCause } from './release-cause.ts';
+import { combineNetwork, parseRegistration, parseSelection, type Domain, type Network } from './registration.ts';
 import type { Session } from './session.ts';
 import { simFault, simState } from './sim-card.ts';
+import { readVolte, type Volte } from './volte.ts';
 
 export interface Identity {
   readonly manufacturer: string;
@@ -24,18 +24,19 @@ export interface Reading extends CellReport {
   readonly scope: 'neighbours' | 'serving';
 }
 
-// The SIM800's worst case, and more than the others'.
-const SELECT_TIMEOUT_MS = 180_000;
+// Modems overrun their manuals here. After the manual's time the modem is probed, and only after this is it silent.
+const LONGEST_SELECTION_MS = 300_000;
 
 /** A modem that is set up. Every method rejects with a ModemFault, and with nothing else. */
 export class Modem {
   readonly line: VoiceLine;
-  private lastCause: string | undefined;
 
   constructor(
     readonly session: Session,
     readonly dialect: Dialect,
     readonly identity: Identity,
+    /** What its setup could not do, each with its consequence. */
+    readonly warnings: readonly string[],
   ) {
     this.line = new VoiceLine(session, dialect);
   }
@@ -48,36 +49,36 @@ export class Modem {
     return this.readNetwork();
   }
 
-  /** Whether it is registered for VoLTE. Null if it cannot say. */
-  async imsRegistered(): Promise<boolean | null> {
-    const [, state] = bodies((await this.session.ask('AT+CIREG?')).lines, '+CIREG').flatMap(splitFields);
-    return state === undefined ? null : state === '1';
+  volte(): Promise<Volte> {
+    return readVolte(this.session, this.dialect.volte);
   }
 
   /** A radio that is off and a SIM that is gone both look like no coverage. This tells them from it. */
   async checkHealth(): Promise<void> {
     const { session } = this;
-    if (!(await isRadioOn(session))) throw session.fail(new ModemFault('radio', 'its radio is off'));
+    if (!(await isRadioOn(session))) {
+      session.justStarted = true;
+      throw session.fail(new ModemFault('radio', 'its radio is off'));
+    }
     const state = simState(await session.ask('AT+CPIN?'));
     if (state !== 'READY') throw session.fail(simFault(state));
   }
 
-  /** Locks onto a network, or goes back to automatic selection. False if that network did not accept. */
-  async select(plmn: string | null): Promise<boolean> {
+  /** Locks onto a network, or goes back to automatic selection. */
+  async select(plmn: string | null): Promise<'accepted' | 'refused' | 'unanswered'> {
     const text = plmn === null ? 'AT+COPS=0' : `AT+COPS=1,2,"${plmn}"`;
-    return (await this.session.ask({ text, timeoutMs: SELECT_TIMEOUT_MS })).ok;
+    const probeAfterMs = this.dialect.replyTimes.selectMs;
+    const reply = await this.session.tryAsk({ text, probeAfterMs, timeoutMs: LONGEST_SELECTION_MS });
+    return reply === null ? 'unanswered' : reply.ok ? 'accepted' : 'refused';
   }
 
   dial(number: string, listener: CallListener): VoiceCall {
     return new VoiceCall(this.line, number, listener);
   }
 
-  /** The report also covers old calls and packet data, so one that is `repeated` may not be this call's. */
-  async releaseCause(): Promise<(ReleaseCause & { repeated: boolean }) | null> {
-    const cause = parseReleaseCause((await this.session.ask('AT+CEER')).lines);
-    const repeated = cause?.text === this.lastCause;
-    this.lastCause = cause?.text;
-    return cause && { ...cause, repeated };
+  /** The last cause, which may be that of an earlier call, of a registration or of packet data. */
+  async releaseCause(): Promise<ReleaseCause | null> {
+    return parseReleaseCause((await this.session.ask('AT+CEER')).lines, this.dialect.causes);
   }
 
   /** `network` is the registration just read: many replies say neither whose cell it is nor whether it still serves. */
@@ -107,21 +108,24 @@ export class Modem {
 
   private async readNetwork(): Promise<Network> {
     const { session } = this;
-    const reply = await session.ask('AT+CREG?');
+    const read = async (domain: Domain) => parseRegistration((await session.ask(`AT${domain}?`)).lines, domain);
     const hasLte = this.dialect.capabilities.rats.includes('lte');
-    const packet = hasLte ? parseRegistration((await session.ask('AT+CEREG?')).lines, '+CEREG') : null;
+    const circuit = await read('+CREG');
+    const lte = hasLte ? await read('+CEREG') : null;
     // A module for LTE alone may know only +CEREG.
-    const circuit = parseRegistration(reply.lines, '+CREG') ?? packet;
-    if (!circuit) {
+    if (!circuit && !lte) {
       await this.checkHealth();
-      throw session.fail(new ModemFault('radio', `it does not give its registration (${reply.result})`));
+      throw session.fail(new ModemFault('radio', 'it does not give its registration'));
     }
-    return combineNetwork(circuit, packet, parseSelection((await session.ask('AT+COPS?')).lines));
+    const nr = hasLte && !circuit?.registered && !lte?.registered ? await read('+C5GREG') : null;
+    const selection = parseSelection((await session.ask('AT+COPS?')).lines);
+    return combineNetwork({ '+CREG': circuit, '+CEREG': lte, '+C5GREG': nr }, selection);
   }
 
   private async readCells(dialect: Dialect): Promise<CellReport> {
     const lines: string[] = [];
-    for (const command of dialect.cellCommands) lines.push(...(await this.session.ask(command)).lines);
+    // A lost reply is not asked for again: the level is worth less than the next call.
+    for (const command of dialect.cellCommands) lines.push(...((await this.session.tryAsk(command))?.lines ?? []));
     return dialect.parseCells(lines);
   }
 }

@@ -1,25 +1,33 @@
 import type { Rat } from './cells.ts';
 import { bodies, decimal, splitFields } from './fields.ts';
 
+/** `nr` is 5G standalone. With a 5G carrier beside an LTE one, the modem is on LTE. */
+export type Radio = Rat | 'nr';
+
+export type Domain = '+CREG' | '+CEREG' | '+C5GREG';
+
 export interface Registration {
   readonly stat: number;
   readonly registered: boolean;
   readonly roaming: boolean;
   readonly area: string | null;
   readonly cell: string | null;
-  readonly rat: Rat | null;
+  readonly rat: Radio | null;
 }
 
 export interface Selection {
-  readonly automatic: boolean;
+  /** Null if the modem does not say, as some do not with no service. */
+  readonly automatic: boolean | null;
   readonly plmn: string | null;
-  readonly rat: Rat | null;
+  readonly rat: Radio | null;
 }
 
 export interface Network extends Selection {
   readonly registered: boolean;
   readonly roaming: boolean;
   readonly denied: boolean;
+  /** It is registered for circuit calls, which from LTE means that it can fall back. */
+  readonly circuit: boolean;
   readonly area: string | null;
   readonly cell: string | null;
 }
@@ -27,12 +35,14 @@ export interface Network extends Selection {
 // 6 and 7 are "SMS only" and 9 and 10 "fallback not preferred": all are on LTE, where a call may still go by VoLTE.
 const HOME = [1, 6, 9];
 const ROAMING = [5, 7, 10];
+const SMS_ONLY = [6, 7];
 const DENIED = 3;
 
-function ratOf(accessTechnology: string | undefined): Rat | null {
+function ratOf(accessTechnology: string | undefined): Radio | null {
   const code = decimal(accessTechnology);
   if (code === null) return null;
   if ([0, 1, 3].includes(code)) return 'gsm';
+  if (code === 11 || code === 12) return 'nr';
   return code <= 6 ? 'umts' : 'lte';
 }
 
@@ -41,8 +51,8 @@ function isReply(body: string): boolean {
   return /^\d+, ?\d{1,3} ?(,|$)/.test(body) && splitFields(body).length !== 3;
 }
 
-/** Reads +CREG or +CEREG. A notice can arrive inside the reply to the query of the same name; the reply wins. */
-export function parseRegistration(lines: readonly string[], prefix: '+CREG' | '+CEREG'): Registration | null {
+/** A notice can arrive inside the reply to the query of the same name; the reply wins. */
+export function parseRegistration(lines: readonly string[], prefix: Domain): Registration | null {
   const found = bodies(lines, prefix);
   const body = found.findLast(isReply) ?? found.at(-1);
   if (body === undefined) return null;
@@ -58,27 +68,31 @@ export function parseRegistration(lines: readonly string[], prefix: '+CREG' | '+
     roaming,
     area: area ?? null,
     cell: cell ?? null,
-    rat: onLte ? 'lte' : ratOf(accessTechnology),
+    rat: prefix === '+C5GREG' ? 'nr' : onLte ? 'lte' : ratOf(accessTechnology),
   };
 }
 
 /** `+COPS: 0,2,"20801",7`, or `+COPS: 0` with no network. */
 export function parseSelection(lines: readonly string[]): Selection {
-  const [mode, , operator = '', accessTechnology] = splitFields(bodies(lines, '+COPS').at(-1) ?? '0');
+  const [mode, , operator = '', accessTechnology] = splitFields(bodies(lines, '+COPS').at(-1) ?? '');
   const plmn = operator.replace(/[ -]/, '');
-  return { automatic: decimal(mode) === 0, plmn: /^\d{5,6}$/.test(plmn) ? plmn : null, rat: ratOf(accessTechnology) };
+  const automatic = decimal(mode) === null ? null : decimal(mode) === 0;
+  return { automatic, plmn: /^\d{5,6}$/.test(plmn) ? plmn : null, rat: ratOf(accessTechnology) };
 }
 
-export function combineNetwork(circuit: Registration, packet: Registration | null, selection: Selection): Network {
-  const current = [circuit, packet].find((registration) => registration?.registered);
+export function combineNetwork(domains: Partial<Record<Domain, Registration | null>>, selection: Selection): Network {
+  const { '+CREG': circuit, '+CEREG': lte, '+C5GREG': nr } = domains;
+  const current = [circuit, lte, nr].find((registration) => registration?.registered);
+  // A modem that names no technology anywhere predates 3G.
+  const rat = current ? (selection.rat ?? current.rat ?? (lte?.registered ? 'lte' : 'gsm')) : null;
   return {
     automatic: selection.automatic,
     registered: Boolean(current),
     roaming: current?.roaming ?? false,
-    denied: !current && (circuit.stat === DENIED || packet?.stat === DENIED),
+    denied: !current && [circuit, lte, nr].some((registration) => registration?.stat === DENIED),
+    circuit: circuit?.registered === true && !SMS_ONLY.includes(circuit.stat) && rat !== 'nr',
     plmn: current ? selection.plmn : null,
-    // A modem that names no technology anywhere predates 3G.
-    rat: current ? (selection.rat ?? current.rat ?? (packet?.registered ? 'lte' : 'gsm')) : null,
+    rat,
     area: current?.area ?? null,
     cell: current?.cell ?? null,
   };

@@ -4,9 +4,10 @@ import type { Dialect } from './dialect.ts';
 import { detectDialect } from './dialects/index.ts';
 import { ModemFault } from './fault.ts';
 import { Modem, type Identity } from './modem.ts';
-import { isRadioOn, RADIO_TIMEOUT_MS, switchRadio } from './radio.ts';
+import { isRadioOn, switchRadio } from './radio.ts';
 import type { Session } from './session.ts';
 import { isSimNotReady, unlockSim, type Pin } from './sim-card.ts';
+import { chooseTechnology } from './technology.ts';
 
 export interface ModemSettings {
   readonly rat: Rat | 'auto';
@@ -25,7 +26,6 @@ const BASE_SETUP = [
   'AT+CVHU=0', // or a SIM7600 answers OK to ATH and keeps the call
   'AT+COLP=0', // or ATD waits for the outcome, and any byte cancels the call
   'AT+CREG=2',
-  'AT+CEREG=2',
   'AT+COPS=3,2', // networks by number
 ];
 
@@ -54,23 +54,16 @@ async function readImsi(session: Session): Promise<string | null> {
   }
 }
 
-async function lockRat(session: Session, { name, ratLock, capabilities }: Dialect, rat: Rat | 'auto'): Promise<void> {
-  if (rat !== 'auto' && !capabilities.rats.includes(rat)) {
-    throw new ModemFault('setup', `a ${name} modem cannot measure ${rat}. Change rat in the config`);
+/** Gives the commands that the modem refused. */
+async function applySettings(session: Session, { setup, capabilities }: Dialect): Promise<string[]> {
+  const refused: string[] = [];
+  const forLte = capabilities.rats.includes('lte') ? ['AT+CEREG=2'] : [];
+  for (const choices of [...BASE_SETUP, ...forLte, ...setup].map((entry) => [entry].flat())) {
+    let isTaken = false;
+    for (const command of choices) isTaken ||= (await session.ask(command)).ok;
+    if (!isTaken) refused.push(choices.join(' or '));
   }
-  const value = ratLock?.values[rat];
-  if (!ratLock || value === undefined) return;
-  // The setting is saved in flash and makes the modem register again, so it is sent only if it differs.
-  const [current] = (await session.ask(ratLock.query)).lines;
-  if (current?.replace(/^(\S+:)? ?("\w+",)?/, '') === value) return;
-  if (current === undefined && rat === 'auto') return;
-
-  if (ratLock.radioOff) await switchRadio(session, 4);
-  const { ok, result } = await session.ask({ text: ratLock.set + value, timeoutMs: RADIO_TIMEOUT_MS });
-  if (ratLock.radioOff) await switchRadio(session, 1);
-  if (ok) session.justStarted = true;
-  else if (rat !== 'auto')
-    throw new ModemFault('setup', `it refuses the lock to ${rat} (${result}). Change rat in the config`);
+  return refused;
 }
 
 /** The first half of the setup, which needs no SIM. */
@@ -85,16 +78,18 @@ export async function identify(session: Session, forced?: Dialect): Promise<Iden
 /** The second half: takes a modem in any state to one that is ready to dial. */
 export async function setUp(session: Session, settings: ModemSettings, found: Identified): Promise<Modem> {
   const { dialect, ...identity } = found;
+  session.replyTimes = dialect.replyTimes;
   if (!(await isRadioOn(session))) {
     await switchRadio(session, 1);
     if (!(await isRadioOn(session))) throw new ModemFault('radio', 'its radio stays off. Check the flight-mode pin');
   }
   await unlockSim(session, dialect, settings.pin);
-  for (const choices of [...BASE_SETUP, ...dialect.setup]) {
-    for (const command of [choices].flat()) if ((await session.ask(command)).ok) break;
+  const refused = await applySettings(session, dialect);
+  const warnings = await chooseTechnology(session, dialect, settings.rat);
+  if (refused.length > 0) {
+    warnings.push(`it refuses ${refused.join(', ')}. Its calls and levels may still be right: check with a test call`);
   }
-  await lockRat(session, dialect, settings.rat);
   const imsi = await readImsi(session);
   session.markSetUp();
-  return new Modem(session, dialect, { ...identity, imsi });
+  return new Modem(session, dialect, { ...identity, imsi }, warnings);
 }

@@ -26,14 +26,21 @@ export interface SupervisorOptions {
 const BOOT_MS = 20_000;
 // A modem that fails again sooner than this has not recovered, and gets the next step rather than the first.
 const RECOVERED_MS = 120_000;
+// One that is found running may have been started just before the agent was.
+const REGISTRATION_MS = { justStarted: 60_000, foundRunning: 10_000 };
 const TRACE_LINES = 300;
 
 /** Owns one modem's port, and brings the modem back from any fault. */
 export class ModemSupervisor {
   readonly trace: Trace;
+  /** Until then, a lack of service may be that of a radio which has only just started. */
+  registersByMs = -Infinity;
 
   private readonly nap: Nap;
   private channel: AtChannel | null = null;
+  private session: Session | null = null;
+  /** The radio has started since the modem was last ready. */
+  private hasRestarted = false;
   private dialect: Dialect | undefined;
   private readonly failures = new Map<string, number>();
   private readonly requests: { step: RecoveryStep; resolve: () => void; reject: (fault: ModemFault) => void }[] = [];
@@ -65,9 +72,7 @@ export class ModemSupervisor {
       const step = request?.step ?? planned;
       try {
         const modem = await this.attempt(step ?? 'resynchronise');
-        // Whatever was wrong, the modem may have started again meanwhile.
-        modem.session.justStarted ||= step !== null;
-        this.readyMs = clock.monotonicMs();
+        this.markReady(modem.session);
         request?.resolve();
         return modem;
       } catch (error) {
@@ -82,6 +87,15 @@ export class ModemSupervisor {
     this.stopped = true;
     this.nap.wake();
     await this.closePort();
+  }
+
+  private markReady(session: Session): void {
+    const nowMs = this.options.clock.monotonicMs();
+    const isFirst = this.readyMs === -Infinity;
+    if (this.hasRestarted || session.justStarted) this.registersByMs = nowMs + REGISTRATION_MS.justStarted;
+    else if (isFirst) this.registersByMs = nowMs + REGISTRATION_MS.foundRunning;
+    this.hasRestarted = session.justStarted = false;
+    this.readyMs = nowMs;
   }
 
   private async awaitNextStep(fault: ModemFault): Promise<RecoveryStep> {
@@ -101,6 +115,7 @@ export class ModemSupervisor {
       if (step === 'power-key') await (this.stopped ? undefined : powerKey?.());
       // It may go down before it answers, or not answer because it is hung.
       else await (await this.newSession()).ask((this.dialect ?? STANDARD).restart).catch(() => undefined);
+      this.hasRestarted = true;
       // While the port is held, a USB modem comes back under another name.
       await this.closePort();
       const bootedMs = clock.monotonicMs() + BOOT_MS;
@@ -108,6 +123,7 @@ export class ModemSupervisor {
     }
     const session = await this.newSession();
     const found = await identify(session, settings.dialect);
+    this.hasRestarted ||= session.sawEcho && this.dialect !== undefined;
     this.dialect = found.dialect;
     const modem = await setUp(session, settings, found);
     if (!(await modem.line.isFree())) await modem.line.hangUp();
@@ -119,12 +135,15 @@ export class ModemSupervisor {
     if (!this.channel?.isOpen && !this.stopped) {
       await this.closePort();
       this.channel = await AtChannel.open(openLink, clock, this.trace.add).catch((error: unknown) => {
+        // A USB modem has no port while it starts.
+        this.hasRestarted = true;
         throw new ModemFault('port', messageOf(error));
       });
     }
     if (this.stopped) await this.closePort();
     if (!this.channel) throw new ModemFault('port', 'the unit is stopping');
-    return new Session(this.channel, clock, onUnderVoltage);
+    this.hasRestarted ||= this.session?.justStarted ?? false;
+    return (this.session = new Session(this.channel, clock, onUnderVoltage));
   }
 
   private async closePort(): Promise<void> {

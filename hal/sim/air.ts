@@ -11,13 +11,16 @@ export interface AirCell {
   readonly id: number;
   /** What it gives this SIM. */
   readonly admits: 'home' | 'roaming' | 'emergency';
+  /** An LTE site with no 2G or 3G to fall back to. */
+  readonly lteOnly?: boolean;
 }
 
 /** What the network and the called line do with a call. Times count from the dial. */
 export interface Fate {
   readonly ringMs?: number;
   readonly answerMs?: number;
-  readonly clear?: { readonly atMs: number; readonly cause: number };
+  /** With no cause, as when the radio link fails, the modem goes on reporting its last one. */
+  readonly clear?: { readonly atMs: number; readonly cause: number | null };
 }
 
 export interface Air {

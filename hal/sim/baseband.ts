@@ -10,13 +10,25 @@ export interface Dial {
   readonly number: string;
   /** The network that carried it. Null with no service. */
   readonly plmn: string | null;
+  /** How the call left. Null with no service, and `none` from a site with LTE alone on a modem without VoLTE. */
+  readonly way: 'circuit' | 'fallback' | 'volte' | 'none' | null;
+  /** Whether the modem had no circuit network to fall back to. */
+  readonly lteOnly: boolean;
   readonly fate: Fate;
   releasedMs: number | null;
 }
 
+/** A cause of 3GPP TS 24.008, whose number has another meaning in each table. */
+export interface Cause {
+  readonly table: 'call' | 'mobility';
+  readonly code: number;
+}
+
 const REGISTRATION_MS = 8_000;
 const NO_SERVICE_MS = 300;
-const NORMAL_CLEARING = 16;
+const NORMAL_CLEARING: Cause = { table: 'call', code: 16 };
+const IMSI_UNKNOWN: Cause = { table: 'mobility', code: 2 };
+const CLEARED_AT_ONCE: Fate = { clear: { atMs: NO_SERVICE_MS, cause: null } };
 
 /** A simulated modem's radio side: registration and one call, with no notion of AT commands. */
 export class Baseband {
@@ -25,7 +37,14 @@ export class Baseband {
   /** How long it stays out of idle mode after a call. */
   lingerMs = 800;
   call: { readonly dial: Dial; stage: Stage } | null = null;
-  lastCause: number | null = null;
+  lastCause: Cause | null = null;
+  /** Its own hang-up leaves the cause of an earlier call. */
+  keepsCause = false;
+  hasVolte = false;
+  /** The operator refuses the SIM. */
+  isSuspended = false;
+  /** It has been refused, and will not ask again until its radio restarts. */
+  isDenied = false;
   onDial: (dial: Dial) => void = () => undefined;
 
   private attachedFromMs = -Infinity;
@@ -37,12 +56,17 @@ export class Baseband {
     private readonly clock: Clock,
     private readonly air: Air,
     private readonly rats: readonly Rat[],
-    /** `cause` comes with an end that the network made: null if there was no network. */
+    /** `cause` comes with an end that the network made: null if it gave none. */
     private readonly onStage: (stage: Stage, number: string, cause?: number | null) => void,
   ) {}
 
   attach(): void {
     this.attachedFromMs = this.clock.monotonicMs() + REGISTRATION_MS;
+    this.isDenied = false;
+  }
+
+  get isAttached(): boolean {
+    return this.clock.monotonicMs() >= this.attachedFromMs;
   }
 
   /** Ends any call without a word. */
@@ -60,8 +84,13 @@ export class Baseband {
     const allowed = cells.filter(({ admits, plmn }) => admits !== 'emergency' && (this.lockedPlmn ?? plmn) === plmn);
     // Home before roaming, then the newest technology. The serving cell is the first of those that the air lists.
     const rank = ({ admits, rat }: AirCell): number => (admits === 'home' ? 0 : 10) + this.rats.indexOf(rat);
-    const [registered] = allowed.toSorted((a, b) => rank(a) - rank(b));
-    const serving = registered ?? cells[0];
+    const [chosen] = allowed.toSorted((a, b) => rank(a) - rank(b));
+    if (chosen && this.isSuspended && !this.isDenied && !this.call) {
+      this.isDenied = true;
+      this.lastCause = IMSI_UNKNOWN;
+    }
+    const registered = this.isDenied ? undefined : chosen;
+    const serving = chosen ?? cells[0];
     this.lastGood = registered ?? this.lastGood;
     const isConnected = this.call !== null || nowMs - this.releasedMs < this.lingerMs;
     return {
@@ -80,9 +109,11 @@ export class Baseband {
   }
 
   dial(number: string): void {
-    const plmn = this.registeredCell()?.plmn ?? null;
-    const fate = plmn === null ? {} : this.air.fate(number);
-    const dial: Dial = { atMs: this.clock.monotonicMs(), number, plmn, fate, releasedMs: null };
+    const cell = this.registeredCell();
+    const way = cell ? this.wayFrom(cell) : null;
+    const fate = way === null || way === 'none' ? CLEARED_AT_ONCE : this.air.fate(number);
+    const [plmn, lteOnly] = [cell?.plmn ?? null, cell?.lteOnly ?? false];
+    const dial: Dial = { atMs: this.clock.monotonicMs(), number, plmn, way, lteOnly, fate, releasedMs: null };
     const call = (this.call = { dial, stage: 'dialing' as Stage });
     const at = (atMs: number | undefined, action: () => void): void => {
       if (atMs !== undefined) this.timers.push(this.clock.after(atMs, action));
@@ -91,11 +122,11 @@ export class Baseband {
     this.onStage('dialing', number);
     at(fate.ringMs, () => this.onStage((call.stage = 'alerting'), number));
     at(fate.answerMs, () => this.onStage((call.stage = 'active'), number));
-    at(plmn === null ? NO_SERVICE_MS : fate.clear?.atMs, () => {
+    at(fate.clear?.atMs, () => {
       this.clear();
-      // With no network there is no cause, and the report keeps that of an earlier call.
-      this.lastCause = fate.clear?.cause ?? this.lastCause;
-      this.onStage('ended', number, fate.clear?.cause ?? null);
+      const code = fate.clear?.cause ?? null;
+      if (code !== null) this.lastCause = { table: 'call', code };
+      this.onStage('ended', number, code);
     });
   }
 
@@ -103,8 +134,14 @@ export class Baseband {
     const number = this.call?.dial.number;
     if (number === undefined) return;
     this.clear();
-    this.lastCause = NORMAL_CLEARING;
+    if (!this.keepsCause) this.lastCause = NORMAL_CLEARING;
     this.onStage('ended', number);
+  }
+
+  private wayFrom({ rat, lteOnly }: AirCell): Dial['way'] {
+    if (rat !== 'lte') return 'circuit';
+    if (this.hasVolte) return 'volte';
+    return lteOnly || this.ratLock === 'lte' ? 'none' : 'fallback';
   }
 
   private clear(): void {

@@ -72,6 +72,8 @@ export const m95Qeng: CellPrinter = ({ state, serving, neighbours }, settings) =
   ];
 };
 
+const QENG_STATES = { searching: 'SEARCH', limited: 'LIMSRV', idle: 'NOCONN', connected: 'CONNECT' };
+
 export const ec25Serving: CellPrinter = ({ state, serving }) => {
   if (!serving) return ['+QENG: "servingcell","SEARCH"'];
   const { rat, mcc, mnc, area, id, channel, dbm, c1 } = facts(serving);
@@ -80,8 +82,17 @@ export const ec25Serving: CellPrinter = ({ state, serving }) => {
     umts: `"WCDMA",${mcc},${mnc},${area},${id},${channel},60,2,${dbm},-13,-,-,-,-,-`,
     lte: `"LTE","FDD",${mcc},${mnc},${id},188,${channel},20,3,3,${area},${dbm},-9,-78,11,${c1 - 1}`,
   }[rat];
+  return [`+QENG: "servingcell","${QENG_STATES[state]}",${cell}`];
+};
+
+/** With a 5G carrier beside the LTE one, the state and each cell have a line of their own. */
+export const rm5xxServing: CellPrinter = (view, settings) => {
+  if (view.serving?.rat !== 'lte') return ec25Serving(view, settings);
+  const { mcc, mnc, area, id, channel, dbm, c1 } = facts(view.serving);
   return [
-    `+QENG: "servingcell","${{ searching: '', limited: 'LIMSRV', idle: 'NOCONN', connected: 'CONNECT' }[state]}",${cell}`,
+    `+QENG: "servingcell","${QENG_STATES[view.state]}"`,
+    `+QENG: "LTE","FDD",${mcc},${mnc},${id},188,${channel},20,3,3,${area},${dbm},-9,-78,11,9,230,${c1 - 1}`,
+    `+QENG: "NR5G-NSA",${mcc},${mnc},747,-71,13,-11,627264,78,12,1`,
   ];
 };
 
@@ -110,6 +121,11 @@ export const cpsi =
     }[rat];
     return [`+CPSI: ${system},Online,${mcc}-${mnc},0x${area},${decimalId},${rest}`];
   };
+
+export const cpsiWith5g: CellPrinter = (view, settings) => [
+  ...(cpsi((dbm) => dbm * 10)(view, settings) ?? []),
+  ...(view.serving?.rat === 'lte' ? ['+CPSI: NR5G_NSA,644,NR5G_BAND78,627264,-710,-120,95,1,12'] : []),
+];
 
 export const ccinfo: CellPrinter = ({ serving, neighbours }) => {
   if (!serving || serving.rat === 'lte') return ['+CCINFO: NOT IN GSM or CDMA'];

@@ -1,4 +1,5 @@
 import type { Rat } from '../modem/cells.ts';
+import type { Cause } from './baseband.ts';
 import * as print from './cell-replies.ts';
 
 export type Stage = 'dialing' | 'alerting' | 'active' | 'ended';
@@ -16,7 +17,12 @@ export interface Family {
   readonly progress?: { readonly switchedOnBy: string; lines(stage: Stage, number: string): string[] };
   readonly pinAttempts: readonly [command: string, reply: (left: number) => string];
   readonly ratLock?: { readonly name: string; readonly values: Readonly<Record<string, Rat | 'auto'>> };
-  cause(code: number, words: string): string;
+  /** What follows `+CEER: `. */
+  cause(cause: Cause, words: string): string;
+  /** Its own question about VoLTE. Without one it knows +CIREG. */
+  readonly volte?: readonly [command: string, reply: (hasVolte: boolean, isRegistered: boolean) => string];
+  /** Settings that outlive a restart, with their values from the factory. */
+  readonly saved?: Readonly<Record<string, string>>;
   /** It answers OK to ATH and keeps the call, until AT+CVHU=0. */
   readonly ignoresAth?: boolean;
   /** On LTE it lists its data bearer as an active, outgoing call. */
@@ -29,6 +35,7 @@ export interface Family {
 
 const GSM: readonly Rat[] = ['gsm'];
 const ALL: readonly Rat[] = ['lte', 'umts', 'gsm'];
+const NO_GSM: readonly Rat[] = ['lte', 'umts'];
 const WS46 = { name: '+WS46', values: { 25: 'auto', 12: 'gsm', 22: 'umts', 28: 'lte' } } as const;
 const plainCells = { '+CESQ': print.cesq, '+CSQ': print.csq };
 
@@ -46,7 +53,7 @@ const sim800: Family = {
   cells: { '+CENG?': print.ceng(-113, '255'), '+CSQ': print.csq },
   progress: { switchedOnBy: '+CLCC', lines: (stage, number) => [clccRow(stage, number)] },
   pinAttempts: ['+SPIC', (left) => `+SPIC: ${left},3,10,10`],
-  cause: (code) => `Cause:${code}`,
+  cause: ({ table, code }) => `Cause:${table === 'call' ? code : 0}`,
 };
 
 const sim7600: Family = {
@@ -66,7 +73,28 @@ const sim7600: Family = {
   pinAttempts: ['+SPIC', (left) => `+SPIC: ${left},10,3,10`],
   ratLock: { name: '+CNMP', values: { 2: 'auto', 13: 'gsm', 14: 'umts', 38: 'lte' } },
   cause: (_, said) => said,
+  volte: ['+VOLTESETTING?', (hasVolte) => `+VOLTESETTING: ${Number(hasVolte)}`],
   ignoresAth: true,
+};
+
+const ec25: Family = {
+  manufacturer: 'Quectel',
+  model: 'EC25',
+  rats: ALL,
+  bootLines: ['RDY', '+CFUN: 1', '+QIND: SMS DONE'],
+  settings: ['^DSCI'],
+  cells: { ...plainCells, '+QENG="servingcell"': print.ec25Serving, '+QENG="neighbourcell"': print.ec25Neighbours },
+  progress: {
+    switchedOnBy: '^DSCI',
+    lines: (stage, number) => [
+      `^DSCI: 1,0,${{ dialing: 2, alerting: 7, active: 3, ended: 6 }[stage]},0,${number},145,0`,
+    ],
+  },
+  pinAttempts: ['+QPINC="SC"', (left) => `+QPINC: "SC",${left},10`],
+  ratLock: { name: '+QCFG="nwscanmode"', values: { 0: 'auto', 1: 'gsm', 2: 'umts', 3: 'lte' } },
+  cause: (_, said) => said,
+  volte: ['+QCFG="ims"', (hasVolte, isRegistered) => `+QCFG: "ims",${Number(hasVolte)},${Number(isRegistered)}`],
+  listsBearer: true,
 };
 
 /** By the name of the dialect that should be detected. */
@@ -80,7 +108,16 @@ export const FAMILIES = {
     bootLines: ['*ATREADY: 1', 'SMS DONE', 'PB DONE'],
     settings: ['+CLCC'],
     cells: { ...plainCells, '+CPSI?': print.cpsi((dbm) => dbm + 140) },
-    cause: (code, said) => `"${code} ${said}"`,
+    cause: ({ code }, said) => `"${code} ${said}"`,
+    volte: ['*IMSRCFG="switch"', (hasVolte) => `*IMSRCFG: "switch","${hasVolte ? 'on' : 'off'}"`],
+  },
+  sim82xx: {
+    ...sim7600,
+    model: 'SIMCOM_SIM8262E-M2',
+    rats: NO_GSM,
+    settings: ['+CLCC'],
+    cells: { '+CSQ': print.csq, '+CPSI?': print.cpsiWith5g },
+    ratLock: { name: '+CNMP', values: { 2: 'auto', 54: 'auto', 14: 'umts', 38: 'lte' } },
   },
   m95: {
     manufacturer: 'Quectel_Ltd',
@@ -91,25 +128,20 @@ export const FAMILIES = {
     cells: { '+QENG?': print.m95Qeng },
     progress: { switchedOnBy: '+QMOSTAT', lines: words({ alerting: ['MO RING'], active: ['MO CONNECTED'] }) },
     pinAttempts: ['+QTRPIN', (left) => `+QTRPIN: ${left},3,10,10`],
-    cause: (code) => `1,${code}`,
+    cause: ({ table, code }) => (table === 'call' ? `1,${code}` : '0,0'),
   },
-  ec25: {
-    manufacturer: 'Quectel',
-    model: 'EC25',
-    rats: ALL,
-    bootLines: ['RDY', '+CFUN: 1', '+QIND: SMS DONE'],
-    settings: ['^DSCI'],
-    cells: { ...plainCells, '+QENG="servingcell"': print.ec25Serving, '+QENG="neighbourcell"': print.ec25Neighbours },
-    progress: {
-      switchedOnBy: '^DSCI',
-      lines: (stage, number) => [
-        `^DSCI: 1,0,${{ dialing: 2, alerting: 7, active: 3, ended: 6 }[stage]},0,${number},145,0`,
-      ],
+  ec25,
+  rm5xx: {
+    ...ec25,
+    model: 'RM520N-GL',
+    rats: NO_GSM,
+    cells: {
+      '+CSQ': print.csq,
+      '+QENG="servingcell"': print.rm5xxServing,
+      '+QENG="neighbourcell"': print.ec25Neighbours,
     },
-    pinAttempts: ['+QPINC="SC"', (left) => `+QPINC: "SC",${left},10`],
-    ratLock: { name: '+QCFG="nwscanmode"', values: { 0: 'auto', 1: 'gsm', 2: 'umts', 3: 'lte' } },
-    cause: (_, said) => said,
-    listsBearer: true,
+    ratLock: { name: '+QNWPREFCFG="mode_pref"', values: { AUTO: 'auto', WCDMA: 'umts', LTE: 'lte' } },
+    saved: { '+QNWPREFCFG="nr5g_disable_mode"': '0' },
   },
   ublox: {
     manufacturer: 'u-blox',
@@ -124,7 +156,7 @@ export const FAMILIES = {
     },
     pinAttempts: ['+UPINCNT', (left) => `+UPINCNT: ${left},3,10,10`],
     ratLock: { name: '+URAT', values: { '3,2,0': 'auto', 0: 'gsm', 2: 'umts', 3: 'lte' } },
-    cause: (code, said) => `"CC release",${code},"${said}"`,
+    cause: ({ table, code }, said) => `"${table === 'call' ? 'CC release' : 'MM detach'}",${code},"${said}"`,
   },
   telit: {
     manufacturer: 'Telit',
@@ -162,7 +194,7 @@ export const FAMILIES = {
     },
     pinAttempts: ['^SPIC', (left) => `^SPIC: ${left}`],
     ratLock: { name: '^SXRAT', values: { 6: 'auto', 0: 'gsm', 2: 'umts', 3: 'lte' } },
-    cause: (code) => `8,${code},0`,
+    cause: ({ table, code }) => `${table === 'call' ? 8 : 4},${code},0`,
     dialBlocksUntil: 'active',
   },
   '3gpp': {

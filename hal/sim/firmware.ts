@@ -9,7 +9,7 @@ export interface SimCard {
   attemptsLeft: number;
 }
 
-const CAUSE_WORDS: Readonly<Record<number, string>> = {
+const CALL_WORDS: Readonly<Record<number, string>> = {
   1: 'Unassigned/unallocated number',
   8: 'Operator determined barring',
   16: 'Normal call clearing',
@@ -17,7 +17,9 @@ const CAUSE_WORDS: Readonly<Record<number, string>> = {
   34: 'No circuit/channel available',
   41: 'Temporary failure',
   42: 'Switching equipment congestion',
+  68: 'ACM >= ACM max',
 };
+const MOBILITY_WORDS: Readonly<Record<number, string>> = { 2: 'IMSI unknown in HLR', 17: 'Network failure' };
 const STANDARD_SETTINGS = ['+CMEE', '+CVHU', '+COLP', '+CREG', '+CEREG'];
 const ACCESS_TECHNOLOGY = { gsm: 0, umts: 2, lte: 7 };
 
@@ -26,6 +28,8 @@ export class Firmware {
   readonly settings = new Map<string, string>();
   echo = true;
   radioOn = true;
+  /** It answers ERROR to every dial, until its radio restarts. */
+  refusesDials = false;
   private isUnlocked = false;
 
   constructor(
@@ -33,6 +37,8 @@ export class Firmware {
     private readonly imei: string,
     private readonly baseband: Baseband,
     private readonly sim: () => SimCard | null,
+    /** The settings in its flash memory. */
+    private readonly saved: Map<string, string>,
   ) {}
 
   get simState(): string | null {
@@ -44,6 +50,7 @@ export class Firmware {
 
   /** Registers if it can, and otherwise falls silent. */
   restartRadio(): void {
+    this.refusesDials = false;
     this.baseband.detach();
     if (this.radioOn && this.simState === 'READY') this.baseband.attach();
   }
@@ -57,7 +64,7 @@ export class Firmware {
     }
     if (command.startsWith('+CPIN=')) return [this.enterPin(command.slice(7, -1))];
     if (command.startsWith('+CPIN?') && this.simState === null) return ['+CME ERROR: 10'];
-    const lines = this.query(command) ?? this.ratLock(command) ?? this.set(command);
+    const lines = this.query(command) ?? this.savedSetting(command) ?? this.set(command);
     return lines ? [...lines, 'OK'] : ['ERROR'];
   }
 
@@ -66,7 +73,11 @@ export class Firmware {
     const sim = this.sim();
     if (command === family.pinAttempts[0]) return sim && [family.pinAttempts[1](sim.attemptsLeft)];
     if (/^[+#^](Q?CCID|CICCID|SCID)$/.test(command)) return sim && [sim.iccid];
+    const isOnVolte = (): boolean => baseband.hasVolte && baseband.registeredCell()?.rat === 'lte';
+    if (command === family.volte?.[0]) return [family.volte[1](baseband.hasVolte, isOnVolte())];
     switch (command) {
+      case '+CMEE?':
+        return [`+CMEE: ${this.settings.get('+CMEE') ?? 0}`];
       case '+CGMI':
         return [family.manufacturer];
       case '+CGMM':
@@ -87,11 +98,9 @@ export class Firmware {
       case '+COPS?':
         return [this.selection()];
       case '+CIREG?':
-        return family.rats.includes('lte') ? ['+CIREG: 0,0'] : null;
+        return family.rats.includes('lte') && !family.volte ? [`+CIREG: 0,${Number(isOnVolte())}`] : null;
       case '+CEER':
-        return [
-          `+CEER: ${family.cause(baseband.lastCause ?? 0, CAUSE_WORDS[baseband.lastCause ?? 0] ?? 'No cause information available')}`,
-        ];
+        return [this.lastCause()];
       case '+CLCC':
         return this.calls();
       default:
@@ -103,6 +112,7 @@ export class Firmware {
     if (name === '+CEREG' && !this.family.rats.includes('lte')) return null;
     const cell = this.baseband.registeredCell();
     const mode = this.settings.get(name) ?? '0';
+    if (this.baseband.isDenied || (name === '+CREG' && cell?.lteOnly)) return [`${name}: ${mode},3`];
     if (!cell || (name === '+CEREG' && cell.rat !== 'lte')) return [`${name}: ${mode},${this.radioOn ? 2 : 0}`];
     const location = mode === '2' ? `,"${cell.area.toString(16)}","${cell.id.toString(16)}"` : '';
     return [`${name}: ${mode},${cell.admits === 'home' ? 1 : 5}${location}`];
@@ -125,16 +135,25 @@ export class Firmware {
       : bearer;
   }
 
-  private ratLock(command: string): string[] | null {
-    const { ratLock } = this.family;
-    if (!ratLock || !command.startsWith(ratLock.name)) return null;
-    const value = command.slice(ratLock.name.length + 1);
+  private lastCause(): string {
+    const cause = this.baseband.lastCause ?? { table: 'call', code: 0 };
+    const words = (cause.table === 'call' ? CALL_WORDS : MOBILITY_WORDS)[cause.code];
+    return `+CEER: ${this.family.cause(cause, words ?? 'No cause information available')}`;
+  }
+
+  private savedSetting(command: string): string[] | null {
+    const { ratLock, saved = {} } = this.family;
+    const name = [...Object.keys(saved), ...(ratLock ? [ratLock.name] : [])].find((one) => command.startsWith(one));
+    if (name === undefined) return null;
+    const value = command.slice(name.length + 1);
     if (value === '') {
-      const [current = ''] = Object.entries(ratLock.values).find(([, rat]) => rat === this.baseband.ratLock) ?? [];
-      return [`${ratLock.name.includes('=') ? `${ratLock.name.replace('=', ': ')},` : `${ratLock.name}: `}${current}`];
+      const [automatic] = Object.entries(ratLock?.values ?? {}).find(([, rat]) => rat === 'auto') ?? [];
+      const current = this.saved.get(name) ?? saved[name] ?? automatic ?? '';
+      return [`${name.includes('=') ? `${name.replace('=', ': ')},` : `${name}: `}${current}`];
     }
-    const rat = ratLock.values[value];
+    const rat = name === ratLock?.name ? ratLock.values[value] : this.baseband.ratLock;
     if (!rat) return null;
+    this.saved.set(name, value);
     this.baseband.ratLock = rat;
     this.restartRadio();
     return [];

@@ -8,7 +8,7 @@ import { Firmware, type SimCard } from './firmware.ts';
 const REPLY_MS = 8;
 const BOOT_MS = 6_000;
 const HANG_UP_MS = 200;
-const SELECTION_MS = { found: 4_000, notFound: 25_000 };
+const SELECTION_MS = 4_000;
 const USER_BUSY = 17;
 
 /** A modem that speaks bytes, so that the real driver runs against it. It starts switched on and registered. */
@@ -19,6 +19,13 @@ export class SimulatedModem {
   override: (command: string) => readonly string[] | undefined = () => undefined;
   /** It takes no command and prints nothing, though its call goes on. */
   hung = false;
+  /** For how long it works on a command before it answers. Those that come meanwhile wait their turn. */
+  busyMs: (command: string) => number = () => 0;
+  /** The command is carried out, and its reply never arrives. */
+  losesReply: (command: string) => boolean = () => false;
+  /** How long it searches for a network that is not there. */
+  searchMs = 25_000;
+  readonly saved = new Map<string, string>();
 
   private firmware: Firmware;
   private power: 'off' | 'booting' | 'on' = 'on';
@@ -29,6 +36,8 @@ export class SimulatedModem {
   private input = '';
   private output = '';
   private isDialPending = false;
+  private readonly waiting: string[] = [];
+  private cancelBusy: Cancel | null = null;
   private cancelWork: Cancel = () => undefined;
 
   constructor(
@@ -56,6 +65,18 @@ export class SimulatedModem {
     });
   };
 
+  /** Whether a call that it makes now depends on the network alone. */
+  get isSound(): boolean {
+    const { firmware, baseband } = this;
+    const isRefused = baseband.isSuspended || baseband.isDenied || firmware.refusesDials;
+    return this.power === 'on' && !this.hung && baseband.isAttached && !isRefused;
+  }
+
+  /** Until its radio restarts. */
+  refuseDials(): void {
+    this.firmware.refusesDials = true;
+  }
+
   print(...lines: readonly string[]): void {
     this.send(lines.map((line) => `\r\n${line}\r\n`).join(''));
   }
@@ -66,6 +87,9 @@ export class SimulatedModem {
     this.power = 'off';
     this.hung = this.isDialPending = false;
     this.input = '';
+    this.waiting.length = 0;
+    this.cancelBusy?.();
+    this.cancelBusy = null;
   }
 
   restart(): void {
@@ -111,7 +135,7 @@ export class SimulatedModem {
   }
 
   private newFirmware(): Firmware {
-    return new Firmware(this.family, this.imei, this.baseband, () => (this.isSimSeen ? this.sim : null));
+    return new Firmware(this.family, this.imei, this.baseband, () => (this.isSimSeen ? this.sim : null), this.saved);
   }
 
   private later(delayMs: number, action: () => void): void {
@@ -141,8 +165,28 @@ export class SimulatedModem {
     if (this.firmware.echo) this.send(text);
     const lines = (this.input + text).split('\r');
     this.input = lines.pop() ?? '';
-    for (const line of lines.filter((typed) => typed.startsWith('AT')))
-      this.print(...(this.override(line) ?? this.execute(line.slice(2))));
+    this.waiting.push(...lines.filter((typed) => typed.startsWith('AT')));
+    this.takeCommands();
+  }
+
+  private takeCommands(): void {
+    while (!this.cancelBusy) {
+      const line = this.waiting.shift();
+      if (line === undefined) return;
+      const busyMs = this.busyMs(line);
+      if (busyMs === 0) this.answer(line);
+      else
+        this.cancelBusy = this.clock.after(busyMs, () => {
+          this.cancelBusy = null;
+          this.answer(line);
+          this.takeCommands();
+        });
+    }
+  }
+
+  private answer(line: string): void {
+    const reply = this.override(line) ?? this.execute(line.slice(2));
+    if (reply.length > 0 && !this.losesReply(line)) this.print(...reply);
   }
 
   /** The reply, where it comes at once. */
@@ -157,10 +201,10 @@ export class SimulatedModem {
 
   private dial(dialString: string): string[] {
     const { firmware, baseband, family } = this;
-    if (!/^\+?\d+;$/.test(dialString) || baseband.call || !firmware.radioOn || firmware.simState !== 'READY')
-      return ['ERROR'];
+    const isAble = firmware.radioOn && firmware.simState === 'READY' && !firmware.refusesDials;
+    if (!/^\+?\d+;$/.test(dialString) || baseband.call || !isAble) return ['ERROR'];
     this.isDialPending = family.dialBlocksUntil !== undefined;
-    if (!this.isDialPending) this.print('OK');
+    if (!this.isDialPending && !this.losesReply(`ATD${dialString}`)) this.print('OK');
     baseband.dial(dialString.slice(0, -1));
     return [];
   }
@@ -175,9 +219,7 @@ export class SimulatedModem {
   private select(plmn: string | null): string[] {
     this.baseband.lockedPlmn = plmn;
     const isFound = plmn === null || this.baseband.registeredCell() !== undefined;
-    this.later(isFound ? SELECTION_MS.found : SELECTION_MS.notFound, () =>
-      this.print(isFound ? 'OK' : '+CME ERROR: 30'),
-    );
+    this.later(isFound ? SELECTION_MS : this.searchMs, () => this.print(isFound ? 'OK' : '+CME ERROR: 30'));
     return [];
   }
 

@@ -88,6 +88,14 @@ export const cinterion: Dialect = {
   },
   setup: ['AT^SM20=0', 'AT^SLCC=1'],
   ratLock: { query: 'AT^SXRAT?', set: 'AT^SXRAT=', values: { gsm: '0', umts: '2', lte: '3' } },
+  // `location,cause,supplementary cause`
+  causes: {
+    ...STANDARD.causes,
+    numbered: [
+      [/^8, ?(\d+)/, 'call'],
+      [/^4, ?(\d+)/, 'mobility'],
+    ],
+  },
   pinAttempts: ['AT^SPIC'],
   iccid: 'AT^SCID',
   cellCommands: [{ text: 'AT^SMONI' }, { text: 'AT^MONI', bare: true }, { text: 'AT^SMONC' }],

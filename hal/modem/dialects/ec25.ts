@@ -1,8 +1,9 @@
 import type { CallNotice } from '../call-lines.ts';
 import { accessMinOf, addRow, cellIdOf, channelOf, DBM, emptyReport, marginOf, row, TENTHS } from '../cells.ts';
 import type { CellReport, Rat, Row } from '../cells.ts';
-import { ALL_RATS, STANDARD, type Dialect } from '../dialect.ts';
+import { ALL_RATS, NO_GSM, STANDARD, type Dialect } from '../dialect.ts';
 import { bodies, plmnOf, splitFields, within } from '../fields.ts';
+import type { Volte } from '../volte.ts';
 
 const STATES: Readonly<Record<string, Pick<CellReport, 'service' | 'radio'>>> = {
   SEARCH: { service: 'none', radio: 'unknown' },
@@ -28,7 +29,7 @@ function servingRow([system, ...fields]: string[]): Row {
     // Later firmware puts CQI and transmit power before Srxlev, which stays last.
     return row(rsrp, DBM, { rat: 'lte', ...identity, marginDb: marginOf(fields.at(-1)) });
   }
-  return 'malformed';
+  return system === 'NR5G-SA' ? 'unmeasured' : 'malformed';
 }
 
 const SYSTEMS: Readonly<Record<string, Rat>> = { GSM: 'gsm', WCDMA: 'umts', LTE: 'lte' };
@@ -58,13 +59,18 @@ function parseCells(lines: readonly string[]): CellReport {
       const [state = '', ...cell] = fields;
       Object.assign(report, STATES[state]);
       if (report.service === 'none') return report;
+      // With a 5G carrier beside the LTE one, the state stands alone, and each cell has a line of its own.
+      if (cell.length === 0 && state in STATES) continue;
       addRow(report, 'serving', servingRow(cell));
       servingRat = SYSTEMS[cell[0] ?? ''];
+    } else if (kind === 'LTE') {
+      addRow(report, 'serving', servingRow([kind, ...fields]));
+      servingRat = 'lte';
     } else if (kind.startsWith('neighbourcell')) {
       // The serving technology's rows come first.
       servingRat ??= SYSTEMS[fields[0] ?? ''];
       addRow(report, 'neighbour', neighbourRow(fields, servingRat));
-    } else {
+    } else if (kind !== 'NR5G-NSA') {
       report.droppedRows++;
     }
   }
@@ -80,11 +86,20 @@ function parseCallNotice(line: string): CallNotice | null {
   return direction === '0' && type === '0' ? (DSCI_STATES[state] ?? 'changed') : null;
 }
 
+/** `+QCFG: "ims",1,0` is the setting, then whether it can be used. A setting of 0 leaves it to the operator's profile. */
+function parseIms(line: string): Partial<Volte> {
+  const [, setting, usable] = bodies([line], '+QCFG').flatMap(splitFields);
+  return {
+    enabled: setting === '1' ? true : setting === '2' ? false : null,
+    registered: usable === undefined ? null : usable === '1',
+  };
+}
+
 /** Quectel's LTE modules. */
 export const ec25: Dialect = {
   ...STANDARD,
   name: 'ec25',
-  models: /(?<![A-Z])(EC2[0-5]|EG2[15]|EG9[15])/i,
+  models: /(?<![A-Z])(EC2[0-5]|EG2[15]|EG9[15]|E[GMP]0[56]|E[GM]1[28])/i,
   capabilities: {
     rats: ALL_RATS,
     neighbours: ALL_RATS,
@@ -100,8 +115,24 @@ export const ec25: Dialect = {
   },
   pinAttempts: ['AT+QPINC="SC"'],
   iccid: 'AT+QCCID',
-  hangUpMs: 90_000,
+  replyTimes: { ...STANDARD.replyTimes, hangUpMs: 90_000 },
+  volte: { command: 'AT+QCFG="ims"', parse: parseIms, switchOn: 'AT+QCFG="ims",1' },
   cellCommands: [{ text: 'AT+QENG="servingcell"' }, { text: 'AT+QENG="neighbourcell"' }],
   parseCells,
   parseCallNotice,
+};
+
+const preference = (name: string): { query: string; set: string } => ({
+  query: `AT+QNWPREFCFG="${name}"`,
+  set: `AT+QNWPREFCFG="${name}",`,
+});
+
+/** Quectel's 5G modules. */
+export const rm5xx: Dialect = {
+  ...ec25,
+  name: 'rm5xx',
+  models: /(?<![A-Z])R[MG][25]\d\d/i,
+  capabilities: { ...ec25.capabilities, rats: NO_GSM, neighbours: NO_GSM, threshold: ['lte'] },
+  ratLock: { ...preference('mode_pref'), values: { auto: 'AUTO', umts: 'WCDMA', lte: 'LTE' } },
+  offStandalone: { ...preference('nr5g_disable_mode'), value: '1' },
 };

@@ -1,8 +1,8 @@
 import type { Dialect } from '../dialect.ts';
 import { cinterion } from './cinterion.ts';
-import { ec25 } from './ec25.ts';
+import { ec25, rm5xx } from './ec25.ts';
 import { m95 } from './m95.ts';
-import { a76xx, sim7600 } from './sim7600.ts';
+import { a76xx, sim7600, sim82xx } from './sim7600.ts';
 import { sim800, sim900 } from './sim800.ts';
 import { standard } from './standard.ts';
 import { telit } from './telit.ts';
@@ -14,11 +14,13 @@ export const DIALECTS: readonly Dialect[] = [
   sim900,
   sim7600,
   a76xx,
+  sim82xx,
   ublox,
   telit,
   cinterion,
   m95,
   ec25,
+  rm5xx,
   standard,
 ];
 

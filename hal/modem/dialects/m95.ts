@@ -51,7 +51,9 @@ export const m95: Dialect = {
   pinAttempts: ['AT+QTRPIN'],
   iccid: 'AT+QCCID',
   hangUp: ['ATH', 'AT+CHUP'],
-  hangUpMs: 90_000,
+  replyTimes: { ...STANDARD.replyTimes, hangUpMs: 90_000 },
+  // `location,cause`. The other locations have numbers of Quectel's own.
+  causes: { ...STANDARD.causes, numbered: [[/^1, ?(\d+)$/, 'call']] },
   cellCommands: [{ text: 'AT+QENG?' }],
   parseCells,
 };

@@ -1,7 +1,9 @@
 import { addRow, cellIdOf, channelOf, DBM, emptyReport, index, marginOf, row, TENTHS, UNSIGNED } from '../cells.ts';
 import type { CellReport, Row, Scale } from '../cells.ts';
-import { ALL_RATS, STANDARD, type Dialect } from '../dialect.ts';
+import { RADIO_LAYER } from '../causes/wordings.ts';
+import { ALL_RATS, NO_GSM, STANDARD, type Dialect } from '../dialect.ts';
 import { bodies, namedFields, plmnOf, splitFields } from '../fields.ts';
+import { switchedOn } from '../volte.ts';
 
 // The SIM7600 prints RSRP in tenths and the SIM7000 in whole dBm. Their ranges do not meet.
 const SIM7600_RSRP: Scale = (printed) => (printed < -200 ? printed / 10 : printed);
@@ -27,7 +29,7 @@ function servingRow(fields: string[], rsrpScale: Scale): Row {
   if (system.startsWith('LTE') && fields.length >= 14) {
     return row(fields[11], rsrpScale, { rat: 'lte', ...identity, channel: channelOf(fields[7]) });
   }
-  return 'malformed';
+  return system.startsWith('NR5G') ? 'unmeasured' : 'malformed';
 }
 
 /** `[NCELL1],ARFCN: 1,MCC: 404,MNC: 70,LAC: 660,ID: 1161,BSIC: 2,RXLev: -80dBm,C1: 20,C2: 20`, all in decimal. */
@@ -75,7 +77,7 @@ function parseCells(lines: readonly string[], rsrpScale: Scale): CellReport {
 export const sim7600: Dialect = {
   ...STANDARD,
   name: 'sim7600',
-  models: /SIM(7[0156]|53)\d\d/i,
+  models: /SIM(7[01569]|53)\d\d/i,
   capabilities: {
     rats: ALL_RATS,
     neighbours: ALL_RATS,
@@ -88,7 +90,15 @@ export const sim7600: Dialect = {
   ratLock: { query: 'AT+CNMP?', set: 'AT+CNMP=', values: { auto: '2', gsm: '13', umts: '14', lte: '38' } },
   pinAttempts: ['AT+SPIC'],
   iccid: 'AT+CICCID',
-  hangUpMs: 120_000,
+  // Its manual gives no time for most questions, so they get that of the A76xx's.
+  replyTimes: {
+    usualMs: 9_000,
+    longerMs: { 'AT+CLCC': 120_000, 'AT+CEER': 120_000 },
+    hangUpMs: 120_000,
+    selectMs: 180_000,
+  },
+  // In no manual, but seen on a SIM7600A-H.
+  volte: { command: 'AT+VOLTESETTING?', parse: switchedOn(/: ?(\d)/, '1'), switchOn: 'AT+VOLTESETTING=1' },
   restart: 'AT+CRESET',
   // The last two are in no manual, and some firmware refuses them.
   cellCommands: [{ text: 'AT+CPSI?' }, { text: 'AT+CCINFO' }, { text: 'AT+CMGRMI=4' }],
@@ -101,6 +111,22 @@ export const a76xx: Dialect = {
   models: /(?<![A-Z])A76\d\d/i,
   capabilities: { ...sim7600.capabilities, neighbours: [] },
   setup: ['AT+CLCC=1'],
+  // Its manual allows a hang-up 9 s, which is less than the network's own timers do.
+  replyTimes: { ...STANDARD.replyTimes, usualMs: 9_000, selectMs: 60_000 },
+  // `"22 Congestion"` and `"22 Number changed"`: only the words tell the table.
+  causes: { worded: [...RADIO_LAYER, { words: /call barring|FDN blocked/i, blames: 'subscription' }] },
+  volte: { command: 'AT*IMSRCFG="switch"', parse: switchedOn(/"(on|off)"/, 'on'), switchOn: 'AT*IMSRCFG="switch",on' },
   cellCommands: [{ text: 'AT+CPSI?' }],
   parseCells: (lines) => parseCells(lines, A76XX_RSRP),
+};
+
+/** SIMCom's 5G modules. They cannot leave out standalone alone, so `auto` is 3G and 4G. */
+export const sim82xx: Dialect = {
+  ...sim7600,
+  name: 'sim82xx',
+  models: /SIM8[23]\d\d/i,
+  capabilities: { ...sim7600.capabilities, rats: NO_GSM, neighbours: [], threshold: ['umts'] },
+  setup: ['AT+CLCC=1'],
+  ratLock: { query: 'AT+CNMP?', set: 'AT+CNMP=', values: { auto: '54', umts: '14', lte: '38' } },
+  cellCommands: [{ text: 'AT+CPSI?' }],
 };

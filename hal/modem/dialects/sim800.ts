@@ -85,6 +85,8 @@ export const sim800: Dialect = {
   setup: [['AT+CENG=4,1', 'AT+CENG=1,1'], 'AT+CLCC=1', 'AT+CEER=1'],
   pinAttempts: ['AT+SPIC'],
   hangUp: ['ATH', 'AT+CHUP'],
+  replyTimes: { ...STANDARD.replyTimes, selectMs: 120_000 },
+  causes: { ...STANDARD.causes, numbered: [[/^Cause: ?(\d+)$/, 'call']] },
   cellCommands: [{ text: 'AT+CENG?' }],
   parseCells: (lines) => parseCells(lines, SIM800_SCALE),
 };

@@ -71,6 +71,16 @@ export const ublox: Dialect = {
   },
   setup: ['AT+UCALLSTAT=1', 'AT+UCGED=2'],
   ratLock: { query: 'AT+URAT?', set: 'AT+URAT=', values: { gsm: '0', umts: '2', lte: '3' }, radioOff: true },
+  // One has been seen to take over 4 minutes.
+  replyTimes: { ...STANDARD.replyTimes, selectMs: 280_000 },
+  // `"CC setup error",17,"User busy"`
+  causes: {
+    ...STANDARD.causes,
+    numbered: [
+      [/^"CC [^"]*", ?(\d+)/, 'call'],
+      [/^"E?MM [^"]*", ?(\d+)/, 'mobility'],
+    ],
+  },
   pinAttempts: ['AT+UPINCNT'],
   restart: 'AT+CFUN=16',
   cellCommands: [

@@ -126,15 +126,17 @@ describe.each(cases)('$name on $rat', ({ name, rat, capabilities }) => {
 
   it.runIf(capabilities.rats.length > 1)('locks onto its technology', async () => {
     const unit = virtualUnit({ family: name as FamilyName, modem: { rat } });
+    unit.modem.baseband.hasVolte = true;
     unit.air.heard = capabilities.rats.map((other) => cell({ rat: other }));
     await unit.start();
     expect(await unit.next()).toMatchObject([{ reason: 'ringback', rat, dialRat: rat }]);
   });
 });
 
-describe.each(DIALECTS)('$name', ({ name }) => {
+describe.each(DIALECTS)('$name', ({ name, capabilities }) => {
   it('unlocks its SIM once', async () => {
     const unit = await started({ family: name as FamilyName, modem: { pin: '4821' } });
+    unit.air.heard = [cell({ rat: capabilities.rats[0] })];
     unit.modem.sim.pin = '4821';
     unit.modem.restart();
     await unit.run(2 * MINUTE);

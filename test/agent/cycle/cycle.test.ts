@@ -233,8 +233,9 @@ describe('several modems', () => {
     });
     unit.air.fates = Array(10).fill(SILENCE);
     await unit.run(10 * MINUTE);
+    // The first dial comes the moment that the time is trusted, with no notice.
     const disturbs = (atMs: number) =>
-      unit.dials.some((dial) => atMs > dial.atMs - SECOND && atMs < (dial.releasedMs ?? Infinity) + 800);
+      unit.dials.slice(1).some((dial) => atMs > dial.atMs - SECOND && atMs < (dial.releasedMs ?? Infinity) + 800);
     expect(unit.messages.filter(({ atMs }) => disturbs(atMs))).toEqual([]);
     expect(unit.status().backlog).toBeLessThanOrEqual(1);
   });

@@ -129,6 +129,7 @@ describe('calls', () => {
 
   it('a dial refused for lack of service counts, although the registration lags', async () => {
     const unit = await started({ family: 'sim7600' });
+    await unit.next();
     unit.device.override = (command) =>
       command.startsWith('ATD') ? ['ERROR'] : command === 'AT+CEER' ? ['+CEER: No service available', 'OK'] : undefined;
     expect(await unit.next()).toMatchObject([{ reason: 'no-service' }]);

@@ -46,7 +46,7 @@ describe('networks', () => {
     unit.air.heard = [FOREIGN];
     unit.device.override = (command) => (command.startsWith('AT+COPS=1') ? ((unit.modem.hung = true), []) : undefined);
     await unit.start();
-    await unit.run(5 * MINUTE);
+    await unit.run(6 * MINUTE);
     expect(new Set(unit.reasons())).toEqual(new Set(['foreign-network', 'equipment']));
   });
 

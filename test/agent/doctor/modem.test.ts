@@ -25,6 +25,7 @@ async function examine(unit, { placesCalls = true, openLink = unit.modem.open } 
 it('places one call of each kind at the legal pace, and its masked trace replays to the same findings', async () => {
   const unit = virtualUnit({ family: 'ec25', modem: { pin: '4821' } });
   unit.modem.sim.pin = '4821';
+  unit.modem.baseband.hasVolte = true;
   unit.air.heard = [cell({ rat: 'lte' })];
   const { lines, trace } = await examine(unit);
   expect(lines).toEqual([
@@ -32,8 +33,9 @@ it('places one call of each kind at the legal pace, and its masked trace replays
     'ok the SIM is ready',
     'ok registered on 20801 (lte)',
     'ok level -83 dBm on lte, access threshold -102 dBm (derived), neighbours included',
-    expect.stringMatching(/^ok accessibility call from lte: it rang after 40\d\d ms$/),
-    'ok calibration call from lte: held for a minute',
+    'ok VoLTE is switched on and registered',
+    expect.stringMatching(/^ok accessibility call from lte: it rang after 40\d\d ms, by VoLTE$/),
+    'ok calibration call from lte: held for a minute, by VoLTE',
   ]);
   expect(unit.dials[1]!.atMs - unit.dials[0]!.atMs).toBeGreaterThanOrEqual(15_000);
   expect(trace).not.toMatch(/4821|19900|990000000000010|2080199|8933019/);
@@ -68,6 +70,7 @@ it('does not repeat a PIN that the agent saw refused', async () => {
 
 it.each([
   ['a silent port', (unit) => (unit.modem.hung = true), /^FAIL no answer to AT. Check its power/],
+  ['a port that answers ERROR', (unit) => (unit.device.override = () => ['ERROR']), /^FAIL it answers ERROR to AT/],
   ['no SIM', (unit) => unit.modem.loosenSim(), /^FAIL the SIM is absent.*seated/],
   ['no coverage', (unit) => (unit.air.heard = []), /^FAIL not registered. Check the antenna/],
   ['a foreign network', (unit) => (unit.air.heard = [FOREIGN]), /^FAIL registered on 22201 .*not in plmns/],
@@ -80,4 +83,55 @@ it.each([
 
 it('says that an unknown modem runs on the fallback', async () => {
   expect((await examine(virtualUnit({ family: '3gpp' }))).lines[0]).toMatch(/^warn .*unknown modem.*serving cell only/);
+});
+
+it.each([
+  [
+    'ec25',
+    false,
+    /^warn VoLTE is not registered, and may be switched off.*AT\+QCFG="ims",1/,
+    /falling back to 2G or 3G$/,
+  ],
+  ['a76xx', false, /^warn VoLTE is switched off.*AT\*IMSRCFG="switch",on/, /falling back/],
+  [
+    'sim7600',
+    true,
+    /^warn VoLTE is switched on, but the modem does not say.*rat = "lte"/,
+    /only falling back is proven$/,
+  ],
+])('says what a %s with VoLTE %s does, and what to try', async (family, hasVolte, state, way) => {
+  const unit = virtualUnit({ family, modem: { answerNumber: undefined } });
+  unit.modem.baseband.hasVolte = hasVolte;
+  unit.air.heard = [cell({ rat: 'lte' })];
+  expect((await examine(unit)).lines.slice(-2)).toEqual([expect.stringMatching(state), expect.stringMatching(way)]);
+});
+
+it('proves the VoLTE of a modem that says nothing of it by one call under rat = "lte"', async () => {
+  const unit = virtualUnit({ family: 'sim7600', modem: { answerNumber: undefined, rat: 'lte' } });
+  unit.modem.baseband.hasVolte = true;
+  unit.air.heard = [cell({ rat: 'lte' })];
+  expect((await examine(unit)).lines.at(-1)).toMatch(/^ok .*by VoLTE$/);
+  expect((await examine(unit, { placesCalls: false })).lines.at(-1)).toBe('ok an earlier call has rung by VoLTE');
+});
+
+it.each([
+  ['ec25', 'AT^DSCI=1', /^warn it refuses AT\^DSCI=1/],
+  ['sim82xx', 'AT+CNMP=54', /^warn it refuses rat = "auto" \(AT\+CNMP=54 gives ERROR\)/],
+  ['rm5xx', 'AT+QNWPREFCFG="nr5g_disable_mode",1', /^warn it cannot be kept off 5G standalone/],
+])('warns of a %s that refuses %s, and so does the agent', async (family, refused, finding) => {
+  const unit = virtualUnit({ family });
+  unit.air.heard = [cell({ rat: 'lte' })];
+  unit.device.override = (command) => (command === refused ? ['ERROR'] : undefined);
+  expect((await examine(unit, { placesCalls: false })).lines).toContainEqual(expect.stringMatching(finding));
+  await unit.start();
+  await unit.next();
+  expect(`warn ${unit.events('modem')[0]!.warnings}`).toMatch(finding);
+});
+
+it('warns of a lock onto one technology that it cannot lift', async () => {
+  const unit = virtualUnit({ family: 'telit' });
+  unit.modem.saved.set('+WS46', '12');
+  expect((await examine(unit, { placesCalls: false })).lines).toContainEqual(
+    expect.stringMatching(/^warn it is locked onto gsm/),
+  );
 });

@@ -132,7 +132,7 @@ describe("the day's chores", () => {
     const calls = unit.calls().length;
     await unit.run(72 * HOUR);
     await unit.start();
-    await unit.run(4 * SECOND);
+    await unit.run(9 * SECOND);
     expect(unit.events('summary')).toMatchObject([{ day: '2027-06-15', success: calls }]);
     expect(unit.events('pruned')).toMatchObject([{ records: delivered, cause: 'age' }]);
     expect(unit.status().today).toMatchObject({ day: '2027-06-18', success: 0 });

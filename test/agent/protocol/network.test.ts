@@ -78,6 +78,14 @@ describe('between two calls', () => {
     });
   const searching = (more = {}) => due(nowhere(LOCKED), { sinceSelectionMs: 60_000, ...more });
 
+  it('a modem that does not say whether it is locked has its lock lifted, and again every 5 minutes with no service', () => {
+    const unknown = nowhere({ automatic: null });
+    expect(due(unknown, { selected: undefined })).toEqual([null]);
+    expect(due(unknown, { selected: null, sinceSelectionMs: 299_000 })).toEqual([]);
+    expect(due(unknown, { selected: null, sinceSelectionMs: 300_000 })).toEqual([null]);
+    expect(due(on(ORANGE, { automatic: null }), { selected: null, servedForMs: 1e9 })).toEqual([]);
+  });
+
   it('automatic selection is left alone, with or without service', () => {
     expect(due(on(ORANGE), { selected: undefined })).toEqual([]);
     expect(due(nowhere(), { selected: undefined })).toEqual([]);

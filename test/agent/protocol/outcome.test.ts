@@ -2,6 +2,15 @@ import { describe, expect, it } from 'vitest';
 import { reasonOf, type CallFacts } from '../../../agent/protocol/outcome.ts';
 import { OUTCOME_OF_REASON } from '../../../agent/protocol/record.ts';
 
+// From the outcome table and "Whose fault it was" of docs/protocol.md.
+const BUSY = { code: 17, blames: 'line' };
+const CONGESTION = { code: 34, blames: 'network' };
+const NO_FUNDS = { blames: 'subscription' };
+const NO_SIM = { blames: 'equipment' };
+const NO_SERVICE = { blames: 'network', noService: true };
+const NORMAL = { code: 16, blames: null };
+const NO_ANSWER = { code: 19, blames: null };
+
 describe('the outcome table', () => {
   const facts = ({ ending = 'cleared', setupMs = null, answerMs = null, ...changes }): CallFacts => ({
     call: { ending, setupMs, answerMs },
@@ -9,10 +18,10 @@ describe('the outcome table', () => {
     servedBefore: true,
     servedAfter: true,
     strayed: false,
+    refused: false,
     voiceUnproven: false,
-    result: 'NO CARRIER',
+    result: ending === 'cleared' ? 'NO CARRIER' : null,
     cause: null,
-    causeRepeated: false,
     ...changes,
   });
   const unserved = { servedBefore: false, servedAfter: false };
@@ -26,29 +35,23 @@ describe('the outcome table', () => {
     [{ ending: 'timeout', ...unserved }, 'failure no-service'],
     [{ ending: 'timeout', faulty: true }, 'void equipment'],
     [{}, 'failure rejected'],
-    [{ cause: 42 }, 'failure rejected'],
-    [{ cause: 21 }, 'failure rejected'],
-    [{ result: 'ERROR', cause: 21 }, 'failure rejected'],
-    [{ setupMs: 4_000, cause: 21 }, 'failure dropped'],
-    [{ cause: 17 }, 'void busy'],
+    [{ cause: CONGESTION }, 'failure rejected'],
+    [{ cause: BUSY }, 'void busy'],
     [{ result: 'BUSY' }, 'void busy'],
-    [{ result: 'BUSY', cause: 34 }, 'failure rejected'],
-    [{ cause: 17, causeRepeated: true }, 'void busy'],
-    [{ cause: 17, causeRepeated: true, servedAfter: false }, 'failure no-service'],
-    [{ cause: 17, ...unserved }, 'failure no-service'],
-    [{ cause: 8, ...unserved }, 'failure no-service'],
-    [{ cause: 1 }, 'void subscription'],
-    [{ result: 'NO DIALTONE', cause: 17, causeRepeated: true }, 'failure no-service'],
+    [{ result: 'BUSY', cause: CONGESTION }, 'failure rejected'],
+    [{ cause: BUSY, ...unserved }, 'failure no-service'],
+    [{ cause: NO_FUNDS, ...unserved }, 'failure no-service'],
+    [{ cause: NO_FUNDS }, 'void subscription'],
     [{ result: 'NO DIALTONE' }, 'failure no-service'],
     [{ result: '+CME ERROR: 30' }, 'failure no-service'],
     [{ result: 'ERROR', ...unserved }, 'failure no-service'],
-    [{ result: 'ERROR', cause: 34 }, 'failure rejected'],
-    [{ result: 'ERROR', cause: 16 }, 'void equipment'],
-    [{ cause: 41, voiceUnproven: true }, 'void voice-unproven'],
-    [{ cause: 17, voiceUnproven: true }, 'void busy'],
-    [{ setupMs: 4_000, answerMs: 6_000, cause: 16, voiceUnproven: true }, 'failure dropped'],
-    [{ setupMs: 4_000, cause: 41 }, 'failure dropped'],
-    [{ setupMs: 4_000, cause: 19 }, 'void unanswered'],
+    [{ result: 'ERROR', cause: CONGESTION }, 'failure rejected'],
+    [{ result: 'ERROR', cause: NORMAL }, 'void equipment'],
+    [{ cause: CONGESTION, voiceUnproven: true }, 'void voice-unproven'],
+    [{ cause: BUSY, voiceUnproven: true }, 'void busy'],
+    [{ setupMs: 4_000, answerMs: 6_000, cause: NORMAL, voiceUnproven: true }, 'failure dropped'],
+    [{ setupMs: 4_000, cause: CONGESTION }, 'failure dropped'],
+    [{ setupMs: 4_000, cause: NO_ANSWER }, 'void unanswered'],
     [{ ending: 'interrupted' }, 'void interrupted'],
     [{ ending: 'fault' }, 'void equipment'],
     [{ ending: 'timeout', voiceUnproven: true }, 'void voice-unproven'],
@@ -60,22 +63,34 @@ describe('the outcome table', () => {
     [{ result: '+CME ERROR:30' }, 'failure no-service'],
     [{ result: '+CME ERROR:257' }, 'void subscription'],
     [{ result: '+CME ERROR: 300' }, 'void equipment'],
-    [{ result: 'ERROR', cause: 17 }, 'void busy'],
-    [{ result: 'ERROR', cause: 17, causeRepeated: true }, 'void equipment'],
-    [{ cause: 17, servedBefore: false }, 'failure no-service'],
+    [{ result: 'ERROR', cause: BUSY }, 'void busy'],
+    [{ cause: BUSY, servedBefore: false }, 'failure no-service'],
     [{ result: 'BUSY', servedAfter: false }, 'void busy'],
-    [{ cause: 42, servedAfter: false }, 'failure rejected'],
-    [{ setupMs: 4_000, answerMs: 6_000, cause: 17 }, 'failure dropped'],
-    [{ setupMs: 4_000, cause: 17 }, 'void busy'],
+    [{ cause: CONGESTION, servedAfter: false }, 'failure rejected'],
+    [{ setupMs: 4_000, answerMs: 6_000, cause: BUSY }, 'failure dropped'],
+    [{ setupMs: 4_000, cause: BUSY }, 'void busy'],
+    [{ cause: NORMAL }, 'failure rejected'],
+    [{ cause: NORMAL, result: 'BUSY' }, 'void busy'],
+    [{ cause: NO_SIM }, 'void equipment'],
+    [{ cause: NO_SERVICE }, 'failure no-service'],
+    [{ result: 'ERROR', cause: NO_SERVICE }, 'failure no-service'],
+    [{ result: 'ERROR', cause: NO_FUNDS }, 'void subscription'],
+    [{ result: '+CME ERROR: no network service' }, 'failure no-service'],
+    [{ servedAfter: false }, 'failure no-service'],
+    [{ ...unserved, refused: true }, 'void subscription'],
+    [{ ending: 'timeout', cause: BUSY }, 'void busy'],
+    [{ ending: 'timeout', cause: NO_FUNDS }, 'void subscription'],
+    [{ ending: 'timeout', cause: CONGESTION }, 'failure timeout'],
+    [{ setupMs: 4_000, answerMs: 6_000, cause: NO_FUNDS }, 'void subscription'],
+    [{ setupMs: 4_000, answerMs: 6_000, cause: NO_SIM }, 'void equipment'],
+    [{ setupMs: 4_000, result: 'NO ANSWER' }, 'void unanswered'],
+    [{ setupMs: 4_000, result: 'NO ANSWER', cause: CONGESTION }, 'failure dropped'],
+    [{ setupMs: 4_000, result: 'BUSY' }, 'void busy'],
+    [{ setupMs: 4_000, result: 'BUSY', cause: CONGESTION }, 'failure dropped'],
+    [{ setupMs: 4_000 }, 'failure dropped'],
     [{ result: null }, 'failure rejected'],
   ])('%j is %s', (changes, verdict) => {
     const reason = reasonOf(facts(changes));
     expect(`${OUTCOME_OF_REASON[reason]} ${reason}`).toBe(verdict);
-  });
-
-  it('voids a cleared call for a busy line, the number or the subscription, and for no other cause', () => {
-    const causes = Array.from({ length: 127 }, (_, index) => index + 1);
-    const voided = causes.filter((cause) => OUTCOME_OF_REASON[reasonOf(facts({ cause }))] !== 'failure');
-    expect(voided).toEqual([1, 8, 17, 22, 28, 50, 55, 57, 68]);
   });
 });

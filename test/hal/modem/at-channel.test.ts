@@ -42,7 +42,7 @@ describe('the AT channel', () => {
           const stream = (echo ? 'AT+CENG?\r' : '') + body.join('');
           for (let at = 0, turn = 0; at < stream.length; turn++)
             feed(stream.slice(at, (at += sizes[turn % sizes.length]!)));
-          expect(await reply).toEqual({ ok: true, result: 'OK', lines: rows, echoed: echo });
+          expect(await reply).toEqual({ ok: true, result: 'OK', lines: rows, echoed: echo, lost: false });
           expect(unsolicited).toEqual(noise.flatMap(([, urc]) => urc ?? []));
         },
       ),

@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { DIALECTS, detectDialect } from '../../../hal/modem/dialects/index.ts';
 import { nextRecovery } from '../../../hal/modem/recovery.ts';
-import { parseReleaseCause } from '../../../hal/modem/release-cause.ts';
 import { FAMILIES, type Family } from '../../../hal/sim/families.ts';
 import { cell } from '../../support/virtual-unit.ts';
 
@@ -15,6 +14,10 @@ it.each([
   ['SIMCOM INCORPORATED SIMCOM_A7672S', 'a76xx'],
   ['Quectel_Ltd Quectel_M66', 'm95'],
   ['Quectel EG25', 'ec25'],
+  ...['EG06', 'EP06', 'EM05', 'EG91'].map((model) => [`Quectel ${model}`, 'ec25']),
+  ...['RM520N-GL', 'RM500Q-GL', 'RG255C-GL', 'RG500Q-EA'].map((model) => [`Quectel ${model}`, 'rm5xx']),
+  ['SIMCOM INCORPORATED SIMCOM_SIM7906E-M2', 'sim7600'],
+  ['SIMCOM INCORPORATED SIMCOM_SIM8200EA-M2', 'sim82xx'],
   ['u-blox SARA-G350', 'ublox'],
   [' HE910-D', 'telit'],
   ['SIEMENS MC55', 'cinterion'],
@@ -92,22 +95,35 @@ it('counts a row that it drops, but not an empty slot', () => {
   expect(sim800!.parseCells(lines)).toMatchObject({ serving: { levelDbm: -83 }, neighbours: [], droppedRows: 2 });
 });
 
+// The examples of Quectel's RM5x0N manual and of SIMCom's SIM82XX manual.
 it.each([
-  ['Cause:17', 17],
-  ['User busy', 17],
-  ['"CC setup error",17,"User busy"', 17],
-  ['8,17,0', 17],
-  ['No circuit/channel available', 34],
-  ['Operator determined barring', 8],
-  ['Unassigned (unallocated) number', 1],
-  // Not call control causes, although the numbers or the words look like ones that would void a failure.
-  ['2,17', null],
-  ['"EMM attach failed",17,"Network failure"', null],
-  ['"SM activation error",8,"Operator determined barring"', null],
-  ['Access class barred', null],
-  ['Cause:0', null],
-])('+CEER: %s is cause %s', (text, code) => {
-  expect(parseReleaseCause([`+CEER: ${text}`])?.code).toBe(code);
+  [
+    'rm5xx',
+    [
+      '+QENG: "servingcell","NOCONN"',
+      '+QENG: "LTE","FDD",460,01,5F1EA15,12,1650,3,5,5,DE10,-99,-12,-67,11,9,230,-',
+      '+QENG:"NR5G-NSA",460,01,747,-71,13,-11,627264,78,12,1',
+    ],
+    { rat: 'lte', plmn: '46001', levelDbm: -99, channel: 1650, marginDb: null },
+  ],
+  [
+    'rm5xx',
+    ['+QENG: "servingcell","NOCONN","NR5G-SA","TDD", 460,01,9013B004,299,690E0F,633984,78,12,-107,-13,2,1,-'],
+    null,
+  ],
+  [
+    'sim82xx',
+    [
+      '+CPSI: LTE,Online,460-11,0x5A1E,187214780,257,EUTRAN-BAND3,1850,5,5,-94,-850,-545,15',
+      '+CPSI: NR5G_NSA,644,NR5G_BAND78,627264,-960,-120,95,1,12',
+    ],
+    { rat: 'lte', plmn: '46011', levelDbm: -85, channel: 1850 },
+  ],
+])("%s takes the LTE cell's level and never the 5G carrier's (%#)", (name, lines, serving) => {
+  expect(DIALECTS.find((dialect) => dialect.name === name)!.parseCells(lines)).toMatchObject({
+    serving,
+    droppedRows: 0,
+  });
 });
 
 it('recovers a silent modem in steps, with backoff, and never gives up', () => {

@@ -6,7 +6,7 @@ import { isError, isRestart } from '../../../hal/modem/at-lines.ts';
 import { parseCallList, parseCommonCallNotice } from '../../../hal/modem/call-lines.ts';
 import { DIALECTS } from '../../../hal/modem/dialects/index.ts';
 import { parseRegistration, parseSelection } from '../../../hal/modem/registration.ts';
-import { parseReleaseCause } from '../../../hal/modem/release-cause.ts';
+import { parseReleaseCause } from '../../../hal/modem/causes/release-cause.ts';
 import { VirtualClock } from '../../../hal/sim/virtual-clock.ts';
 import { lacksData, publicData } from '../../support/tools.ts';
 
@@ -98,7 +98,7 @@ async function check(entry) {
   if (stated.callStates) return checkCallNotices(entry);
   if ('stat' in stated) return checkRegistration(entry);
   if (stated.voiceCalls) return expect(parseCallList(reply)).toEqual(stated.voiceCalls);
-  if (command === 'AT+CEER') return expect(parseReleaseCause(reply)?.code).toBe(stated.cause);
+  if (command === 'AT+CEER') return expect(parseReleaseCause(reply, dialectOf(entry).causes)?.code).toBe(stated.cause);
   if (stated.selection)
     return expect(parseSelection(reply)).toEqual({ automatic: true, plmn: plmn(stated.plmn), rat: stated.rat ?? null });
   if (stated.restarted) return expect(reply.map(isRestart)).toEqual([true, false, false, false]);

@@ -1,0 +1,126 @@
+import type { ModemConfig } from '../../config/unit.ts';
+import type { VoiceCall } from '../../hal/modem/call.ts';
+import { ModemFault } from '../../hal/modem/fault.ts';
+import type { Modem } from '../../hal/modem/modem.ts';
+import type { Network } from '../../hal/modem/registration.ts';
+import { advanceCall, deadlineMs, DIALING, type CallInput, type CallKind, type CallOver } from '../protocol/call.ts';
+import { foundCause, type HeldCause } from '../protocol/cause.ts';
+import { needsProof, type OpenWays } from '../protocol/voice.ts';
+import { judgeCall, type AfterCall, type BeforeDial, type Judged } from './call-result.ts';
+import { readLevel } from './level-read.ts';
+import type { Loop } from './loop.ts';
+import type { SimMemory } from './sim-memory.ts';
+import { STAY_POLL_MS, type Stay } from './stay.ts';
+
+export interface CallerParts {
+  readonly config: Pick<ModemConfig, 'plmns' | 'rat' | 'ringNumber' | 'answerNumber'>;
+  readonly sim: SimMemory;
+  readonly loop: Pick<Loop, 'nap' | 'isStopping'>;
+  readonly onReleased: (dialledMs: number) => void;
+}
+
+export interface PlacedCall extends Pick<Judged, 'result' | 'way'>, Pick<AfterCall, 'network' | 'levelRead' | 'fault'> {
+  readonly over: CallOver;
+}
+
+/** Places one modem's calls, and keeps what each teaches about the next. */
+export class Caller {
+  private held: HeldCause | null = null;
+
+  constructor(
+    private readonly parts: CallerParts,
+    private readonly modem: Modem,
+  ) {}
+
+  /** Null on 2G and 3G, where a call has one way only. */
+  async openWays(network: Network): Promise<OpenWays | null> {
+    if (!needsProof(network)) return null;
+    return { ...(await this.modem.volte()), circuit: network.circuit && this.parts.config.rat !== 'lte' };
+  }
+
+  async prepare(kind: CallKind): Promise<BeforeDial> {
+    const { modem } = this;
+    const network = await modem.network();
+    if (!network.registered) await modem.checkHealth();
+    this.held ??= foundCause(await modem.releaseCause());
+    return {
+      network,
+      ways: await this.openWays(network),
+      denial: network.denied ? await modem.releaseCause() : null,
+      levelRead: kind === 'calibration' ? await readLevel(modem, network, this.parts.config.plmns) : null,
+    };
+  }
+
+  /** Dials, follows the call to its end, releases it and reads the level. A fault of the modem is part of the result. */
+  async place(kind: CallKind, before: BeforeDial, stay: Stay | null): Promise<PlacedCall> {
+    const { config, sim, loop } = this.parts;
+    const dialMs = this.modem.session.clock.monotonicMs();
+    const { call, over } = await this.follow(kind, dialMs, stay);
+    const after = await this.release(call, over);
+
+    const known = { held: this.held ?? foundCause(null), proofs: sim.proofs, isRefused: sim.isRefused };
+    const story = { kind, plmns: config.plmns, before, dialMs, call, over, after };
+    const { result, held, isRefused, way } = judgeCall(story, known);
+    this.held = held;
+    await sim.setRefused(isRefused);
+    if (way !== undefined) await sim.prove(way ?? 'fallback');
+
+    const wasCutShort = result.reason === 'equipment' && loop.isStopping();
+    const voided =
+      result.reason === 'moved' ? stay?.breach() : wasCutShort ? ({ reason: 'interrupted' } as const) : null;
+    return { ...after, over, way, result: { ...result, ...voided } };
+  }
+
+  private async follow(
+    kind: CallKind,
+    dialMs: number,
+    stay: Stay | null,
+  ): Promise<{ call: VoiceCall; over: CallOver }> {
+    const { config, loop } = this.parts;
+    const { clock } = this.modem.session;
+    let state = DIALING;
+    const apply = (input: CallInput): typeof state =>
+      (state = advanceCall(kind, state, input, clock.monotonicMs() - dialMs));
+
+    const call = this.modem.dial((kind === 'calibration' && config.answerNumber) || config.ringNumber, (event) => {
+      apply(event);
+      loop.nap.wake();
+    });
+    for (;;) {
+      const current = apply(loop.isStopping() ? 'interrupted' : stay?.breach() ? 'moved' : 'tick');
+      if (current.phase === 'over') return { call, over: current };
+      const leftMs = dialMs + deadlineMs(current) - clock.monotonicMs();
+      await loop.nap.wait(Math.max(1, stay ? Math.min(leftMs, STAY_POLL_MS) : leftMs));
+    }
+  }
+
+  /** A failure is checked before the hang-up, so that it survives the same faults as a success, which needs no check. */
+  private async release(call: VoiceCall, { ending }: CallOver): Promise<AfterCall> {
+    const { modem } = this;
+    const { config, onReleased } = this.parts;
+    const after: AfterCall = {};
+    const check = async (): Promise<void> => {
+      await modem.checkHealth();
+      after.isSound = true;
+    };
+    try {
+      try {
+        await call.stopWatching();
+        if (ending === 'timeout') await check();
+        await call.release();
+      } finally {
+        onReleased(call.writtenMs);
+      }
+      after.releaseMs = modem.session.clock.monotonicMs();
+      if (ending === 'interrupted') return after;
+      after.cause = await modem.releaseCause();
+      if (ending === 'cleared') await check();
+      after.network = await modem.network();
+      after.levelRead = await readLevel(modem, after.network, config.plmns, after.releaseMs);
+    } catch (error) {
+      if (!(error instanceof ModemFault)) throw error;
+      after.fault = error;
+    }
+    return after;
+  }
+}

@@ -1,0 +1,189 @@
+import { describe, expect, it } from 'vitest';
+import { FAMILIES } from '../../../hal/sim/families.ts';
+import {
+  cell,
+  cleared,
+  FOREIGN,
+  lateness,
+  MINUTE,
+  RINGS,
+  SECOND,
+  SILENCE,
+  started,
+  virtualUnit,
+} from '../../support/virtual-unit.ts';
+
+// A reply that is slow or lost says nothing of the network, and must neither make a failure nor hide one.
+
+const gapsMs = (unit) =>
+  unit
+    .calls()
+    .slice(1)
+    .map(({ time }, at) => Date.parse(time) - Date.parse(unit.calls()[at].time));
+
+function once(matches: (command: string) => boolean) {
+  let isDone = false;
+  return (command: string) => !isDone && (isDone = matches(command));
+}
+
+describe('after a known failure', () => {
+  it.each([
+    ['sim7600', 'AT+CPSI?'],
+    ['a76xx', 'AT+CPSI?'],
+    ['a76xx', 'AT+CEER'],
+    ['sim800', 'AT+CENG?'],
+    ['ec25', 'AT+QENG="servingcell"'],
+  ])('a %s that takes 7 s over %s keeps the failure and the pace', async (family, slow) => {
+    const unit = await started({ family });
+    await unit.next();
+    unit.air.fates = Array(3).fill(cleared(34));
+    unit.modem.busyMs = (command) => (command === slow ? 7 * SECOND : 0);
+    expect((await unit.next(4)).map(({ reason }) => reason)).toEqual(['rejected', 'rejected', 'rejected', 'ringback']);
+    expect(Math.max(...lateness(unit.dials))).toBeLessThan(50);
+    expect(unit.events('alarm')).toEqual([]);
+  });
+
+  it.each([
+    ['a failure', cleared(34), 'rejected'],
+    ['a success', RINGS, 'ringback'],
+  ])('a modem that hangs at its level costs %s the level alone', async (_, fate, reason) => {
+    const unit = await started();
+    unit.air.fates = [fate];
+    unit.device.override = (command) => void (command === 'AT+CENG?' && (unit.modem.hung = true));
+    expect(await unit.next()).toMatchObject([{ reason, levelDbm: null }]);
+  });
+
+  it.each([
+    ['a timeout', SILENCE, 'timeout'],
+    ['a success', RINGS, 'ringback'],
+  ])('a modem that hangs at the hang-up leaves %s what it was', async (_, fate, reason) => {
+    const unit = await started();
+    unit.air.fates = [fate];
+    unit.device.override = (command) => void (command === 'ATH' && (unit.modem.hung = true));
+    expect(await unit.next()).toMatchObject([{ reason }]);
+  });
+});
+
+describe('in a white zone', () => {
+  it.each([
+    ['sim800', 'AT+CREG?'],
+    ['sim800', 'AT+CENG?'],
+    ['sim800', 'AT+CPIN?'],
+    ['sim7600', 'AT+CLCC'],
+    ['sim7600', 'AT+CEER'],
+    ['ec25', 'AT+COPS?'],
+  ])('a %s that loses one reply to %s gets no time to register, and misses no turn', async (family, lost) => {
+    const unit = await started({ family });
+    await unit.next();
+    unit.air.heard = [];
+    await unit.next();
+    unit.modem.losesReply = once((command) => command === lost);
+    await unit.run(2 * MINUTE);
+    expect(new Set(unit.reasons().slice(1))).toEqual(new Set(['no-service']));
+    expect(Math.max(...gapsMs(unit))).toBeLessThan(25 * SECOND);
+  });
+
+  it('a modem that is silent for 12 s gets none either', async () => {
+    const unit = await started();
+    await unit.next();
+    unit.air.heard = [];
+    await unit.next();
+    await unit.run(13 * SECOND);
+    unit.modem.hung = true;
+    await unit.run(12 * SECOND);
+    unit.modem.hung = false;
+    await unit.run(2 * MINUTE);
+    expect(Math.max(...gapsMs(unit))).toBeLessThan(30 * SECOND);
+  });
+
+  it('one whose radio has really started gets its minute, and no more', async () => {
+    const unit = await started();
+    await unit.next();
+    unit.air.heard = [];
+    unit.modem.restart();
+    await unit.run(3 * MINUTE);
+    expect(Math.max(...gapsMs(unit))).toSatisfy((ms) => ms > 60 * SECOND && ms < 85 * SECOND);
+  });
+});
+
+describe('during a call', () => {
+  it('ringing that a lost reply hid until after the 20 s is no failure', async () => {
+    const unit = await started({ family: '3gpp' });
+    unit.air.fates = [{ ringMs: 18_000 }];
+    await unit.nextDial();
+    await unit.run(17 * SECOND);
+    unit.modem.losesReply = once((command) => command === 'AT+CLCC');
+    expect(await unit.next()).toMatchObject([{ outcome: 'void', reason: 'equipment' }]);
+  });
+
+  it('nor is a call that rang behind a lost OK to its dial', async () => {
+    const unit = await started({ family: '3gpp' });
+    unit.modem.losesReply = once((command) => command.startsWith('ATD'));
+    expect(await unit.next(2)).toMatchObject([{ outcome: 'void', reason: 'equipment' }, { reason: 'ringback' }]);
+  });
+
+  it('a call that is still silent after the lost reply is a timeout', async () => {
+    const unit = await started({ family: '3gpp' });
+    unit.air.fates = [SILENCE];
+    await unit.nextDial();
+    await unit.run(17 * SECOND);
+    unit.modem.losesReply = once((command) => command === 'AT+CLCC');
+    expect(await unit.next()).toMatchObject([{ reason: 'timeout' }]);
+  });
+
+  it("a SIM7600 may take its manual's two minutes to list its calls", async () => {
+    const unit = await started({ family: 'sim7600' });
+    unit.air.fates = [SILENCE];
+    await unit.nextDial();
+    const isFirst = once((command) => command === 'AT+CLCC');
+    unit.modem.busyMs = (command) => (isFirst(command) ? 110 * SECOND : 0);
+    expect(await unit.next(2)).toMatchObject([{ reason: 'timeout' }, { reason: 'ringback' }]);
+    expect(unit.events('alarm')).toEqual([]);
+  });
+
+  it("late replies are not taken for another command's, however slowly they come", async () => {
+    const unit = await started();
+    unit.van.speedKmh = 0;
+    await unit.nextDial();
+    await unit.run(20 * SECOND);
+    const isFirst = once((command) => command === 'AT+CLCC');
+    unit.modem.busyMs = (command) => (isFirst(command) ? 7 * SECOND : 600);
+    expect(await unit.next()).toMatchObject([{ reason: 'held' }]);
+  });
+});
+
+describe('selecting a network', () => {
+  it.each(Object.keys(FAMILIES))('abroad, a %s that takes 4 minutes to refuse gives no service', async (family) => {
+    const unit = virtualUnit({ family });
+    unit.air.heard = [{ ...FOREIGN, rat: FAMILIES[family].rats[0] }];
+    unit.modem.searchMs = 0;
+    unit.modem.busyMs = (command) => (command.startsWith('AT+COPS=1') ? 4 * MINUTE : 0);
+    await unit.start();
+    await unit.run(4.5 * MINUTE);
+    expect(unit.reasons()).toEqual(['foreign-network', ...Array(unit.calls().length - 1).fill('no-service')]);
+    expect(unit.calls().length).toBeGreaterThanOrEqual(16);
+  });
+
+  it('a lost reply from a modem that had found its network makes no failure', async () => {
+    const unit = virtualUnit();
+    unit.air.heard = [FOREIGN];
+    unit.device.override = (command) =>
+      command.startsWith('AT+COPS=1') ? ((unit.air.heard = [cell()]), []) : undefined;
+    await unit.start();
+    await unit.run(4 * MINUTE);
+    expect(new Set(unit.reasons())).toEqual(new Set(['foreign-network', 'equipment', 'ringback']));
+  });
+
+  it.each([['+CME ERROR: 30'], ['ERROR'], ['OK']])(
+    'a lock left over is lifted where +COPS? gives only %s',
+    async (reply) => {
+      const unit = virtualUnit();
+      unit.modem.baseband.lockedPlmn = '20810';
+      unit.device.override = (command) =>
+        command === 'AT+COPS?' && !unit.modem.baseband.registeredCell() ? [reply] : undefined;
+      await unit.start();
+      await unit.run(2 * MINUTE);
+      expect(new Set(unit.reasons())).toEqual(new Set(['ringback']));
+    },
+  );
+});
