@@ -100,7 +100,9 @@ export function judgeCall(story: CallStory, known: Known): Judged {
   const resultCode = over.ending === 'cleared' ? (call.result ?? 'NO CARRIER') : null;
   const camped = after.levelRead?.campedPlmn ?? null;
   const onOwnCell = servedAfter || (camped === null ? servedBefore : camped === plmns[0]);
-  const held = nextHeld(known.held, { cause: after.cause ?? null, cameWith: resultCode, onOwnCell });
+  // A refusal that the operator has taken back says nothing of later calls.
+  const earlier = known.isRefused && servedBefore ? { ...known.held, onOwnCell: false } : known.held;
+  const held = nextHeld(earlier, { cause: after.cause ?? null, cameWith: resultCode, onOwnCell });
   // A call that found no network has left no cause, so one that is unchanged is an earlier call's.
   const mayHaveCause = after.cause && (servedAfter || after.cause.text !== known.held.cause?.text);
   const cause = mayHaveCause ? causeOfCall(held, resultCode) : null;

@@ -18,7 +18,8 @@ const MAX_LINE_LENGTH = 65_536;
 const REASONS: Readonly<Record<NoFix, string>> = {
   'no-fix': 'the GPS has no fix. Check that gpsd has a receiver, and that its antenna sees the sky',
   'dead-reckoning': 'the GPS gives dead reckoning only, which is no measured position',
-  frozen: 'gpsd repeats an old position. Switch the receiver to NMEA (gpsctl -n), or upgrade gpsd',
+  frozen:
+    'the GPS repeats an old position, as it may in a tunnel. If that lasts, switch the receiver to NMEA (gpsctl -n), or upgrade gpsd',
   'no-time': 'the GPS time is not trusted: it has just come or jumped, or no week rollover explains its date',
   imprecise: 'the GPS fix is too poor, with an HDOP over 10. Give its antenna a clear view of the sky',
   unreachable: 'the GPS gives a position that the vehicle cannot have reached. Check its antenna, and for interference',

@@ -1,3 +1,4 @@
+import { FreezeWatch } from './freeze.ts';
 import { correctRollover, GpsTime } from './gps-time.ts';
 import type { Report, Sky } from './reports.ts';
 import { Track, type Place } from './track.ts';
@@ -18,7 +19,6 @@ const DEAD_RECKONING = 5;
 const SURVEYED_OR_SIMULATED = [7, 8];
 // The sentences of one instant take up to this long at 4,800 baud.
 const INSTANT_MS = 900;
-const FROZEN_M = 0.3;
 const OTHER_RECEIVER_MS = 3_000;
 const WORST_HDOP = 10;
 // Some receivers describe the sky at every fifth fix only.
@@ -42,8 +42,7 @@ export class Tracker {
   private readonly track = new Track();
   private readonly skies = new Map<string | undefined, Sky & { readonly atMs: number }>();
   private instant: Instant | null = null;
-  /** The first report that had the current latitude and longitude. */
-  private place: { first: Report; isFrozen: boolean } | null = null;
+  private readonly freeze = new FreezeWatch();
   private previous: Fix | NoFix = 'no-fix';
   private receiver: { device: string | undefined; fixMs: number } | null = null;
   /** The last valid fix, however old. */
@@ -114,18 +113,6 @@ export class Tracker {
     this.onFix(result);
   }
 
-  /** With a u-blox 7 in binary mode, gpsd 3.22 repeats its first latitude and longitude while the receiver's ECEF moves on. */
-  private isFrozen(report: Report): boolean {
-    const { first, isFrozen = false } = this.place ?? {};
-    const isSame = first && first.lat === report.lat && first.lon === report.lon && first.time !== report.time;
-    const driftM = Math.hypot(
-      (report.ecefx ?? NaN) - (first?.ecefx ?? NaN),
-      (report.ecefy ?? NaN) - (first?.ecefy ?? NaN),
-    );
-    this.place = isSame ? { first, isFrozen: isFrozen || driftM > FROZEN_M } : { first: report, isFrozen: false };
-    return this.place.isFrozen;
-  }
-
   private judge(instant: Instant): Fix | NoFix {
     const { mode, status = 1, time = '', lat, lon, speed } = instant.report;
     const { arrivedMs, sky } = instant;
@@ -134,7 +121,7 @@ export class Tracker {
     // After a lost fix gpsd can go on saying mode 3 with the old coordinates, but then it gives no speed.
     if (mode < 2 || lat === undefined || lon === undefined || speed === undefined) return 'no-fix';
     if (SURVEYED_OR_SIMULATED.includes(status) || (lat === 0 && lon === 0)) return 'no-fix';
-    if (this.isFrozen(instant.report)) return 'frozen';
+    if (this.freeze.isFrozen(instant.report)) return 'frozen';
     const utcMs = correctRollover(Date.parse(time));
     if (utcMs === null) return 'no-time';
     instant.onTime ??= this.time.observe(utcMs, arrivedMs);

@@ -46,7 +46,6 @@ export class VoiceCall {
   async stopWatching(): Promise<void> {
     const { session, dialect } = this.line;
     const wasBlocked = this.dialResult === null;
-    const wasSeen = this.stage !== 'unseen';
     this.releasing = true;
     // Clearing can wait long for a lost network. Once the call is answered, though, no byte aborts it any more.
     const abortMayClear = dialect.capabilities.dialBlocks && this.stage !== 'active';
@@ -58,7 +57,8 @@ export class VoiceCall {
 
     // A hang-up may take minutes where the network is gone. A short question first finds a hung modem sooner.
     await this.poll(true);
-    if (wasSeen || dialect.capabilities.dialBlocks || isCallResult(this.dialResult ?? '')) return;
+    const wasTaken = this.stage !== 'unseen' || isCallResult(this.dialResult ?? '');
+    if (wasTaken || dialect.capabilities.dialBlocks) return;
     await this.release();
     throw session.fail(new ModemFault('silent', 'it did not answer the dial command'));
   }

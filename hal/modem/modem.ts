@@ -92,11 +92,14 @@ export class Modem {
     const { staleWithoutService, neighbours } = dialect.capabilities;
     const isStale = staleWithoutService && (!network.registered || report.service === 'none');
     const isCarrierPower = dialect === standard && report.serving?.rat === 'gsm' && network.rat !== 'gsm';
-    if (isStale || isCarrierPower) return { ...emptyReport(), droppedRows: report.droppedRows, scope: 'serving' };
+    const nothing: Reading = { ...emptyReport(), droppedRows: report.droppedRows, scope: 'serving' };
+    if (isStale || isCarrierPower) return nothing;
 
     const { serving } = report;
     // Where a reply can name the network and does not, the cell is undecoded and stays nobody's.
     if (serving?.plmn === null && staleWithoutService) {
+      // Since the registration was read, the modem may have moved onto a rival's cell for emergency calls.
+      if ((await this.network()).plmn !== network.plmn) return nothing;
       report.serving = {
         ...serving,
         plmn: network.plmn,

@@ -28,6 +28,7 @@ const REGISTRATION_MS = 8_000;
 const NO_SERVICE_MS = 300;
 const NORMAL_CLEARING: Cause = { table: 'call', code: 16 };
 const IMSI_UNKNOWN: Cause = { table: 'mobility', code: 2 };
+export const OUT_OF_CREDIT: Fate = { clear: { atMs: 1_500, cause: 68 } };
 const CLEARED_AT_ONCE: Fate = { clear: { atMs: NO_SERVICE_MS, cause: null } };
 
 /** A simulated modem's radio side: registration and one call, with no notion of AT commands. */
@@ -41,6 +42,7 @@ export class Baseband {
   /** Its own hang-up leaves the cause of an earlier call. */
   keepsCause = false;
   hasVolte = false;
+  hasCredit = true;
   /** The operator refuses the SIM. */
   isSuspended = false;
   /** It has been refused, and will not ask again until its radio restarts. */
@@ -111,7 +113,8 @@ export class Baseband {
   dial(number: string): void {
     const cell = this.registeredCell();
     const way = cell ? this.wayFrom(cell) : null;
-    const fate = way === null || way === 'none' ? CLEARED_AT_ONCE : this.air.fate(number);
+    const fate =
+      way === null || way === 'none' ? CLEARED_AT_ONCE : this.hasCredit ? this.air.fate(number) : OUT_OF_CREDIT;
     const [plmn, lteOnly] = [cell?.plmn ?? null, cell?.lteOnly ?? false];
     const dial: Dial = { atMs: this.clock.monotonicMs(), number, plmn, way, lteOnly, fate, releasedMs: null };
     const call = (this.call = { dial, stage: 'dialing' as Stage });

@@ -43,7 +43,7 @@ export class SimulatedModem {
   constructor(
     private readonly clock: Clock,
     air: Air,
-    private readonly family: Family,
+    readonly family: Family,
     private readonly imei = '990000000000010',
   ) {
     this.baseband = new Baseband(clock, air, family.rats, (...news) => this.announce(...news));
@@ -68,7 +68,7 @@ export class SimulatedModem {
   /** Whether a call that it makes now depends on the network alone. */
   get isSound(): boolean {
     const { firmware, baseband } = this;
-    const isRefused = baseband.isSuspended || baseband.isDenied || firmware.refusesDials;
+    const isRefused = baseband.isSuspended || baseband.isDenied || !baseband.hasCredit || firmware.refusesDials;
     return this.power === 'on' && !this.hung && baseband.isAttached && !isRefused;
   }
 

@@ -26,6 +26,18 @@ const FADING_DB = 1.5;
 const BUSY_CHANCE = 0.004;
 const [USER_BUSY, TEMPORARY_FAILURE, CONGESTION] = [17, 41, 42];
 
+/** What the network and our line do with a call at a level. */
+export function fateAt(levelDbm: number, isAnswered: boolean, random: Random): Fate {
+  const ringMs = random.between(2_800, 6_500);
+  if (random.chance(BUSY_CHANCE)) return { clear: { atMs: ringMs, cause: USER_BUSY } };
+  if (!random.chance(ringChance(levelDbm)))
+    return random.chance(0.5) ? {} : { clear: { atMs: ringMs, cause: CONGESTION } };
+  if (!isAnswered) return { ringMs };
+  const answerMs = ringMs + random.between(1_000, 3_000);
+  if (random.chance(holdChance(levelDbm))) return { ringMs, answerMs };
+  return { ringMs, answerMs, clear: { atMs: answerMs + random.between(2_000, 58_000), cause: TEMPORARY_FAILURE } };
+}
+
 /** A seeded canton with one audited network, a rival to camp on, and a known truth. */
 export class World {
   readonly landscape: Landscape;
@@ -40,8 +52,8 @@ export class World {
     this.rival = new RadioField(this.random);
   }
 
-  drive(plan: DrivePlan): Drive {
-    return new Drive(this.random, this.landscape, this.field, plan);
+  drive(plan: DrivePlan, random = this.random): Drive {
+    return new Drive(random, this.landscape, this.field, plan);
   }
 
   /** The true rates along a drive, in percent, over the part of it that `includes`. */
@@ -82,17 +94,7 @@ export class World {
       if (nowMs - last.atMs >= MEASURING_MS) last = { atMs: nowMs, cells: hear(here()) };
       return last.cells;
     };
-    const fate = (number: string): Fate => {
-      const levelDbm = this.field.bestDbm(here());
-      const ringMs = random.between(2_800, 6_500);
-      if (random.chance(BUSY_CHANCE)) return { clear: { atMs: ringMs, cause: USER_BUSY } };
-      if (!random.chance(ringChance(levelDbm)))
-        return random.chance(0.5) ? {} : { clear: { atMs: ringMs, cause: CONGESTION } };
-      if (number !== answerNumber) return { ringMs };
-      const answerMs = ringMs + random.between(1_000, 3_000);
-      if (random.chance(holdChance(levelDbm))) return { ringMs, answerMs };
-      return { ringMs, answerMs, clear: { atMs: answerMs + random.between(2_000, 58_000), cause: TEMPORARY_FAILURE } };
-    };
+    const fate = (number: string): Fate => fateAt(this.field.bestDbm(here()), number === answerNumber, random);
     return { cells, fate };
   }
 }

@@ -1,5 +1,6 @@
 import { availableParallelism, cpus } from 'node:os';
 import { backlogBench } from './backlog.ts';
+import { faultsBench } from './faults.ts';
 import { growthBench } from './growth.ts';
 import { ingestBench } from './ingest.ts';
 import { liveBench } from './live.ts';
@@ -12,6 +13,7 @@ const BENCHES = new Map([
   ['backlog', backlogBench],
   ['ingest', ingestBench],
   ['report', reportBench],
+  ['faults', faultsBench],
 ]);
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : [...BENCHES.keys()];

@@ -1,37 +1,19 @@
 import type { CallRecord, UnitRecord } from '../../agent/protocol/record.ts';
-import type { AirCell } from '../../hal/sim/air.ts';
 import type { Dial } from '../../hal/sim/baseband.ts';
-import type { Episode } from './faults.ts';
 import type { Office } from './office.ts';
 import { isLegalTime } from './paris-time.ts';
+import { faultsDuring, when, type Truth } from './truth.ts';
 
 // The agent's promises, checked against what the simulation knows to have happened. Each returns its breaches.
 
-export interface Truth {
-  readonly startUtcMs: number;
-  readonly episodes: readonly Episode[];
-  readonly answerNumber: string;
-  readonly plmn: string;
-  /** The cells that this modem heard, at each of its measurements in a span. */
-  readonly heard: (fromMs: number, toMs: number) => (readonly AirCell[])[];
-  /** Whether the operator could serve the van at that moment. */
-  readonly hasCoverage: (atMs: number) => boolean;
-  readonly isMoving: (atMs: number) => boolean;
-}
-
 // GPS time lags by the delay of a report.
 const TIME_ERROR_MS = 250;
-// A modem looks at its registration a moment before the dial.
-const COVERAGE_EDGE_MS = 3_000;
-// The level is read within 3 s of the release, or for a calibration call just before the dial.
-const LEVEL_READ_MS = 4_000;
-// Modems print whole dBm, and on the RxLev scale nothing above -47.
-const LEVEL_ERROR_DB = 1;
-const TOP_OF_SCALE_DBM = -47;
-const RECOVERY_MS = 8 * 60_000;
-const LONGEST_GAP_MS = 3 * 60_000;
-
-const when = ({ startUtcMs }: Truth, atMs: number): string => new Date(startUtcMs + atMs).toISOString();
+/** How late a turn may be. A slow reply holds up the questions before a dial and those after it. */
+const LATE_S = { usual: 3, slow: 25 };
+/** By the part that failed. A modem's is a step of recovery that was already under way, and the minute to register. */
+const RESUMPTION_MS: Readonly<Record<string, number>> = { van: 240_000, gps: 3_000, card: 70_000 };
+// A denied modem's radio is reset every 10 minutes.
+const LONGEST_RECOVERY_S = 15 * 60;
 
 export function auditDelivery(stored: readonly UnitRecord[], office: Office): string[] {
   const lost = stored.filter(
@@ -59,75 +41,50 @@ export function auditPace(dials: readonly Dial[], truth: Truth): string[] {
   });
 }
 
-/** What the network alone made of a dial. */
-function trueOutcome({ plmn, fate }: Dial): CallRecord['outcome'] {
-  if (fate.clear?.cause === 17) return 'void';
-  return plmn === null || fate.ringMs === undefined || fate.clear ? 'failure' : 'success';
-}
-
-const isNearFault = (atMs: number, { episodes }: Truth): boolean =>
-  episodes.some(({ stopsCalls, fromMs, toMs }) => stopsCalls && fromMs < atMs + 130_000 && toMs > atMs - 130_000);
-
-function auditOutcome(dial: Dial, record: CallRecord, truth: Truth): string | null {
-  const { atMs, plmn } = dial;
-  if (record.outcome === 'void') {
-    const isExcused = isNearFault(atMs, truth) || record.reason === 'moved' || trueOutcome(dial) === 'void';
-    return isExcused ? null : `is void (${record.reason}) with no fault of ours`;
+/** The seconds of a span in which the van should have been calling. */
+function dueSeconds(truth: Truth, fromMs: number, toMs: number, isExcused: (atMs: number) => boolean): number {
+  let seconds = 0;
+  for (let atMs = fromMs; atMs < toMs; atMs += 1_000) {
+    const isDue = isLegalTime(truth.startUtcMs + atMs, 21_000) && truth.isMoving(atMs) && truth.isMoving(atMs - 2_000);
+    if (isDue && !isExcused(atMs)) seconds++;
   }
-  if (record.outcome !== trueOutcome(dial))
-    return `is a ${record.outcome} (${record.reason}), but was a ${trueOutcome(dial)}`;
-  const wasCovered = [-COVERAGE_EDGE_MS, -2_000, -1_000, 0].every((offsetMs) => truth.hasCoverage(atMs + offsetMs));
-  return plmn === null && wasCovered ? 'counts no service against a network that was there' : null;
+  return seconds;
 }
 
-/** A level must be one that the modem heard from the operator: the strongest, where it could read the neighbours. */
-function auditLevel({ atMs, releasedMs }: Dial, record: CallRecord, truth: Truth): string | null {
-  const { levelDbm, levelBeforeDial, levelScope } = record;
-  const fromMs = levelBeforeDial ? atMs - LEVEL_READ_MS : (releasedMs ?? atMs);
-  const heard = truth
-    .heard(fromMs, fromMs + LEVEL_READ_MS)
-    .map((cells) => cells.filter(({ plmn }) => plmn === truth.plmn));
-  if (levelDbm === null) {
-    const wasServed = heard.every((cells) => cells.some(({ admits }) => admits === 'home'));
-    return wasServed && !isNearFault(atMs, truth) ? 'has no level, though the modem had service' : null;
-  }
-  const onScale = (dbm: number): number => Math.min(dbm, TOP_OF_SCALE_DBM);
-  const levels = heard.map((cells) => cells.map((cell) => onScale(cell.levelDbm)));
-  const strongest = levels.map((measured) => Math.max(...measured));
-  const wasHeard = levels.flat().some((dbm) => Math.abs(dbm - onScale(levelDbm)) <= LEVEL_ERROR_DB);
-  const sawNeighbours = levelScope === 'neighbours' && record.levelIdle !== false;
-  const isStrongest = !sawNeighbours || levelDbm >= Math.min(...strongest) - LEVEL_ERROR_DB;
-  if (wasHeard && isStrongest) return null;
-  return `has a level of ${levelDbm} dBm, but the modem heard ${strongest.map(Math.round).join(', ')}`;
-}
-
-export function auditRecords(dials: readonly Dial[], records: readonly CallRecord[], truth: Truth): string[] {
-  const unmatched = new Map(records.map((record) => [record, Date.parse(record.time) - truth.startUtcMs]));
-  const breaches = dials.flatMap((dial) => {
-    const matches = [];
-    for (const [record, atMs] of unmatched) if (Math.abs(atMs - dial.atMs) <= 1_000) matches.push(record);
-    for (const record of matches) unmatched.delete(record);
-    const [record] = matches;
-    const breach =
-      record && matches.length === 1
-        ? (auditOutcome(dial, record, truth) ?? auditLevel(dial, record, truth))
-        : `has ${matches.length} records`;
-    return breach === null ? [] : `the dial at ${when(truth, dial.atMs)} ${breach}`;
+/** No turn goes unrecorded, unless a fault stood in its way or had only just gone. */
+export function auditGaps(
+  dials: readonly Dial[],
+  records: readonly CallRecord[],
+  truth: Truth,
+  endMs: number,
+): string[] {
+  const isHeldUp = (atMs: number): boolean =>
+    truth.episodes.some(
+      ({ stopsCalls, part, fromMs, soundMs }) =>
+        stopsCalls && atMs >= fromMs && atMs < soundMs + (RESUMPTION_MS[part] ?? 0),
+    );
+  const turnsMs = records.map(({ time }) => Date.parse(time) - truth.startUtcMs).sort((a, b) => a - b);
+  return [0, ...turnsMs].flatMap((turnMs, at) => {
+    const nextMs = turnsMs[at] ?? endMs;
+    if (nextMs - turnMs <= 15_000 + LATE_S.usual * 1_000) return [];
+    const releasedMs = dials.find(({ atMs }) => Math.abs(atMs - turnMs) <= 1_000)?.releasedMs ?? turnMs;
+    const lateS = dueSeconds(truth, Math.max(turnMs + 15_000, releasedMs + 5_000), nextMs, isHeldUp);
+    const isSlow = faultsDuring(truth, turnMs, nextMs).some(({ part }) => part === 'van');
+    return lateS > LATE_S[isSlow ? 'slow' : 'usual']
+      ? `no turn was recorded for ${lateS} s after ${when(truth, turnMs)}`
+      : [];
   });
-  const counted = [...unmatched.keys()].filter(({ outcome }) => outcome !== 'void');
-  return [...breaches, ...counted.map(({ time }) => `the record of ${time} counts, but had no dial`)];
 }
 
-/** Once the faults have been gone for a while, a moving van within the hours must be calling. */
-export function auditResumption(dials: readonly Dial[], truth: Truth, endMs: number): string[] {
-  const isClear = (atMs: number): boolean =>
-    isLegalTime(truth.startUtcMs + atMs, 20_000) &&
-    truth.isMoving(atMs) &&
-    !truth.episodes.some(({ stopsCalls, fromMs, toMs }) => stopsCalls && atMs >= fromMs && atMs < toMs + RECOVERY_MS);
-  const moments = [0, ...dials.map(({ atMs }) => atMs), endMs];
-  return moments.flatMap((fromMs, at) => {
-    let idleMs = 0;
-    for (let atMs = fromMs; atMs < (moments[at + 1] ?? 0) - 30_000; atMs += 10_000) if (isClear(atMs)) idleMs += 10_000;
-    return idleMs > LONGEST_GAP_MS ? `measuring did not resume after ${when(truth, fromMs)}` : [];
+/** Once a fault's cause is gone, the agent must bring its modem back. It can tell only where it calls and has coverage. */
+export function auditRecovery(truth: Truth): string[] {
+  return truth.episodes.flatMap((episode) => {
+    const hasExcuse = (atMs: number): boolean =>
+      !truth.hasCoverage(atMs) ||
+      truth.episodes.some(
+        (other) => other !== episode && other.stopsCalls && atMs >= other.fromMs && atMs < other.toMs,
+      );
+    const isLate = dueSeconds(truth, episode.toMs, episode.soundMs, hasExcuse) > LONGEST_RECOVERY_S;
+    return isLate ? `the modem was not brought back after the ${episode.name} of ${when(truth, episode.fromMs)}` : [];
   });
 }

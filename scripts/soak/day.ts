@@ -3,22 +3,27 @@ import type { ModemConfig } from '../../config/unit.ts';
 import type { Gpio } from '../../hal/gpio/gpio.ts';
 import type { Dial } from '../../hal/sim/baseband.ts';
 import { FAMILIES } from '../../hal/sim/families.ts';
-import { SimulatedModem } from '../../hal/sim/modem.ts';
+import type { SimulatedModem } from '../../hal/sim/modem.ts';
 import { ACCESS_MIN_DBM } from '../../hal/sim/radio-field.ts';
 import { Random } from '../../hal/sim/random.ts';
 import { VirtualClock } from '../../hal/sim/virtual-clock.ts';
 import { vehicleOn, World } from '../../hal/sim/world.ts';
 import { ORANGE, vanConfig } from '../demo/van.ts';
-import { auditDelivery, auditPace, auditRecords, auditResumption, type Truth } from './audit.ts';
+import { auditRecords } from './audit-records.ts';
+import { auditDelivery, auditGaps, auditPace, auditRecovery } from './audit.ts';
 import { scheduleFaults, type Episode } from './faults.ts';
-import { Heard } from './heard.ts';
+import { describeHabits, drawHabits, modemWith } from './habits.ts';
+import type { Heard } from './heard.ts';
 import { parisOffsetMs } from './paris-time.ts';
 import { Rig } from './rig.ts';
+import type { Truth } from './truth.ts';
 
 export interface DayResult {
   readonly dials: number;
   readonly records: number;
   readonly episodes: readonly Episode[];
+  /** A line for each modem. */
+  readonly modems: readonly string[];
   readonly breaches: readonly string[];
 }
 
@@ -34,7 +39,7 @@ const CATCH_UP_MS = 40 * MINUTE_MS;
 const CLOCK_CHANGES = [Date.UTC(2027, 2, 28), Date.UTC(2027, 9, 31)];
 
 /** Each modem's key is on the pin of its position, and is felt when it is let go. */
-function powerKeys(modems: readonly SimulatedModem[]): Gpio {
+export function powerKeys(modems: readonly SimulatedModem[]): Gpio {
   return {
     output: (pin) => Promise.resolve({ write: (high) => (high ? undefined : modems[pin]?.pressPowerKey()) }),
     input: () => Promise.reject(new Error('no input is wired')),
@@ -58,9 +63,9 @@ export async function simulateDay(seed: number): Promise<DayResult> {
 
   const vans = Array.from({ length: seed % 5 === 0 ? 2 : 1 }, (_, at) => {
     const imei = `99000000000001${at}`;
-    const heard = new Heard();
-    const air = heard.listenTo(world.air(() => drive.at(clock.utcMs()), { plmn: PLMN, answerNumber }));
-    const modem = new SimulatedModem(clock, air, random.pick(Object.values(FAMILIES)), imei);
+    const air = world.air(() => drive.at(clock.utcMs()), { plmn: PLMN, answerNumber });
+    const habits = drawHabits(random.pick(Object.values(FAMILIES)), random);
+    const { modem, heard } = modemWith(habits, clock, air, imei);
     const dials: Dial[] = [];
     modem.baseband.onDial = (dial) => dials.push(dial);
     const config: ModemConfig = {
@@ -68,7 +73,7 @@ export async function simulateDay(seed: number): Promise<DayResult> {
       name: `orange#${at}`,
       powerKey: { pin: at, activeHigh: true, pulseMs: 3_000 },
     };
-    return { imei, modem, dials, heard, config };
+    return { imei, modem, dials, heard, habits, config };
   });
   const modems = vans.map(({ modem }) => modem);
   const gps = { lost: false };
@@ -89,9 +94,9 @@ export async function simulateDay(seed: number): Promise<DayResult> {
   await clock.advance(ON_FOR_MS + CATCH_UP_MS);
   await clock.finish(rig.stop());
 
-  const truthOf = (heard: Heard): Truth => ({
+  const truthOf = (heard: Heard, at: number): Truth => ({
     startUtcMs,
-    episodes,
+    episodes: episodes.filter(({ modem }) => modem === null || modem === at),
     answerNumber,
     plmn: PLMN,
     heard: (fromMs, toMs) => heard.between(fromMs, toMs),
@@ -99,19 +104,21 @@ export async function simulateDay(seed: number): Promise<DayResult> {
     isMoving: (atMs) => drive.at(startUtcMs + atMs).speedKmh > 0,
   });
   const calls = [...rig.office.records.values()].filter((record): record is CallRecord => record.kind !== 'event');
-  const breaches = vans.flatMap(({ imei, dials, heard }) => {
-    const truth = truthOf(heard);
+  const breaches = vans.flatMap(({ imei, dials, heard }, at) => {
+    const truth = truthOf(heard, at);
     const records = calls.filter((record) => record.imei === imei);
     return [
       ...auditPace(dials, truth),
       ...auditRecords(dials, records, truth),
-      ...auditResumption(dials, truth, ON_FOR_MS),
+      ...auditGaps(dials, records, truth, ON_FOR_MS),
+      ...auditRecovery(truth),
     ];
   });
   return {
     dials: vans.reduce((sum, { dials }) => sum + dials.length, 0),
     records: rig.office.records.size,
     episodes,
+    modems: vans.map(({ habits }) => describeHabits(habits)),
     breaches: [...breaches, ...auditDelivery(rig.stored(), rig.office)],
   };
 }

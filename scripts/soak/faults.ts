@@ -1,5 +1,6 @@
 import type { SimulatedModem } from '../../hal/sim/modem.ts';
 import type { Random } from '../../hal/sim/random.ts';
+import { MODEM_FAULTS } from './modem-faults.ts';
 import type { Rig } from './rig.ts';
 
 export interface Scene {
@@ -9,12 +10,15 @@ export interface Scene {
   readonly gps: { lost: boolean };
 }
 
-interface Fault {
+export interface Fault {
   /** Whether it can keep the unit from measuring. */
   readonly stopsCalls: boolean;
   /** Two faults of one part are not mixed: the end of one would end both. */
   readonly part: string;
   readonly longestMs: number;
+  readonly isOfOneModem?: boolean;
+  /** The modems that it may be drawn for, if not all. */
+  readonly suits?: (modem: SimulatedModem) => boolean;
   /** Starts it, and returns the way to end it. */
   readonly inject: (scene: Scene) => () => void;
 }
@@ -24,7 +28,7 @@ const MINUTE_MS = 60_000;
 const BOOT_MS = 25_000;
 const nothing = (): void => undefined;
 
-const modemFault = (longestMs: number, inject: Fault['inject']): Fault => ({
+const powerFault = (longestMs: number, inject: Fault['inject']): Fault => ({
   stopsCalls: true,
   part: 'van',
   longestMs,
@@ -44,7 +48,7 @@ function officeFault(start: (rig: Rig) => void): Fault {
 }
 
 export const FAULTS: Readonly<Record<string, Fault>> = {
-  'power cut': modemFault(5 * MINUTE_MS, ({ rig }) => {
+  'power cut': powerFault(5 * MINUTE_MS, ({ rig }) => {
     rig.cutPower();
     for (const modem of rig.modems) modem.switchOff();
     return () => {
@@ -53,26 +57,11 @@ export const FAULTS: Readonly<Record<string, Fault>> = {
     };
   }),
   // The modem has a supply of its own, and keeps its call.
-  'board reset': modemFault(5_000, ({ rig }) => {
+  'board reset': powerFault(5_000, ({ rig }) => {
     rig.cutPower();
     return () => void rig.start();
   }),
-  'modem hang': modemFault(0, ({ modem }) => {
-    modem.hung = true;
-    return nothing;
-  }),
-  'modem restart': modemFault(0, ({ modem }) => {
-    modem.restart();
-    return nothing;
-  }),
-  'modem unplugged': modemFault(10 * MINUTE_MS, ({ modem }) => {
-    modem.unplug();
-    return () => modem.plug();
-  }),
-  'SIM loose': modemFault(5 * MINUTE_MS, ({ modem }) => {
-    modem.loosenSim();
-    return () => modem.reseatSim();
-  }),
+  ...MODEM_FAULTS,
   'GPS loss': {
     stopsCalls: true,
     part: 'gps',
@@ -114,26 +103,49 @@ export const FAULTS: Readonly<Record<string, Fault>> = {
 /** When a fault was present, on the monotonic clock. */
 export interface Episode {
   readonly name: string;
+  readonly part: string;
   readonly stopsCalls: boolean;
+  /** The position of the modem that it struck, or null for the whole unit. */
+  readonly modem: number | null;
   readonly fromMs: number;
+  /** When its cause was removed. */
   readonly toMs: number;
+  /** When the modems that it struck were sound again, which can take a recovery. */
+  soundMs: number;
 }
 
-const FAULTS_APART_MS = 12 * MINUTE_MS;
+const FAULTS_APART_MS = 8 * MINUTE_MS;
+const SOUND_POLL_MS = 1_000;
+
+/** Sets one fault off at `fromMs`, and ends it at `toMs`. */
+export function planEpisode(name: string, scene: Scene, fromMs: number, toMs: number): Episode {
+  const { rig, modem } = scene;
+  const { stopsCalls, part, isOfOneModem, inject } = FAULTS[name] as Fault;
+  const position = isOfOneModem ? rig.modems.indexOf(modem) : null;
+  const episode = { name, part, stopsCalls, modem: position, fromMs, toMs, soundMs: toMs };
+  const awaitSound = (): void => {
+    episode.soundMs = rig.clock.monotonicMs();
+    const struck = isOfOneModem ? [modem] : rig.modems;
+    if (!struck.every(({ isSound }) => isSound)) rig.clock.after(SOUND_POLL_MS, awaitSound);
+  };
+  rig.clock.after(fromMs, () => {
+    rig.clock.after(toMs - fromMs, inject(scene));
+    if (part === 'van' && stopsCalls) rig.clock.after(toMs - fromMs, awaitSound);
+  });
+  return episode;
+}
 
 /** Sets faults off at random until `untilMs`. Each has ended by then. */
 export function scheduleFaults(rig: Rig, random: Random, gps: Scene['gps'], untilMs: number): Episode[] {
   const episodes: Episode[] = [];
   const busyUntil = new Map<string, number>();
   for (let fromMs = MINUTE_MS; (fromMs -= Math.log(1 - random.next()) * FAULTS_APART_MS) < untilMs;) {
-    const [name, { stopsCalls, part, longestMs, inject }] = random.pick(Object.entries(FAULTS));
+    const [name, { part, longestMs, suits }] = random.pick(Object.entries(FAULTS));
     const toMs = Math.min(untilMs, fromMs + random.between(0, longestMs));
-    if (fromMs < (busyUntil.get(part) ?? 0)) continue;
+    const modem = random.pick(rig.modems);
+    if (fromMs < (busyUntil.get(part) ?? 0) || suits?.(modem) === false) continue;
     busyUntil.set(part, toMs + BOOT_MS + 1);
-    const scene = { rig, random, gps, modem: random.pick(rig.modems) };
-    const durationMs = toMs - fromMs;
-    rig.clock.after(fromMs, () => rig.clock.after(durationMs, inject(scene)));
-    episodes.push({ name, stopsCalls, fromMs, toMs });
+    episodes.push(planEpisode(name, { rig, random, gps, modem }, fromMs, toMs));
   }
   return episodes;
 }

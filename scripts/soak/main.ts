@@ -11,7 +11,7 @@ const totals = new Map<string, number>();
 const add = (name: string, count: number): unknown => totals.set(name, (totals.get(name) ?? 0) + count);
 
 for (let seed = from; seed < from + days; seed++) {
-  const { dials, records, episodes, breaches } = await simulateDay(seed);
+  const { dials, records, episodes, modems, breaches } = await simulateDay(seed);
   add('days', 1);
   add('dials', dials);
   add('records', records);
@@ -20,6 +20,7 @@ for (let seed = from; seed < from + days; seed++) {
   for (const breach of breaches) console.log(`seed ${seed}: ${breach}`);
   if ((seed - from + 1) % 25 === 0) console.error(`${seed - from + 1} of ${days} days`);
   if (days === 1) console.table(episodes);
+  if (days === 1) console.log(modems.join('\n'));
 }
 console.table(Object.fromEntries(totals));
 process.exitCode = totals.get('breaches') === 0 ? 0 : 1;

@@ -116,6 +116,15 @@ describe('a SIM that is refused', () => {
     },
   );
 
+  it('excuses nothing once the modem has registered again by itself', async () => {
+    const unit = await working({ family: 'ec25' });
+    unit.modem.baseband.isSuspended = true;
+    await unit.next();
+    Object.assign(unit.modem.baseband, { isSuspended: false, isDenied: false });
+    unit.air.fates = [NO_CAUSE];
+    expect(await unit.next()).toMatchObject([{ reason: 'rejected' }]);
+  });
+
   it('keeps no failure of a white zone either, even across a restart, since it could make no success', async () => {
     const unit = await working({ family: 'ec25' });
     unit.modem.baseband.isSuspended = true;

@@ -318,6 +318,15 @@ describe('SIM and registration', () => {
     expect(unit.calls()[0]!.dialPlmn).toBe('20801');
   });
 
+  it("a level that names no network is not the operator's if the service went while it was awaited", async () => {
+    const unit = await started({ family: '3gpp' });
+    const dial = await unit.nextDial();
+    await unit.until(() => dial.releasedMs);
+    await unit.run(SECOND);
+    unit.air.heard = [RIVAL];
+    expect(await unit.next()).toMatchObject([{ reason: 'ringback', levelDbm: null }]);
+  });
+
   it('+CSQ: 19,99 is a level on GSM, and none on LTE, where it is not RSRP', async () => {
     const unit = virtualUnit({ family: '3gpp' });
     unit.device.override = (command) => ({ 'AT+CESQ': ['ERROR'], 'AT+CSQ': ['+CSQ: 19,99', 'OK'] })[command];

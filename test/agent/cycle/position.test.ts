@@ -54,6 +54,14 @@ it.each([
   expect(Math.abs(calls.at(-1)!.odometerM! - calls[0]!.odometerM! - drivenM)).toBeLessThan(30);
 });
 
+it('starts no call deep in a tunnel, where the receiver repeats its last position and speed', async () => {
+  const { seconds, worstErrorM } = await driving(
+    (second) => second > 60 && second < 120 && { lat: 44.7 + (25 * 60) / NORTH_M_A_DEGREE },
+  );
+  expect(worstErrorM).toBeLessThan(260);
+  expect(seconds.find((second) => second > 75)).toBeLessThan(122);
+});
+
 it('takes an HDOP of 10, and records the quality of the fix', async () => {
   const { calls } = await driving(() => ({ hdop: 10 }));
   expect(calls[0]).toMatchObject({ hdop: 10, fixMode: 3, satellites: 9 });

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { auditDelivery, auditPace, auditRecords, auditResumption } from '../../../scripts/soak/audit.ts';
+import { auditRecords } from '../../../scripts/soak/audit-records.ts';
+import { auditDelivery, auditGaps, auditPace, auditRecovery } from '../../../scripts/soak/audit.ts';
 import { FAULTS } from '../../../scripts/soak/faults.ts';
 import { run } from '../../support/process.ts';
 import { ROOT } from '../../support/tools.ts';
@@ -23,13 +24,15 @@ it('replays a seed exactly', { timeout: 300_000 }, async () => {
   expect(await soak(7, 1)).toEqual(first);
 });
 
+const HANG = { name: 'modem hang', part: 'van', stopsCalls: true, modem: 0 };
+
 describe('the audit finds', async () => {
   const unit = await started();
   await unit.run(3 * MINUTE);
   await unit.stop();
   const truth = {
     startUtcMs: Date.parse('2027-06-15T07:00:00Z'),
-    episodes: [],
+    episodes: [{ ...HANG, fromMs: 0, toMs: 0, soundMs: 4_000, part: 'gps' }],
     answerNumber: '',
     plmn: '20801',
     heard: () => [[cell()]],
@@ -43,6 +46,7 @@ describe('the audit finds', async () => {
       [
         auditPace(dials, truth),
         auditRecords(dials, calls, truth),
+        auditGaps(dials, calls, truth, dials[7]!.atMs),
         auditDelivery(unit.rig.stored(), unit.office),
       ].flat(),
     ).toEqual([]);
@@ -75,7 +79,46 @@ describe('the audit finds', async () => {
       'out of hours',
     ],
     ['a lost record', () => auditDelivery([{ ...calls[0]!, seq: 999 }], unit.office), 'did not reach'],
-    ['a unit that stops calling', () => auditResumption(dials, truth, HOUR), 'did not resume'],
+    ['a unit that stops calling', () => auditGaps(dials, calls, truth, HOUR), 'no turn was recorded'],
+    [
+      'one turn left out',
+      () => auditGaps(dials.toSpliced(4, 1), calls.toSpliced(4, 1), truth, dials[7]!.atMs),
+      'no turn was recorded for 16 s',
+    ],
+    [
+      'a failure that a slow reply is made to hide',
+      () =>
+        auditRecords(
+          dials.with(2, { ...dials[2]!, fate: {} }),
+          calls.with(2, { ...calls[2]!, outcome: 'void', reason: 'equipment' }),
+          {
+            ...truth,
+            episodes: [{ ...HANG, stopsCalls: false, fromMs: 0, toMs: HOUR, soundMs: HOUR }],
+          },
+        ),
+      'no fault of ours, but was a failure',
+    ],
+    [
+      'a failure of a modem with no VoLTE',
+      () =>
+        auditRecords(
+          dials.with(2, { ...dials[2]!, way: 'none' }),
+          calls.with(2, { ...calls[2]!, outcome: 'failure' }),
+          truth,
+        ),
+      'but was a void',
+    ],
+    [
+      'a refused dial that counts',
+      () =>
+        auditRecords(dials.slice(1), calls.with(0, { ...calls[0]!, outcome: 'failure', reason: 'rejected' }), truth),
+      'had no dial',
+    ],
+    [
+      'a modem that stays down',
+      () => auditRecovery({ ...truth, episodes: [{ ...HANG, fromMs: 0, toMs: 0, soundMs: HOUR }] }),
+      'not brought back',
+    ],
   ])('%s', (_, audit, breach) => {
     expect(audit()[0]).toContain(breach);
   });
