@@ -36,6 +36,8 @@ interface Pending {
   /** The true result, while stray ones that may follow it are let pass. */
   result?: string;
   isProdded?: boolean;
+  /** A probe was answered after the result, which was therefore the command's own. */
+  isOwnResult?: boolean;
   /** Results that are still to come for the probes of an earlier command. */
   owedResults: number;
   cancelProbe?: Cancel;
@@ -177,7 +179,8 @@ export class AtChannel {
     if (line === command.text || line === PROBE.text) {
       pending.echoed = true;
     } else if (line.startsWith(PROBE.reply)) {
-      if (!pending.isProdded) pending.owedResults++;
+      if (pending.isProdded) pending.isOwnResult ??= pending.result !== undefined;
+      else pending.owedResults++;
     } else if (line === 'OK' && pending.owedResults > 0) {
       pending.owedResults--;
     } else if (line === 'OK' || isError(line) || (isDial(command) && isCallResult(line))) {
@@ -197,8 +200,14 @@ export class AtChannel {
   private finish(pending: Pending, result: string): void {
     pending.cancelDeadline?.();
     this.current = undefined;
-    const { lines, echoed, isProdded = false } = pending;
-    pending.resolve({ ok: result === 'OK', result, lines, echoed, lost: isProdded && lines.length === 0 });
+    const { lines, echoed, isProdded = false, isOwnResult } = pending;
+    pending.resolve({
+      ok: result === 'OK',
+      result,
+      lines,
+      echoed,
+      lost: isProdded && !isOwnResult && lines.length === 0,
+    });
     // Lines already received came before the next command was written, so they cannot be its reply.
     queueMicrotask(() => this.startNext());
   }

@@ -141,6 +141,15 @@ describe('during a call', () => {
     expect(unit.events('alarm')).toEqual([]);
   });
 
+  it('an empty list of calls that is merely slow is not asked for again', async () => {
+    const unit = await started();
+    await unit.next();
+    unit.modem.busyMs = (command) => (command === 'AT+CLCC' ? 7 * SECOND : 0);
+    unit.commands.length = 0;
+    await unit.nextDial();
+    expect(unit.commands.filter((command) => command === 'AT+CLCC')).toHaveLength(1);
+  });
+
   it("late replies are not taken for another command's, however slowly they come", async () => {
     const unit = await started();
     unit.van.speedKmh = 0;
