@@ -54,6 +54,8 @@ export interface Memory {
   readonly voice: readonly string[];
   /** Digests of each modem and SIM that the operator has refused, and not registered since. */
   readonly refused: readonly string[];
+  /** For each such digest, the last cause that made a call void, and the result code that it came with. */
+  readonly causes: readonly { readonly key: string; readonly text: string; readonly cameWith: string }[];
   /** By a digest of the modem's name and the PIN. */
   readonly pins: ByName<PinTry>;
 }
@@ -67,6 +69,7 @@ export const EMPTY_MEMORY: Memory = {
   commands: [],
   voice: [],
   refused: [],
+  causes: [],
   pins: {},
 };
 

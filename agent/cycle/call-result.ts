@@ -28,6 +28,8 @@ export interface AfterCall {
   isSound?: boolean;
   releaseMs?: number;
   cause?: ReleaseCause | null;
+  /** Read before the hang-up, for a call that rang although it was dialled with no service. */
+  ringNetwork?: Network;
   network?: Network;
   levelRead?: LevelRead;
   fault?: ModemFault;
@@ -61,7 +63,7 @@ const UNWATCHED_MS = 2_000;
 
 /** Why a call cannot be judged although the modem is sound, if it cannot. */
 function blindSpot({ before, dialMs, call: { lateNews }, over, after }: CallStory): string | null {
-  if (over.setupMs !== null && !before.network.registered && !after.network) {
+  if (over.setupMs !== null && !before.network.registered && !after.ringNetwork) {
     return 'it rang, but the modem failed before it could say on which network';
   }
   if (!lateNews || dialMs + over.endMs - lateNews.unseenSinceMs <= UNWATCHED_MS) return null;
@@ -102,10 +104,14 @@ export function judgeCall(story: CallStory, known: Known): Judged {
   const onOwnCell = servedAfter || (camped === null ? servedBefore : camped === plmns[0]);
   // A refusal that the operator has taken back says nothing of later calls.
   const earlier = known.isRefused && servedBefore ? { ...known.held, onOwnCell: false } : known.held;
-  const held = nextHeld(earlier, { cause: after.cause ?? null, cameWith: resultCode, onOwnCell });
-  // A call that found no network has left no cause, so one that is unchanged is an earlier call's.
-  const mayHaveCause = after.cause && (servedAfter || after.cause.text !== known.held.cause?.text);
-  const cause = mayHaveCause ? causeOfCall(held, resultCode) : null;
+  const read = {
+    cause: after.cause ?? null,
+    cameWith: resultCode ?? over.ending,
+    onOwnCell,
+    rang: over.setupMs !== null,
+  };
+  const held = nextHeld(earlier, read);
+  const cause = causeOfCall(earlier, read, servedAfter);
 
   const refusal = standingAfter === 'none' ? refusalOf(story, held) : null;
   const isRefused = refusal !== null && (refusal.byOperator || (known.isRefused && !servedBefore));
@@ -115,7 +121,8 @@ export function judgeCall(story: CallStory, known: Known): Judged {
     faulty: !after.isSound,
     servedBefore,
     servedAfter,
-    strayed: !servedBefore && standingAfter === 'foreign',
+    strayed:
+      !servedBefore && [after.ringNetwork, after.network].some((seen) => seen && standingOf(seen, plmns) === 'foreign'),
     refused: isRefused,
     voiceUnproven: before.ways !== null && !isProven(before.ways, known.proofs),
     result: resultCode,

@@ -3,7 +3,15 @@ import type { VoiceCall } from '../../hal/modem/call.ts';
 import { ModemFault } from '../../hal/modem/fault.ts';
 import type { Modem } from '../../hal/modem/modem.ts';
 import type { Network } from '../../hal/modem/registration.ts';
-import { advanceCall, deadlineMs, DIALING, type CallInput, type CallKind, type CallOver } from '../protocol/call.ts';
+import {
+  advanceCall,
+  clearedAt,
+  deadlineMs,
+  DIALING,
+  type CallInput,
+  type CallKind,
+  type CallOver,
+} from '../protocol/call.ts';
 import { foundCause, type HeldCause } from '../protocol/cause.ts';
 import { needsProof, type OpenWays } from '../protocol/voice.ts';
 import { judgeCall, type AfterCall, type BeforeDial, type Judged } from './call-result.ts';
@@ -13,10 +21,10 @@ import type { SimMemory } from './sim-memory.ts';
 import { STAY_POLL_MS, type Stay } from './stay.ts';
 
 export interface CallerParts {
-  readonly config: Pick<ModemConfig, 'plmns' | 'rat' | 'ringNumber' | 'answerNumber'>;
+  readonly config: Pick<ModemConfig, 'plmns' | 'ringNumber' | 'answerNumber'>;
   readonly sim: SimMemory;
   readonly loop: Pick<Loop, 'nap' | 'isStopping'>;
-  readonly onReleased: (dialledMs: number) => void;
+  readonly onReleased: (dialledMs: number, releasedMs: number) => void;
 }
 
 export interface PlacedCall extends Pick<Judged, 'result' | 'way'>, Pick<AfterCall, 'network' | 'levelRead' | 'fault'> {
@@ -35,14 +43,14 @@ export class Caller {
   /** Null on 2G and 3G, where a call has one way only. */
   async openWays(network: Network): Promise<OpenWays | null> {
     if (!needsProof(network)) return null;
-    return { ...(await this.modem.volte()), circuit: network.circuit && this.parts.config.rat !== 'lte' };
+    return { ...(await this.modem.volte()), circuit: network.circuit && this.modem.lockedRat !== 'lte' };
   }
 
   async prepare(kind: CallKind): Promise<BeforeDial> {
     const { modem } = this;
     const network = await modem.network();
     if (!network.registered) await modem.checkHealth();
-    this.held ??= foundCause(await modem.releaseCause());
+    this.held ??= this.parts.sim.recall(await modem.releaseCause());
     return {
       network,
       ways: await this.openWays(network),
@@ -54,14 +62,16 @@ export class Caller {
   /** Dials, follows the call to its end, releases it and reads the level. A fault of the modem is part of the result. */
   async place(kind: CallKind, before: BeforeDial, stay: Stay | null): Promise<PlacedCall> {
     const { config, sim, loop } = this.parts;
-    const dialMs = this.modem.session.clock.monotonicMs();
-    const { call, over } = await this.follow(kind, dialMs, stay);
-    const after = await this.release(call, over);
+    const dialMs = this.nowMs;
+    const { call, over: seen } = await this.follow(kind, dialMs, stay);
+    const after = await this.release(call, seen, before);
+    const over = call.lateEndMs === null ? seen : clearedAt(seen, call.lateEndMs - dialMs);
 
     const known = { held: this.held ?? foundCause(null), proofs: sim.proofs, isRefused: sim.isRefused };
     const story = { kind, plmns: config.plmns, before, dialMs, call, over, after };
     const { result, held, isRefused, way } = judgeCall(story, known);
     this.held = held;
+    await sim.keep(held);
     await sim.setRefused(isRefused);
     if (way !== undefined) await sim.prove(way ?? 'fallback');
 
@@ -69,6 +79,10 @@ export class Caller {
     const voided =
       result.reason === 'moved' ? stay?.breach() : wasCutShort ? ({ reason: 'interrupted' } as const) : null;
     return { ...after, over, way, result: { ...result, ...voided } };
+  }
+
+  private get nowMs(): number {
+    return this.modem.session.clock.monotonicMs();
   }
 
   private async follow(
@@ -94,29 +108,35 @@ export class Caller {
     }
   }
 
-  /** A failure is checked before the hang-up, so that it survives the same faults as a success, which needs no check. */
-  private async release(call: VoiceCall, { ending }: CallOver): Promise<AfterCall> {
+  /** The modem is checked first of all, so that a failure survives the same faults as a ring, which needs no check. */
+  private async release(call: VoiceCall, { ending, setupMs }: CallOver, before: BeforeDial): Promise<AfterCall> {
     const { modem } = this;
     const { config, onReleased } = this.parts;
     const after: AfterCall = {};
-    const check = async (): Promise<void> => {
-      await modem.checkHealth();
-      after.isSound = true;
-    };
+    let releasedMs: number | null = null;
     try {
       try {
         await call.stopWatching();
-        if (ending === 'timeout') await check();
+        if (call.isEnded) releasedMs = this.nowMs;
+        if (ending === 'timeout' || ending === 'cleared' || ending === 'held') {
+          await modem.checkHealth();
+          after.isSound = true;
+        }
+        if (setupMs !== null && !before.network.registered) after.ringNetwork = await modem.network();
         await call.release();
       } finally {
-        onReleased(call.writtenMs);
+        releasedMs ??= this.nowMs;
+        onReleased(call.writtenMs, releasedMs);
       }
-      after.releaseMs = modem.session.clock.monotonicMs();
+      after.releaseMs = releasedMs;
       if (ending === 'interrupted') return after;
       after.cause = await modem.releaseCause();
-      if (ending === 'cleared') await check();
       after.network = await modem.network();
       after.levelRead = await readLevel(modem, after.network, config.plmns, after.releaseMs);
+      // Whose cell a denied modem is on decides the outcome, so it is worth a second question.
+      if (after.network.denied && after.levelRead.campedPlmn === null) {
+        after.levelRead = await readLevel(modem, after.network, config.plmns);
+      }
     } catch (error) {
       if (!(error instanceof ModemFault)) throw error;
       after.fault = error;

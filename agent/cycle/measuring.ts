@@ -37,7 +37,9 @@ export interface MeasuringParts {
 
 // A serial port whose device has gone says nothing until it is written to.
 const HEARTBEAT_MS = 10_000;
-const MOST_LEAD_MS = 2_000;
+// The lead is the last preparation's time, and as much again up to this, in case the next is slower.
+const MOST_SPARE_LEAD_MS = 850;
+const MOST_LEAD_MS = 10_000;
 const REFUSALS_BEFORE_RECOVERY = 3;
 
 /** Takes turns on one modem, from its setup until it fails, is to be reset, or the unit stops. */
@@ -54,11 +56,11 @@ export class Measuring {
     private readonly modem: Modem,
   ) {
     const { config, journal, loop, gate, pace, turns, keeper } = parts;
-    this.steering = new Steering({ config, loop, gate, turns, keeper }, modem);
     const sim = (this.sim = new SimMemory(journal, modem.identity));
-    const onReleased = (dialledMs: number): void => {
+    this.steering = new Steering({ config, loop, gate, turns, keeper, sim }, modem);
+    const onReleased = (dialledMs: number, releasedMs: number): void => {
       pace.dialled(dialledMs);
-      pace.released();
+      pace.released(releasedMs);
     };
     this.caller = new Caller({ config, sim, loop, onReleased }, modem);
   }
@@ -104,7 +106,8 @@ export class Measuring {
         await this.recordUndialled(kind, { reason: 'equipment', detail: error.message });
       throw error;
     }
-    this.leadMs = Math.min(MOST_LEAD_MS, LEAST_LEAD_MS + 2 * (this.nowMs - startMs));
+    const tookMs = this.nowMs - startMs;
+    this.leadMs = Math.min(MOST_LEAD_MS, LEAST_LEAD_MS + tookMs + Math.min(tookMs, MOST_SPARE_LEAD_MS));
     if (keeper.standing === 'foreign' || keeper.astray) return this.turnAbroad(kind, before);
 
     const turn = await turns.take(kind, modem.identity.imei);

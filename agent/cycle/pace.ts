@@ -35,8 +35,8 @@ export class Pace {
     this.lastDialMs ??= this.earlierRunDialMs() ?? -Infinity;
   }
 
-  released(): void {
-    this.lastReleaseMs = this.parts.clock.monotonicMs();
+  released(atMs = this.parts.clock.monotonicMs()): void {
+    this.lastReleaseMs = atMs;
   }
 
   private earlierRunDialMs(): number | null {

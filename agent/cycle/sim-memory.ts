@@ -1,10 +1,12 @@
 import { createHash } from 'node:crypto';
 import type { ModemConfig } from '../../config/unit.ts';
+import type { ReleaseCause } from '../../hal/modem/causes/release-cause.ts';
 import { ModemFault } from '../../hal/modem/fault.ts';
 import type { Identity } from '../../hal/modem/modem.ts';
 import type { Pin } from '../../hal/modem/sim-card.ts';
 import type { Journal } from '../journal.ts';
 import { without } from '../memory.ts';
+import { foundCause, type HeldCause } from '../protocol/cause.ts';
 import type { Way } from '../protocol/voice.ts';
 
 const MAX_KEPT = 32;
@@ -53,6 +55,22 @@ export class SimMemory {
    */
   get isRefused(): boolean {
     return this.journal.memory.refused.includes(this.key);
+  }
+
+  /** A cause that the modem holds as it is set up, with the result code that it came with if that is known. */
+  recall(cause: ReleaseCause | null): HeldCause {
+    const kept = this.journal.memory.causes.find(({ key, text }) => key === this.key && text === cause?.text);
+    return { ...foundCause(cause), cameWith: kept?.cameWith ?? null };
+  }
+
+  /** Only a cause that makes a call void is worth a write. */
+  async keep({ cause, cameWith }: HeldCause): Promise<void> {
+    const isVoiding = cause !== null && cause.blames !== null && cause.blames !== 'network';
+    if (!isVoiding || cameWith === null || this.recall(cause).cameWith === cameWith) return;
+    const { key } = this;
+    await this.journal.record(null, ({ causes }) => ({
+      causes: [...causes.filter((kept) => kept.key !== key), { key, text: cause.text, cameWith }].slice(-MAX_KEPT),
+    }));
   }
 
   async prove(way: Way): Promise<void> {

@@ -7,6 +7,7 @@ import { wrongSim, type Target } from '../protocol/network.ts';
 import type { Gate } from './gate.ts';
 import type { Loop } from './loop.ts';
 import type { NetworkKeeper } from './network-keeper.ts';
+import type { SimMemory } from './sim-memory.ts';
 import type { TurnResult } from './turn-record.ts';
 import type { Turn, Turns } from './turns.ts';
 
@@ -16,6 +17,7 @@ export interface SteeringParts {
   readonly gate: Pick<Gate, 'awaitDue'>;
   readonly turns: Turns;
   readonly keeper: NetworkKeeper;
+  readonly sim: Pick<SimMemory, 'isRefused'>;
 }
 
 // Some modems say OK to a selection first, and register afterwards.
@@ -27,6 +29,12 @@ const FOUND_UNSEEN: TurnResult = {
   reason: 'equipment',
   detail: 'not dialled: the modem found its network, and did not say when',
 };
+
+const LOCKED_OUT: TurnResult = {
+  reason: 'equipment',
+  detail: 'not dialled: a lock that was left over kept the modem from its network',
+};
+const REFUSED: TurnResult = { reason: 'subscription', detail: 'not dialled: the operator has refused the SIM' };
 
 /** Keeps one modem on the operator's network, and sees to it that no failure is lost or made up meanwhile. */
 export class Steering {
@@ -60,13 +68,14 @@ export class Steering {
   async settle(registersByMs: number): Promise<void> {
     const { keeper } = this.parts;
     // A lock that the modem saved in another life may be what keeps it from the network.
-    if (keeper.mayHaveInheritedLock) await this.select(keeper.selectionDue(null), false);
+    if (keeper.mayHaveInheritedLock) await this.liftLock(registersByMs);
     await this.awaitRegistration(registersByMs);
     if (keeper.network && !this.parts.loop.isStopping()) this.see(keeper.network, true);
   }
 
   /** Tries each target until the operator accepts. The time counts against it only if it had already failed to serve. */
-  async select(targets: readonly Target[], counts = this.parts.keeper.standing !== 'registered'): Promise<void> {
+  async select(targets: readonly Target[]): Promise<void> {
+    const counts = this.parts.keeper.standing !== 'registered';
     for (const target of targets) {
       if (this.parts.loop.isStopping()) return;
       if (counts) await this.failTurnsDuring(this.tryTarget(target));
@@ -79,6 +88,16 @@ export class Steering {
     return this.modem.session.clock.monotonicMs();
   }
 
+  /** The turns of that time are failures only if there is no service without the lock either. */
+  private async liftLock(registersByMs: number): Promise<void> {
+    const { keeper } = this.parts;
+    const [target] = keeper.selectionDue(null);
+    if (target === undefined) return;
+    if (keeper.standing === 'registered') return this.select([target]);
+    const lifting = this.tryTarget(target).then((result) => (keeper.standing === 'registered' ? LOCKED_OUT : result));
+    await this.failTurnsDuring(lifting, registersByMs);
+  }
+
   /** Gives the result of the turns that fall due meanwhile. */
   private async tryTarget(target: Target, waitingReason?: string): Promise<TurnResult> {
     const { keeper, loop } = this.parts;
@@ -87,6 +106,7 @@ export class Steering {
     const answer = await this.modem.select(target);
     await this.look();
     if (answer === 'accepted') await this.awaitRegistration(this.nowMs + ACCEPTED_MS, waitingReason ?? null);
+    if (this.parts.sim.isRefused) return REFUSED;
     return answer === 'unanswered' && keeper.standing === 'registered' ? FOUND_UNSEEN : SEARCHING;
   }
 
@@ -103,7 +123,7 @@ export class Steering {
   }
 
   /** A selection can take minutes. The turns that fall due meanwhile are failures, once the modem proves to be alive. */
-  private async failTurnsDuring(selection: Promise<TurnResult>): Promise<void> {
+  private async failTurnsDuring(selection: Promise<TurnResult>, fromMs = 0): Promise<void> {
     const { loop, gate, turns } = this.parts;
     const search: { result?: TurnResult; fault?: Error } = {};
     void selection
@@ -116,6 +136,7 @@ export class Steering {
       )
       .finally(() => loop.nap.wake());
 
+    while (!search.result && !loop.isStopping() && this.nowMs < fromMs) await loop.nap.wait(fromMs - this.nowMs);
     const held: Turn[] = [];
     while (!search.result && !loop.isStopping()) {
       const kind = await gate.awaitDue();

@@ -2,6 +2,7 @@ import type { ModemConfig } from '../../config/unit.ts';
 import { Nap, sleep } from '../../hal/clock.ts';
 import type { Modem } from '../../hal/modem/modem.ts';
 import type { Network } from '../../hal/modem/registration.ts';
+import type { BeforeDial } from '../cycle/call-result.ts';
 import { Caller, type PlacedCall } from '../cycle/caller.ts';
 import type { SimMemory } from '../cycle/sim-memory.ts';
 import type { CallKind } from '../protocol/call.ts';
@@ -13,12 +14,24 @@ import { failure, ok, warning, type Finding, type Findings } from './finding.ts'
 const CALL_REMEDIES: Readonly<Partial<Record<Reason, string>>> = {
   busy: 'The line is busy: give each modem a line of its own',
   subscription: 'Check the number, and that the subscription allows voice calls',
-  'voice-unproven':
-    'This modem or SIM may lack VoLTE. Load the operator\'s VoLTE profile, or set rat to "umts" or "gsm"',
   unanswered: 'The line must answer by itself within 20 s',
   dropped: 'The line must stay off the hook for over a minute. If it does, try again at a stronger level',
-  equipment: "Check the modem's supply, which must give 2 A in bursts",
 };
+
+function remedyOf({ dialect }: Modem, ways: OpenWays | null, { result: { reason }, fault }: PlacedCall): string {
+  const older = dialect.capabilities.rats.filter((rat) => rat !== 'lte').map((rat) => `"${rat}"`);
+  const mayLackVolte = `This modem or SIM may lack VoLTE. Load the operator's VoLTE profile, or set rat to ${older.join(' or ')}`;
+  if (reason === 'voice-unproven') {
+    return ways?.registered
+      ? 'VoLTE is registered, so the network may be at fault. Try again, here and elsewhere'
+      : mayLackVolte;
+  }
+  if (reason !== 'equipment') return CALL_REMEDIES[reason] ?? 'Check the number and the coverage here';
+  if (fault) return "Check the modem's supply, which must give 2 A in bursts";
+  return ways && !ways.registered
+    ? mayLackVolte
+    : 'Restart the modem, and check that its firmware is one that makes voice calls';
+}
 
 const UNJUDGED = 'Without it, road with 4G alone cannot be judged';
 const GET_REGISTERED =
@@ -37,7 +50,11 @@ function volteFinding(name: string, { dialect }: Modem, { enabled, registered }:
   const state = enabled
     ? 'VoLTE is switched on, but the modem does not say whether it is registered'
     : 'the modem says nothing of VoLTE';
-  return warning(name, `${state}. To prove it, run --call once with rat = "lte", which leaves a call no other way`);
+  const canLift = dialect.ratLock?.values.auto !== undefined;
+  const proof = canLift
+    ? 'run --call once with rat = "lte", which leaves a call no other way'
+    : 'run --call where the operator has 4G alone';
+  return warning(name, `${state}. To prove it, ${proof}`);
 }
 
 function wayText({ way, network }: PlacedCall): string {
@@ -47,7 +64,13 @@ function wayText({ way, network }: PlacedCall): string {
   return `, falling back to ${network?.rat === 'gsm' || network?.rat === 'umts' ? network.rat : '2G or 3G'}`;
 }
 
-function callFinding(name: string, kind: CallKind, from: Network, placed: PlacedCall): Finding {
+function callFinding(
+  name: string,
+  modem: Modem,
+  kind: CallKind,
+  { network: from, ways }: BeforeDial,
+  placed: PlacedCall,
+): Finding {
   const { reason, setupMs, detail } = placed.result;
   const call = `${kind === 'access' ? 'accessibility' : 'calibration'} call from ${from.rat ?? 'no network'}`;
   if (reason === 'ringback') return ok(name, `${call}: it rang after ${setupMs ?? 0} ms${wayText(placed)}`);
@@ -58,8 +81,7 @@ function callFinding(name: string, kind: CallKind, from: Network, placed: Placed
       `${call}: answered with no ringing${wayText(placed)}. Turn off voicemail and diversion on that line`,
     );
   }
-  const remedy = CALL_REMEDIES[reason] ?? 'Check the number and the coverage here';
-  return failure(name, `${call}: ${reason}${detail ? ` (${detail})` : ''}. ${remedy}`);
+  return failure(name, `${call}: ${reason}${detail ? ` (${detail})` : ''}. ${remedyOf(modem, ways, placed)}`);
 }
 
 /** Says how a call would leave a registered modem, and with `placesCalls` tries one of each kind. */
@@ -95,7 +117,7 @@ export async function* checkCalls(
     await sleep(clock, nextMs - clock.monotonicMs());
     const before = await caller.prepare(kind);
     const placed = await caller.place(kind, before, null);
-    yield callFinding(config.name, kind, before.network, placed);
+    yield callFinding(config.name, modem, kind, before, placed);
     if (placed.fault) throw placed.fault;
   }
 }

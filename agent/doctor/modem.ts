@@ -56,7 +56,7 @@ function registrationFinding(config: ModemConfig, modem: Modem, network: Network
       return failure(
         name,
         network.denied
-          ? `registration is denied${denial ? ` (${denial})` : ''}. Check that the subscription is active`
+          ? `registration is denied${denial ? ` (${denial})` : ''}. Check that the subscription is active, and that the operator has coverage here: a rival denies it too`
           : 'not registered. Check the antenna, rat, and the coverage here',
       );
   }

@@ -67,6 +67,12 @@ export function advanceCall(kind: CallKind, state: CallState, input: CallInput, 
   }
 }
 
+/** A call that seemed to reach its deadline may have been cleared before, behind a slow reply. */
+export function clearedAt(over: CallOver, atMs: number): CallOver {
+  const wasByDeadline = Object.values<Ending>(ENDING_AT_DEADLINE).includes(over.ending);
+  return wasByDeadline && atMs < over.endMs ? { ...over, ending: 'cleared', endMs: atMs } : over;
+}
+
 /**
  * Until when the vehicle must stay for a dropped calibration call to count. If a drop counted however soon the vehicle
  * left, short stops would keep their drops and lose their successes.

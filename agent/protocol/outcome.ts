@@ -79,8 +79,9 @@ export function reasonOf(facts: CallFacts): Reason {
   if (facts.strayed && setupMs !== null) return 'foreign-network';
   if (ending === 'rang') return 'ringback';
   if (ending === 'fault') return 'equipment';
+  // A modem that has died says nothing, and so seems to hold its call as well as to time out.
+  if (facts.faulty && ['held', 'timeout', 'cleared'].includes(ending)) return 'equipment';
   if (ending !== 'timeout' && ending !== 'cleared') return ending;
-  if (facts.faulty) return 'equipment';
   if (setupMs !== null) return reasonAfterRinging(facts);
   const reason = reasonBeforeRinging(facts);
   return facts.voiceUnproven && OUTCOME_OF_REASON[reason] === 'failure' ? 'voice-unproven' : reason;

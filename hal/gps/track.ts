@@ -13,6 +13,9 @@ const FASTEST_M_PER_S = 60;
 const LONGEST_LAG_MS = 3_000;
 // How long positions that contradict the track must agree with each other before they replace it.
 const TAKEOVER_MS = { least: 5_000, most: 120_000 };
+const TAKEOVER_FACTOR = 4;
+// After a gap as long as this, much is within reach, and a receiver's first fix is its worst. So a second must agree.
+const GAP_MS = 10_000;
 
 /** Positions of which each could be reached from the one before. */
 interface Run {
@@ -36,7 +39,7 @@ const durationMs = ({ sinceMs, last }: Run): number => last.atMs - sinceMs;
 /**
  * The way that the vehicle has come, without the drift of a parked receiver or a leap that no van could make.
  * The track itself may be what is wrong, as after a bad first fix. So positions that contradict it take its place once
- * they have agreed with each other for as long as it had.
+ * they have agreed with each other for much longer than it had.
  */
 export class Track {
   totalM = 0;
@@ -47,12 +50,12 @@ export class Track {
 
   /** What the odometer would read at this place. Null if the vehicle could not have reached it. */
   odometerAt(place: Place): number | null {
-    if (extended(this.run, place)) return this.totalM + this.legM(place);
+    if (this.continued(place)) return this.totalM + this.legM(place);
     return this.takesOver(place) ? this.totalM : null;
   }
 
   add(place: Place): void {
-    const run = extended(this.run, place);
+    const run = this.continued(place);
     const rival = run ? null : (extended(this.rival, place) ?? begun(place));
     if (run) {
       const legM = this.legM(place);
@@ -68,6 +71,11 @@ export class Track {
     this.rival = null;
   }
 
+  private continued(place: Place): Run | null {
+    const followsGap = place.atMs - (this.run?.last.atMs ?? 0) > GAP_MS;
+    return followsGap && !extended(this.rival, place) ? null : extended(this.run, place);
+  }
+
   private legM(place: Place): number {
     const legM = distanceM(this.counted ?? place, place);
     return place.speedKmh < CREEPING_KMH && legM < DRIFT_M ? 0 : legM;
@@ -76,7 +84,7 @@ export class Track {
   private takesOver(place: Place): boolean {
     if (!this.run) return true;
     const rival = extended(this.rival, place);
-    const neededMs = Math.min(TAKEOVER_MS.most, Math.max(TAKEOVER_MS.least, durationMs(this.run)));
+    const neededMs = Math.min(TAKEOVER_MS.most, Math.max(TAKEOVER_MS.least, TAKEOVER_FACTOR * durationMs(this.run)));
     return rival !== null && durationMs(rival) >= neededMs;
   }
 }

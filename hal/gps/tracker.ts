@@ -75,7 +75,7 @@ export class Tracker {
       this.instant = { report, arrivedMs: nowMs, sky: recentSky, place: null, result: 'no-fix' };
     }
     this.instant.result = this.judge(this.instant);
-    if (typeof this.instant.result === 'object') this.receiver = { device: report.device, fixMs: nowMs };
+    if (this.instant.place) this.receiver = { device: report.device, fixMs: nowMs };
   }
 
   addSky(sky: Sky, nowMs: number): void {

@@ -20,12 +20,16 @@ export class VoiceCall {
   result: string | null = null;
   /** What the list of calls showed after the watch was over, and since when it had gone unread. */
   lateNews: { readonly event: CallEvent; readonly unseenSinceMs: number } | null = null;
+  /** When the modem had announced an end that its list confirmed only after the watch was over. */
+  lateEndMs: number | null = null;
 
   private readonly nap: Nap;
   private readonly watching: Promise<void>;
   private dialResult: string | null = null;
   private stage: 'unseen' | 'dialing' | 'alerting' | 'active' = 'unseen';
   private endAnnounced = false;
+  /** Null again once a later list has shown the call alive. */
+  private announcedEndMs: number | null = null;
   private ended = false;
   private releasing = false;
   private listedMs: number;
@@ -42,10 +46,16 @@ export class VoiceCall {
     this.watching = this.watch(number).catch(() => listener('fault'));
   }
 
+  /** Whether the modem's list has shown the call gone. */
+  get isEnded(): boolean {
+    return this.ended;
+  }
+
   /** Resolves once the modem takes commands again. The call may still be up. */
   async stopWatching(): Promise<void> {
     const { session, dialect } = this.line;
     const wasBlocked = this.dialResult === null;
+    const announcedEndMs = this.ended ? null : this.announcedEndMs;
     this.releasing = true;
     // Clearing can wait long for a lost network. Once the call is answered, though, no byte aborts it any more.
     const abortMayClear = dialect.capabilities.dialBlocks && this.stage !== 'active';
@@ -53,12 +63,12 @@ export class VoiceCall {
     this.nap.wake();
     await this.watching;
     if (session.fault) throw session.fault;
-    if (!wasBlocked) return;
 
     // A hang-up may take minutes where the network is gone. A short question first finds a hung modem sooner.
-    await this.poll(true);
+    if (!this.ended && (wasBlocked || announcedEndMs !== null)) await this.poll(true);
+    if (this.ended) this.lateEndMs = announcedEndMs;
     const wasTaken = this.stage !== 'unseen' || isCallResult(this.dialResult ?? '');
-    if (wasTaken || dialect.capabilities.dialBlocks) return;
+    if (!wasBlocked || wasTaken || dialect.capabilities.dialBlocks) return;
     await this.release();
     throw session.fail(new ModemFault('silent', 'it did not answer the dial command'));
   }
@@ -80,7 +90,7 @@ export class VoiceCall {
     this.dialResult = result;
     if (!ok && !this.releasing) {
       this.result = result;
-      this.endAnnounced = true;
+      this.announceEnd();
     }
     while (!this.releasing && !(await this.poll())) {
       const isQuick = this.stage !== 'active' && !this.line.announcesRinging;
@@ -90,12 +100,14 @@ export class VoiceCall {
 
   /** A notice of the end is only a hint: a data bearer ends in NO CARRIER too, and a handover can show a false one. */
   private async poll(mayHaveEnded = this.endAnnounced || this.stage !== 'unseen'): Promise<boolean> {
+    const askedMs = this.line.session.clock.monotonicMs();
     const rows = (await this.line.rows()).filter((call) => call.outgoing);
     const { stage, listedMs: unseenSinceMs } = this;
     this.listedMs = this.line.session.clock.monotonicMs();
     for (const { state } of rows) if (state !== 'other' && state !== 'ended') this.advance(state);
     this.ended = liveCalls(rows).length === 0 && (mayHaveEnded || rows.length > 0);
     if (this.ended) this.listener('ended');
+    else if ((this.announcedEndMs ?? Infinity) <= askedMs) this.announcedEndMs = null;
 
     const event = this.ended ? 'ended' : this.stage === stage ? null : this.stage;
     if (this.releasing && event && event !== 'unseen' && event !== 'dialing') this.lateNews = { event, unseenSinceMs };
@@ -109,7 +121,7 @@ export class VoiceCall {
       // Some modems follow BUSY, or an error, with NO CARRIER.
       const mayReplace = this.result === null || this.result === 'NO CARRIER';
       if (isCallResult(text) && mayReplace) this.result = text;
-      if (notice === 'ended') this.endAnnounced = true;
+      if (notice === 'ended') this.announceEnd();
       // An answered call under a dial command that is still pending will get no other result.
       if (notice === 'ended' && this.stage === 'active') this.line.session.channel.abortDial();
       this.nap.wake();
@@ -117,6 +129,11 @@ export class VoiceCall {
     }
     if (notice === 'alerting') this.line.announcesRinging = true;
     this.advance(notice);
+  }
+
+  private announceEnd(): void {
+    this.endAnnounced = true;
+    this.announcedEndMs ??= this.line.session.clock.monotonicMs();
   }
 
   private advance(stage: 'dialing' | 'alerting' | 'active'): void {

@@ -1,6 +1,6 @@
 import { VoiceCall, type CallListener } from './call.ts';
 import { parseReleaseCause, type ReleaseCause } from './causes/release-cause.ts';
-import { cellIdOf, emptyReport, type CellReport } from './cells.ts';
+import { cellIdOf, emptyReport, type CellReport, type Rat } from './cells.ts';
 import type { Dialect } from './dialect.ts';
 import { standard } from './dialects/standard.ts';
 import { ModemFault } from './fault.ts';
@@ -8,7 +8,7 @@ import { VoiceLine } from './line.ts';
 import { isRadioOn } from './radio.ts';
 import { combineNetwork, parseRegistration, parseSelection, type Domain, type Network } from './registration.ts';
 import type { Session } from './session.ts';
-import { simFault, simState } from './sim-card.ts';
+import { readSimState, simFault } from './sim-card.ts';
 import { readVolte, type Volte } from './volte.ts';
 
 export interface Identity {
@@ -35,6 +35,8 @@ export class Modem {
     readonly session: Session,
     readonly dialect: Dialect,
     readonly identity: Identity,
+    /** The one technology that it may use, by the config or by a lock that could not be lifted. */
+    readonly lockedRat: Rat | null,
     /** What its setup could not do, each with its consequence. */
     readonly warnings: readonly string[],
   ) {
@@ -60,7 +62,7 @@ export class Modem {
       session.justStarted = true;
       throw session.fail(new ModemFault('radio', 'its radio is off'));
     }
-    const state = simState(await session.ask('AT+CPIN?'));
+    const state = await readSimState(session);
     if (state !== 'READY') throw session.fail(simFault(state));
   }
 

@@ -85,11 +85,12 @@ export async function setUp(session: Session, settings: ModemSettings, found: Id
   }
   await unlockSim(session, dialect, settings.pin);
   const refused = await applySettings(session, dialect);
-  const warnings = await chooseTechnology(session, dialect, settings.rat);
+  const technology = await chooseTechnology(session, dialect, settings.rat);
+  const warnings = [...technology.warnings];
   if (refused.length > 0) {
     warnings.push(`it refuses ${refused.join(', ')}. Its calls and levels may still be right: check with a test call`);
   }
   const imsi = await readImsi(session);
   session.markSetUp();
-  return new Modem(session, dialect, { ...identity, imsi }, warnings);
+  return new Modem(session, dialect, { ...identity, imsi }, technology.lockedRat, warnings);
 }

@@ -32,6 +32,14 @@ export function simState({ lines, result }: AtReply): string {
   return bodies(lines, '+CPIN').at(-1)?.replaceAll('"', '') ?? result;
 }
 
+/** A SIM that is in use can be busy for a moment, as when a message comes. */
+export async function readSimState(session: Session): Promise<string> {
+  const state = simState(await session.ask('AT+CPIN?'));
+  if (!/: ?14$|busy/i.test(state)) return state;
+  await sleep(session.clock, SIM_POLL_MS);
+  return simState(await session.ask('AT+CPIN?'));
+}
+
 /** `+SPIC: 3,10,3,10`, `+QPINC: "SC",3,10`, `+CPINR: SIM PIN,3,3`: the first number is that of PIN 1. */
 export function parseAttemptsLeft(lines: readonly string[]): number | null {
   const count = /[:,] ?(\d+)/.exec(lines[0] ?? '')?.[1];

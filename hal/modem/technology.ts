@@ -31,16 +31,28 @@ async function lock(session: Session, { name, ratLock, capabilities }: Dialect, 
   if (refusal) throw new ModemFault('setup', `it refuses the lock to ${rat} (${refusal}). Change rat in the config`);
 }
 
-async function unlock(session: Session, { ratLock }: Dialect): Promise<string | null> {
+/** What the modem is left with. */
+export interface Technology {
+  /** Null if it may use several. */
+  readonly lockedRat: Rat | null;
+  /** One for each thing that could not be done. */
+  readonly warnings: readonly string[];
+}
+
+async function unlock(session: Session, { ratLock, capabilities }: Dialect): Promise<Technology> {
   const current = ratLock && (await readSetting(session, ratLock));
-  if (!ratLock || current === undefined || current === ratLock.values.auto) return null;
-  if (ratLock.values.auto !== undefined) {
-    const refusal = await writeSetting(session, ratLock, ratLock.values.auto);
-    return refusal && `it refuses rat = "auto" (${refusal}), and keeps to the technologies of its last setting`;
+  if (!ratLock || current === undefined || current === ratLock.values.auto) return { lockedRat: null, warnings: [] };
+  const lockedRat = capabilities.rats.find((rat) => ratLock.values[rat] === current) ?? null;
+  if (ratLock.values.auto === undefined) {
+    const remedy = `which rat = "auto" cannot lift on this model. Lift it with ${ratLock.set}, and the value that its manual gives`;
+    return { lockedRat, warnings: lockedRat ? [`it is locked onto ${lockedRat}, ${remedy}`] : [] };
   }
-  const [locked] = Object.entries(ratLock.values).find(([, value]) => value === current) ?? [];
-  if (locked === undefined) return null;
-  return `it is locked onto ${locked}, which rat = "auto" cannot lift on this model. Lift it with ${ratLock.set}…`;
+  const refusal = await writeSetting(session, ratLock, ratLock.values.auto);
+  if (!refusal) return { lockedRat: null, warnings: [] };
+  return {
+    lockedRat,
+    warnings: [`it refuses rat = "auto" (${refusal}), and keeps to the technologies of its last setting`],
+  };
 }
 
 async function leaveStandalone(session: Session, { offStandalone }: Dialect): Promise<string | null> {
@@ -49,11 +61,12 @@ async function leaveStandalone(session: Session, { offStandalone }: Dialect): Pr
   return refusal && `it cannot be kept off 5G standalone (${refusal}), where it gives no level. Set rat to "lte"`;
 }
 
-/** Gives a warning for each thing that it could not do. */
-export async function chooseTechnology(session: Session, dialect: Dialect, rat: Rat | 'auto'): Promise<string[]> {
-  if (rat === 'auto') {
-    return [await unlock(session, dialect), await leaveStandalone(session, dialect)].flatMap((text) => text ?? []);
+export async function chooseTechnology(session: Session, dialect: Dialect, rat: Rat | 'auto'): Promise<Technology> {
+  if (rat !== 'auto') {
+    await lock(session, dialect, rat);
+    return { lockedRat: rat, warnings: [] };
   }
-  await lock(session, dialect, rat);
-  return [];
+  const { lockedRat, warnings } = await unlock(session, dialect);
+  const standalone = await leaveStandalone(session, dialect);
+  return { lockedRat, warnings: standalone ? [...warnings, standalone] : warnings };
 }

@@ -65,6 +65,27 @@ describe('a cause that has not changed', () => {
     expect(await unit.next()).toMatchObject([{ reason: 'subscription' }]);
   });
 
+  it('keeps the result code that it came with across a restart of the agent', async () => {
+    const unit = await working({ family: 'ec25' });
+    unit.device.override = (command) => (command === 'AT+CEER' ? ceer('User busy') : undefined);
+    unit.air.fates = Array(3).fill(NO_CAUSE);
+    await unit.next();
+    await unit.stop();
+    await unit.start();
+    expect(await unit.next()).toMatchObject([{ reason: 'busy' }]);
+  });
+
+  it('does not keep a modem in a white zone that it has left', async () => {
+    const unit = await working({ family: 'ec25' });
+    unit.air.heard = [];
+    unit.device.override = (command) =>
+      command.startsWith('ATD') ? ['ERROR'] : command === 'AT+CEER' ? ceer('No service available') : undefined;
+    await unit.next(2);
+    unit.air.heard = [cell()];
+    await unit.run(5 * MINUTE);
+    expect(runsOf(unit.reasons())).toEqual(['ringback', 'no-service', 'equipment']);
+  });
+
   it('is read after a success too, so that the next failure does not take it for its own', async () => {
     const unit = await working({ family: 'sim7600' });
     unit.device.override = (command) => (command === 'AT+CEER' ? ceer('User busy') : undefined);
@@ -123,6 +144,18 @@ describe('a SIM that is refused', () => {
     Object.assign(unit.modem.baseband, { isSuspended: false, isDenied: false });
     unit.air.fates = [NO_CAUSE];
     expect(await unit.next()).toMatchObject([{ reason: 'rejected' }]);
+  });
+
+  it('makes no failure while a selection runs, nor when a cell report is lost', async () => {
+    const unit = await working({ family: 'ec25' });
+    let losses = 1;
+    unit.modem.baseband.isSuspended = true;
+    unit.modem.losesReply = (command) => command.includes('servingcell') && losses-- > 0;
+    unit.modem.busyMs = (command) => (command === 'AT+COPS=0' ? 40 * SECOND : 0);
+    unit.device.override = (command) => (command === 'AT+COPS?' ? ['+CME ERROR: 30'] : undefined);
+    await unit.run(15 * MINUTE);
+    expect(unit.commands).toContain('AT+COPS=0');
+    expect(runsOf(unit.reasons())).toEqual(['ringback', 'subscription']);
   });
 
   it('keeps no failure of a white zone either, even across a restart, since it could make no success', async () => {
@@ -205,12 +238,14 @@ describe('voice from LTE', () => {
     expect(await unit.next()).toMatchObject([{ reason: 'voice-unproven' }]);
   });
 
-  it('nor is a circuit registration, once the modem is locked onto LTE', async () => {
-    const unit = await onLte('ec25', false);
-    await unit.stop();
-    unit.rig.config = { ...unit.rig.config, modems: [{ ...unit.rig.config.modems[0]!, rat: 'lte' }] };
-    await unit.start();
-    expect(await unit.next()).toMatchObject([{ reason: 'voice-unproven' }]);
+  it('nor is a circuit registration while the modem is locked onto LTE, by the config or by a lock that is left', async () => {
+    const unit = await onLte('telit', false);
+    for (const rat of ['lte', 'auto']) {
+      await unit.stop();
+      unit.rig.config = { ...unit.rig.config, modems: [{ ...unit.rig.config.modems[0]!, rat }] };
+      await unit.start();
+      expect(await unit.next()).toMatchObject([{ reason: 'voice-unproven' }]);
+    }
   });
 
   it('a call by VoLTE proves both ways', async () => {

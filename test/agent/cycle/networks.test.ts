@@ -20,14 +20,18 @@ describe('networks', () => {
     expect(unit.calls().filter(({ plmn }) => plmn === '22201')).toEqual([]);
   });
 
-  it('does not count a call that was dialled with no service and rang on a foreign one', async () => {
-    const unit = await started();
-    await unit.next();
-    unit.air.heard = [];
-    unit.device.override = (command) => void (command.startsWith('ATD') && (unit.air.heard = [FOREIGN]));
-    expect(await unit.next()).toMatchObject([{ outcome: 'void', reason: 'foreign-network' }]);
-    expect(unit.dials[1]).toMatchObject({ plmn: '22201', fate: RINGS });
-  });
+  it.each([[[FOREIGN]], [[]]])(
+    'does not count a call that was dialled with no service and rang on a foreign one (%#)',
+    async (afterwards) => {
+      const unit = await started();
+      await unit.next();
+      unit.air.heard = [];
+      unit.device.override = (command) =>
+        void (unit.air.heard = command.startsWith('ATD') ? [FOREIGN] : command === 'ATH' ? afterwards : unit.air.heard);
+      expect(await unit.next()).toMatchObject([{ outcome: 'void', reason: 'foreign-network' }]);
+      expect(unit.dials[1]).toMatchObject({ plmn: '22201', fate: RINGS });
+    },
+  );
 
   it('goes back to automatic selection once the border is well behind', async () => {
     const unit = virtualUnit();

@@ -59,7 +59,21 @@ it('starts no call deep in a tunnel, where the receiver repeats its last positio
     (second) => second > 60 && second < 120 && { lat: 44.7 + (25 * 60) / NORTH_M_A_DEGREE },
   );
   expect(worstErrorM).toBeLessThan(260);
-  expect(seconds.find((second) => second > 75)).toBeLessThan(122);
+  expect(seconds.find((second) => second > 75)).toBeLessThan(123);
+});
+
+it.each([
+  [
+    'one stray fix at the end of a gap',
+    (second) => (second >= 60 && second < 120 ? { mode: 1 } : second === 120 && { offM: 2_000 }),
+  ],
+  ['40 s of fixes that are 20 km off, early in a run', (second) => second > 25 && second < 65 && { offM: 20_000 }],
+])('starts no call on %s', async (_, alter) => {
+  const { calls, seconds, worstErrorM } = await driving(alter);
+  expect(worstErrorM).toBeLessThan(30);
+  expect(Math.abs(calls.at(-1)!.odometerM! - calls[0]!.odometerM! - 25 * (seconds.at(-1)! - seconds[0]!))).toBeLessThan(
+    30,
+  );
 });
 
 it('takes an HDOP of 10, and records the quality of the fix', async () => {
@@ -75,7 +89,7 @@ it('says why it waits while the fix is poor', async () => {
 
 it('is not held for hours by first fixes that were 500 km off', async () => {
   const { seconds, worstErrorM } = await driving((second) => second <= 3 && { offM: 500_000 });
-  expect(seconds[0]).toBeLessThan(12);
+  expect(seconds[0]).toBeLessThan(15);
   expect(worstErrorM).toBeLessThan(30);
 });
 

@@ -3,6 +3,7 @@ import { FAMILIES } from '../../../hal/sim/families.ts';
 import {
   cell,
   cleared,
+  dropsAt,
   FOREIGN,
   lateness,
   MINUTE,
@@ -64,6 +65,21 @@ describe('after a known failure', () => {
   });
 });
 
+it('a modem that hangs at its cause leaves a refusal a failure', async () => {
+  const unit = await started();
+  await unit.next();
+  unit.air.fates = [cleared(34)];
+  unit.device.override = (command) => void (command === 'AT+CEER' && (unit.modem.hung = true));
+  expect(await unit.next()).toMatchObject([{ reason: 'rejected' }]);
+});
+
+it('a question that always takes 4 s is asked that much earlier', async () => {
+  const unit = await started({ family: 'a76xx' });
+  unit.modem.busyMs = (command) => (command === 'AT+CREG?' ? 4 * SECOND : 0);
+  await unit.next(6);
+  expect(Math.max(...lateness(unit.dials))).toBeLessThan(50);
+});
+
 describe('in a white zone', () => {
   it.each([
     ['sim800', 'AT+CREG?'],
@@ -96,6 +112,26 @@ describe('in a white zone', () => {
     expect(Math.max(...gapsMs(unit))).toBeLessThan(30 * SECOND);
   });
 
+  it('nor does one whose SIM is busy for a moment', async () => {
+    const unit = await started();
+    await unit.next();
+    unit.air.heard = [];
+    const isFirst = once((command) => command === 'AT+CPIN?');
+    unit.device.override = (command) => (isFirst(command) ? ['+CME ERROR: 14'] : undefined);
+    await unit.run(2 * MINUTE);
+    expect(Math.max(...gapsMs(unit))).toBeLessThan(17 * SECOND);
+  });
+
+  it('the turns count while a lock that there may be is lifted in vain', async () => {
+    const unit = virtualUnit();
+    unit.air.heard = [];
+    unit.device.override = (command) => (command === 'AT+COPS?' ? ['+CME ERROR: 30'] : undefined);
+    unit.modem.busyMs = (command) => (command === 'AT+COPS=0' ? 100 * SECOND : 0);
+    await unit.start();
+    await unit.run(3 * MINUTE);
+    expect(unit.reasons()).toEqual(Array(12).fill('no-service'));
+  });
+
   it('one whose radio has really started gets its minute, and no more', async () => {
     const unit = await started();
     await unit.next();
@@ -107,6 +143,35 @@ describe('in a white zone', () => {
 });
 
 describe('during a call', () => {
+  it.each([
+    ['a busy line', 50, { clear: { atMs: 14_000, cause: 17 } }, 13, 'busy'],
+    ['an empty account', 50, cleared(68), 2, 'subscription'],
+    ['a drop', 0, dropsAt(61_000), 59, 'dropped'],
+  ])(
+    '%s that is announced in time counts, however late the list confirms it',
+    async (_, speedKmh, fate, fromS, reason) => {
+      const unit = virtualUnit({ family: 'sim7600' });
+      Object.assign(unit.van, { speedKmh });
+      unit.modem.baseband.keepsCause = true;
+      unit.air.fates = [fate, fate];
+      await unit.start();
+      await unit.nextDial();
+      await unit.run(fromS * SECOND);
+      const isFirst = once((command) => command === 'AT+CLCC');
+      unit.modem.busyMs = (command) => (isFirst(command) ? 25 * SECOND : 0);
+      expect(await unit.next(2)).toMatchObject([{ reason }, { reason }]);
+    },
+  );
+
+  it('a modem that dies in silence has not held its call', async () => {
+    const unit = await started({ family: 'sim7600' });
+    unit.van.speedKmh = 0;
+    await unit.nextDial();
+    await unit.run(10 * SECOND);
+    unit.modem.switchOff();
+    expect(await unit.next()).toMatchObject([{ kind: 'calibration', reason: 'equipment' }]);
+  });
+
   it('ringing that a lost reply hid until after the 20 s is no failure', async () => {
     const unit = await started({ family: '3gpp' });
     unit.air.fates = [{ ringMs: 18_000 }];

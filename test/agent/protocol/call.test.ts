@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { advanceCall, DIALING, minuteEndMs, type CallInput } from '../../../agent/protocol/call.ts';
+import { advanceCall, clearedAt, DIALING, minuteEndMs, type CallInput } from '../../../agent/protocol/call.ts';
 
 describe('a call', () => {
   const play = (kind, ...inputs: [CallInput, number][]) =>
@@ -105,4 +105,13 @@ describe('a call', () => {
     expect(minuteEndMs(play('calibration', ['active', 6_000], ['ended', 30_000]))).toBe(66_000);
     expect(minuteEndMs(play('calibration', ['alerting', 4_000], ['ended', 5_000]))).toBe(65_000);
   });
+});
+
+it.each([
+  ['timeout', 19_999, { ending: 'cleared', endMs: 19_999 }],
+  ['held', 19_999, { ending: 'cleared', endMs: 19_999 }],
+  ['timeout', 20_000, { ending: 'timeout', endMs: 20_000 }],
+  ['moved', 19_999, { ending: 'moved', endMs: 20_000 }],
+])('a call that seemed %s at 20 s, and had been cleared at %i ms, is %j', (ending, atMs, corrected) => {
+  expect(clearedAt({ ending, endMs: 20_000 }, atMs)).toEqual(corrected);
 });

@@ -80,8 +80,8 @@ function validPositions(name: string) {
     .map((report) => ({ ...report, timeOfDayMs: Date.parse(report.time!) % DAY_MS }));
 }
 
-/** Dead reckoning throughout; one fix alone; a few fixes whose dates disagree. */
-const NEVER_USABLE = ['trimble-smtx-dr.log', 'gp-320fw-2019-04-07-coldboot.log', 'april6_2019.log'];
+/** Dead reckoning throughout; one fix alone; a few fixes whose dates disagree; two runs of under 5 s. */
+const NEVER_USABLE = ['trimble-smtx-dr.log', 'gp-320fw-2019-04-07-coldboot.log', 'april6_2019.log', 'bt451.log'];
 
 /** Most logs are too old to be trusted and too recent to be a rollover, so each is also played 8,000 days later. */
 const later = (reports) =>

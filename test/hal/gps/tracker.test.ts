@@ -18,7 +18,7 @@ const at = (second: number, more = {}) => ({
 /** A tracker that has had its 5 s of fixes before second 0, and then these reports, one a second. */
 function tracking(...reports) {
   const tracker = new Tracker();
-  for (let second = -5; second < 0; second++) tracker.add(at(second), second * 1000);
+  for (let second = -5; second < 0; second++) tracker.add(at(second, { device: reports[0]?.device }), second * 1000);
   for (const [second, report] of reports.entries()) tracker.add(report, second * 1000);
   return tracker;
 }
@@ -72,6 +72,15 @@ describe('trusted time', () => {
   it('needs a valid fix, and then runs on without one', () => {
     expect(tracking(at(0, { mode: 1 }), at(1, { status: 5 })).utcMs(2_000)).toBeNull();
     expect(tracking(at(0), { mode: 1 }).utcMs(600_000)).toBe(START_MS + 600_000);
+  });
+
+  it('follows one receiver from the start, where a second has another time', () => {
+    const tracker = new Tracker();
+    for (let second = 0; second <= 5; second++) {
+      tracker.add(at(second, { device: 'a' }), second * 1000);
+      tracker.add(at(second + 2, { device: 'b' }), second * 1000);
+    }
+    expect(tracker.utcMs(5_000)).toBe(START_MS + 5_000);
   });
 
   it('ignores one wild date, and follows a step that lasts', () => {
