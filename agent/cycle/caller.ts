@@ -31,6 +31,9 @@ export interface PlacedCall extends Pick<Judged, 'result' | 'way'>, Pick<AfterCa
   readonly over: CallOver;
 }
 
+// A lost reply holds a preparation up for seconds, in which the van may reach a site that offers other ways to call.
+const REGISTRATION_LASTS_MS = 4_000;
+
 /** Places one modem's calls, and keeps what each teaches about the next. */
 export class Caller {
   private held: HeldCause | null = null;
@@ -49,14 +52,15 @@ export class Caller {
   async prepare(kind: CallKind): Promise<BeforeDial> {
     const { modem } = this;
     const network = await modem.network();
+    const networkMs = this.nowMs;
     if (!network.registered) await modem.checkHealth();
     this.held ??= this.parts.sim.recall(await modem.releaseCause());
-    return {
-      network,
-      ways: await this.openWays(network),
-      denial: network.denied ? await modem.releaseCause() : null,
+    const before = {
+      ...(await this.standingOn(network)),
       levelRead: kind === 'calibration' ? await readLevel(modem, network, this.parts.config.plmns) : null,
     };
+    const isOld = network.registered && this.nowMs - networkMs > REGISTRATION_LASTS_MS;
+    return isOld ? { ...before, ...(await this.standingOn(await modem.network())) } : before;
   }
 
   /** Dials, follows the call to its end, releases it and reads the level. A fault of the modem is part of the result. */
@@ -83,6 +87,11 @@ export class Caller {
 
   private get nowMs(): number {
     return this.modem.session.clock.monotonicMs();
+  }
+
+  private async standingOn(network: Network): Promise<Omit<BeforeDial, 'levelRead'>> {
+    const ways = await this.openWays(network);
+    return { network, ways, denial: network.denied ? await this.modem.releaseCause() : null };
   }
 
   private async follow(

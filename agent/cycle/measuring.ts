@@ -37,7 +37,8 @@ export interface MeasuringParts {
 
 // A serial port whose device has gone says nothing until it is written to.
 const HEARTBEAT_MS = 10_000;
-// The lead is the last preparation's time, and as much again up to this, in case the next is slower.
+// The lead is the time of the quicker of the last two preparations, since one lost reply says nothing of the next,
+// and as much again up to this, in case the next is slower.
 const MOST_SPARE_LEAD_MS = 850;
 const MOST_LEAD_MS = 10_000;
 const REFUSALS_BEFORE_RECOVERY = 3;
@@ -49,6 +50,7 @@ export class Measuring {
   private readonly caller: Caller;
   /** How long before a dial its preparation starts, so that the dial itself is on time. */
   private leadMs = LEAST_LEAD_MS;
+  private preparedInMs = Infinity;
   private refusals = 0;
 
   constructor(
@@ -106,7 +108,8 @@ export class Measuring {
         await this.recordUndialled(kind, { reason: 'equipment', detail: error.message });
       throw error;
     }
-    const tookMs = this.nowMs - startMs;
+    const tookMs = Math.min(this.preparedInMs, this.nowMs - startMs);
+    this.preparedInMs = this.nowMs - startMs;
     this.leadMs = Math.min(MOST_LEAD_MS, LEAST_LEAD_MS + tookMs + Math.min(tookMs, MOST_SPARE_LEAD_MS));
     if (keeper.standing === 'foreign' || keeper.astray) return this.turnAbroad(kind, before);
 

@@ -10,8 +10,8 @@ const COVERAGE_EDGE_MS = 3_000;
 const PREPARATION_MS = 20_000;
 // The level is read within 3 s of the release, or for a calibration call just before the dial.
 const LEVEL_READ_MS = 4_000;
-// Modems print whole dBm, and on the RxLev scale nothing above -47.
-const LEVEL_ERROR_DB = 1;
+// Modems print whole dBm. Vendors read a step of the RxLev scale at either edge, and it has nothing above -47.
+const LEVEL_ERROR_DB = 1.5;
 const TOP_OF_SCALE_DBM = -47;
 const CALIBRATION_MS = 110_000;
 // A power cut loses the time of a dial, and its record has the one that was planned.

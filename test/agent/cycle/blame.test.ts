@@ -231,6 +231,26 @@ describe('voice from LTE', () => {
     },
   );
 
+  it('a registration that a lost reply has made old is read again before the dial', async () => {
+    const unit = await onLte('sim7600', false);
+    unit.modem.losesReply = (command) => {
+      const isLost = command === 'AT+VOLTESETTING?' && unit.air.heard[0] === LTE;
+      if (isLost) unit.air.heard = [LTE_ALONE];
+      return isLost;
+    };
+    expect(await unit.next()).toMatchObject([{ reason: 'voice-unproven' }]);
+  });
+
+  it('one lost reply does not make the next turn read its registration long before the dial', async () => {
+    const unit = await onLte('sim7600', false);
+    let losses = 1;
+    unit.modem.losesReply = (command) => command === 'AT+VOLTESETTING?' && losses-- > 0;
+    await unit.nextDial();
+    await unit.run(12 * SECOND);
+    unit.air.heard = [LTE_ALONE];
+    expect(await unit.next()).toMatchObject([{ reason: 'voice-unproven' }]);
+  });
+
   it('an "SMS only" registration is no way to fall back', async () => {
     const unit = await onLte('a76xx', false);
     unit.air.fates = [NO_CAUSE];
