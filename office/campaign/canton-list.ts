@@ -7,7 +7,7 @@ import { maxBy } from '../lists.ts';
 import { InputError } from '../../config/input-error.ts';
 import { folded } from '../geo/attributes.ts';
 import { DAYS_TO_1970 } from '../report/xlsx.ts';
-import { readingsOf, type Row } from './rows.ts';
+import { readingsOf, type Row } from '../geo/rows.ts';
 
 /** Matched without case, accents, spaces or punctuation. */
 const HEADERS = {

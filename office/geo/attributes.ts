@@ -43,9 +43,31 @@ export function matches(attributes: Attributes, filter: Filter): boolean {
   });
 }
 
+export interface Unmatched {
+  readonly field: string;
+  /** Those of the filter that no feature has. */
+  readonly values: readonly string[];
+  /** Those of the features that the filter leaves out, among which may be the ones meant. */
+  readonly leftOut: readonly string[];
+}
+
+const MAX_LISTED = 15;
+
+export function unmatchedValues(features: readonly Attributes[], filter: Filter): Unmatched[] {
+  return Object.entries(filter).flatMap(([field, wanted]) => {
+    const present = [...new Set(features.map((attributes) => valueOf(attributes, [field]) ?? ''))];
+    const lacking = (some: readonly (string | number)[], from: readonly (string | number)[]): string[] =>
+      some.filter((value) => !from.some((other) => isSame(value, other))).map(String);
+    const values = lacking(wanted, present);
+    return values.length > 0
+      ? { field, values, leftOut: lacking(present, wanted).filter(Boolean).slice(0, MAX_LISTED) }
+      : [];
+  });
+}
+
 const listed = (values: Iterable<string>): string => {
   const distinct = [...new Set(values)];
-  return distinct.slice(0, 15).join(', ') + (distinct.length > 15 ? ', …' : '');
+  return distinct.slice(0, MAX_LISTED).join(', ') + (distinct.length > MAX_LISTED ? ', …' : '');
 };
 
 export const fieldsOf = (features: readonly Attributes[]): string =>

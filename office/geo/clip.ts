@@ -14,6 +14,7 @@ import {
   type Path,
   type Shape,
 } from './shapes.ts';
+import { untangled } from './untangle.ts';
 import { windingAt, Zone } from './zone.ts';
 
 // A map often follows the very boundary that clips it. Moved by this much, the outline meets no vertex of the map.
@@ -193,10 +194,10 @@ export class Clipper {
   }
 }
 
-/** The parts of these polygons that lie inside an outline. */
+/** The parts of these polygons that lie inside an outline. They are valid for a GIS if the polygons were. */
 export function clipAll(polygons: readonly Shape[], outline: readonly Path[]): Shape[] {
   const clipper = new Clipper(outline);
   return polygons
-    .map((polygon) => ({ ...polygon, paths: clipper.clip(polygon.paths) }))
+    .map((polygon) => ({ ...polygon, paths: untangled(clipper.clip(polygon.paths)) }))
     .filter(({ paths }) => paths.length > 0);
 }

@@ -7,12 +7,13 @@ export const CRS_NAMES = {
   'EPSG:4326': 'WGS84',
 } as const;
 
-export type Crs = keyof typeof CRS_NAMES;
+/** One of the three above, or any other as a definition that proj4 reads. */
+export type Crs = string;
 
 export const LAMBERT_II: Crs = 'EPSG:27572';
 export const WGS84: Crs = 'EPSG:4326';
 
-// A .prj only tells which of these a file is in. None states NTF's datum shift, so at its word it is 35 to 75 m off.
+// These stand in for a file's own definition. No .prj states NTF's datum shift, so at its word it is 35 to 75 m off.
 const DEFINITIONS: Readonly<Record<Crs, string>> = {
   'EPSG:27572':
     '+proj=lcc +lat_1=46.8 +lat_0=46.8 +lon_0=0 +k_0=0.99987742 +x_0=600000 +y_0=2200000 ' +
@@ -30,10 +31,29 @@ export function conversion(from: Crs, to: Crs): Conversion {
   if (from === to) return (x, y) => ({ x, y });
   let convert = conversions.get(from + to);
   if (!convert) {
-    const converter = proj4(DEFINITIONS[from], DEFINITIONS[to]);
-    conversions.set(from + to, (convert = (x, y) => converter.forward({ x, y })));
+    conversions.set(from + to, (convert = newConversion(from, to)));
   }
   return convert;
+}
+
+function newConversion(from: Crs, to: Crs): Conversion {
+  const [source, target] = [DEFINITIONS[from], DEFINITIONS[to]];
+  if (source !== undefined && target !== undefined) {
+    const converter = proj4(source, target);
+    return (x, y) => converter.forward({ x, y });
+  }
+  // In two steps: given a system with no datum shift, proj4 would skip that of the other as well.
+  const [first, second] = [proj4(source ?? from, 'WGS84'), proj4('WGS84', target ?? to)];
+  return (x, y) => second.forward(first.forward({ x, y }));
+}
+
+export const isInDegrees = (crs: Crs): boolean => crs === WGS84 || /^\s*GEO(GCS|[GD]CRS)/i.test(crs);
+
+export const nameInWkt = (wkt: string): string => /"([^"]{1,80})"/.exec(wkt)?.[1] ?? wkt.trim().slice(0, 40);
+
+/** For a message. */
+export function nameOfCrs(crs: Crs): string {
+  return (CRS_NAMES as Record<Crs, string | undefined>)[crs] ?? /\+title=(\S+)/.exec(crs)?.[1] ?? nameInWkt(crs);
 }
 
 export function toLambert(lon: number, lat: number): Point {
@@ -63,10 +83,25 @@ const IDENTIFIERS: readonly [Crs, RegExp][] = [
   ['EPSG:4326', /(^|\D)(4326|4979|4171|4258)$|(crs|wgs)84$/],
 ];
 
-/** From "EPSG:2154", "urn:ogc:def:crs:EPSG::2154" or "Lambert-93". Null for any system but the three. */
+/** The other projections in use in France: the nine conic zones CC42 to CC50, UTM 30 to 32, and Web Mercator. */
+function definitionOfEpsg(code: number): string | null {
+  if (code >= 3942 && code <= 3950) {
+    const lat = code - 3900;
+    return `+proj=lcc +lat_0=${lat} +lat_1=${lat - 0.75} +lat_2=${lat + 0.75} +lon_0=3 +x_0=1700000 +y_0=${lat - 41}200000 +ellps=GRS80`;
+  }
+  if (/^(326|258)3[012]$/.test(String(code))) return `+proj=utm +zone=${code % 100} +ellps=GRS80`;
+  return code === 3857 ? '+proj=merc +a=6378137 +b=6378137 +nadgrids=@null' : null;
+}
+
+export const CRS_ADVICE = `Use one of ${Object.keys(CRS_NAMES).join(', ')}, or the EPSG code of a CC or UTM zone or of Web Mercator`;
+
+/** From "EPSG:2154", "urn:ogc:def:crs:EPSG::2154", "Lambert-93" or "CC44". Null for a system that is not known by name. */
 export function crsNamed(name: string): Crs | null {
   const plain = name.toLowerCase().replace(/[\s_-]/g, '');
-  return IDENTIFIERS.find(([, pattern]) => pattern.test(plain))?.[0] ?? null;
+  const known = IDENTIFIERS.find(([, pattern]) => pattern.test(plain))?.[0];
+  const code = Number(/(?:^|\D)(\d{4,5})$/.exec(plain.replace(/cc(\d\d)$/, ':39$1'))?.[1]);
+  const definition = definitionOfEpsg(code);
+  return known ?? (definition && `+title=EPSG:${code} ${definition}`);
 }
 
 const PARIS_DEGREES = 2.33722917;
@@ -94,6 +129,31 @@ export function crsOfWkt(wkt: string): Crs | null {
   const is = (...expected: number[]): boolean => expected.every((value, index) => near(actual[index] ?? NaN, value));
   if (is(6378249.2, 600_000, 2_200_000, 46.8, PARIS_DEGREES)) return LAMBERT_II;
   return is(6378137, 700_000, 6_600_000, 46.5, 3) ? 'EPSG:2154' : null;
+}
+
+/** To WGS84, by the semi-major axis of the datum's ellipsoid: NTF's, and ED50's in France. */
+const DATUM_SHIFTS = new Map([
+  [6378249.2, '-168,-60,320'],
+  [6378388, '-84,-97,-117'],
+]);
+
+/** Any other system, from well-known text. Null if proj4 lacks its projection, or if its datum cannot be tied to the GPS's. */
+export function crsDefinedBy(wkt: string): Crs | null {
+  const [ellipsoid = '', semiMajor] =
+    /(?:SPHEROID|ELLIPSOID)\s*\[\s*"[^"]*"\s*,\s*([\d.]+)[^[\]]*(?:\[[^\]]*\])?\s*\]/i.exec(wkt) ?? [];
+  const shift = DATUM_SHIFTS.get(Number(semiMajor));
+  const isTied = Number(semiMajor) === 6378137 || /TOWGS84/i.test(wkt);
+  // proj4 takes any latitude and longitude to be in degrees.
+  if ((!isTied && shift === undefined) || (isInDegrees(wkt) && /UNIT\s*\[\s*"(grad|gon)/i.test(wkt))) return null;
+  // The newer form of the text has no place for a shift. proj4 then finds it by the datum's code.
+  const needsShift = !isTied && /^SPHEROID/i.test(ellipsoid);
+  const crs = (needsShift ? wkt.replace(ellipsoid, () => `${ellipsoid},TOWGS84[${shift ?? ''},0,0,0,0]`) : wkt).trim();
+  try {
+    const { x, y } = conversion(WGS84, crs)(3, 46.5);
+    return Number.isFinite(x + y) ? crs : null;
+  } catch {
+    return null;
+  }
 }
 
 /** EPSG:27572 as ESRI's programs and GDAL recognise it. */

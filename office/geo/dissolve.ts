@@ -5,7 +5,8 @@ import { Zone } from './zone.ts';
 const UNITS_A_METRE = 1000;
 const PROBES = 2000;
 
-function unionOf(rings: readonly Path[]): Path[] {
+/** To the millimetre. */
+export function unionOf(rings: readonly Path[], rule: FillRule): Path[] {
   // Clipper works in whole numbers, and is exact and quick while their products stay small.
   const { minX, minY } = boxOf(rings);
   const whole = rings.map((ring) =>
@@ -14,14 +15,14 @@ function unionOf(rings: readonly Path[]): Path[] {
       y: Math.round((y - minY) * UNITS_A_METRE),
     })),
   );
-  return union(whole, FillRule.NonZero).map((ring) =>
+  return union(whole, rule).map((ring) =>
     Float64Array.from(ring.flatMap(({ x, y }) => [minX + x / UNITS_A_METRE, minY + y / UNITS_A_METRE])),
   );
 }
 
 /** The outline of polygons that may touch or overlap, to the millimetre. It encloses the same places as they do. */
 export function dissolve(rings: readonly Path[]): Path[] {
-  const [before, after] = [new Zone(rings), new Zone(unionOf(rings))];
+  const [before, after] = [new Zone(rings), new Zone(unionOf(rings, FillRule.NonZero))];
   // Clipper can go wrong on a ring that doubles back on itself. The rings as they came are then the safer outline.
   const isFaithful =
     before.grid(PROBES).every((point) => after.windingAt(point) === 1) &&

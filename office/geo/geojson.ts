@@ -1,7 +1,7 @@
 import { decodeText } from '../../config/text.ts';
 import { crsNamed, WGS84 } from './crs.ts';
-import { asPolygon, boxOf, encloses, touches, type Attributes, type Box, type Path, type Shape } from './shapes.ts';
-import { FormatError, type Source } from './source.ts';
+import { asPolygon, boxOf, encloses, type Attributes, type Path, type Shape } from './shapes.ts';
+import { FormatError, sourceInMemory, type Source } from './source.ts';
 
 type Json = Readonly<Record<string, unknown>>;
 
@@ -52,14 +52,25 @@ function attributesOf(properties: unknown): Attributes {
   return Object.fromEntries(entries.map(([field, value]) => [field, isPlain(value) ? value : JSON.stringify(value)]));
 }
 
-function parse(bytes: Uint8Array): Json {
+function parse(bytes: Uint8Array): unknown {
   try {
-    const document: unknown = JSON.parse(decodeText(bytes));
-    if (isObject(document) && typeof document.type === 'string') return document;
+    return JSON.parse(decodeText(bytes));
   } catch (error) {
     throw new FormatError(`it is not valid JSON (${(error as Error).message.replace(/\s+/g, ' ').slice(0, 120)})`);
   }
-  throw new FormatError('it is JSON, but not GeoJSON: it has no "type"');
+}
+
+/** geo.api.gouv.fr gives a list of communes, each with the geometries that were asked for among its fields. */
+function featuresOfGeoApi(communes: readonly unknown[]): Json[] {
+  const features = communes
+    .filter(isObject)
+    .flatMap(({ mairie, contour, centre, bbox, ...properties }) =>
+      [mairie, contour].filter(isObject).map((geometry) => ({ type: 'Feature', properties, geometry })),
+    );
+  if (features.length > 0) return features;
+  throw new FormatError(
+    'it is JSON, but not GeoJSON, and no commune in it has a "mairie" or a "contour". Ask geo.api.gouv.fr for fields=nom,code,mairie',
+  );
 }
 
 function statedCrs({ crs }: Json): Source['crs'] {
@@ -69,29 +80,26 @@ function statedCrs({ crs }: Json): Source['crs'] {
   return crsNamed(stated) ?? { unsupported: stated };
 }
 
-export function openGeoJson(bytes: Uint8Array): Source {
-  const document = parse(bytes);
+export function sourceOfGeoJson(document: Json): Source {
   const features = document.type === 'FeatureCollection' ? listOf(document.features, 'features') : [document];
-  const entries = features.flatMap((feature, index) => {
+  const shapes = features.flatMap((feature, index) => {
     try {
       const isFeature = isObject(feature) && (feature.type === 'Feature' || 'geometry' in feature);
-      const shapes = isFeature ? shapesOf(feature.geometry, attributesOf(feature.properties)) : shapesOf(feature, {});
-      return shapes.map((shape) => ({ shape, box: boxOf(shape.paths) }));
+      return isFeature ? shapesOf(feature.geometry, attributesOf(feature.properties)) : shapesOf(feature, {});
     } catch (error) {
       throw error instanceof FormatError ? new FormatError(`feature ${index + 1}: ${error.message}`) : error;
     }
   });
-  const inDegrees = entries.every(({ box }) => encloses({ minX: -180, minY: -90, maxX: 180, maxY: 90 }, box));
-  return sourceOf(entries, statedCrs(document) ?? (inDegrees ? WGS84 : null));
+  const inDegrees = encloses(
+    { minX: -180, minY: -90, maxX: 180, maxY: 90 },
+    boxOf(shapes.flatMap(({ paths }) => paths)),
+  );
+  return sourceInMemory(shapes, statedCrs(document) ?? (inDegrees ? WGS84 : null));
 }
 
-/** Apart from `openGeoJson`, so that its closures do not keep the parsed document alive. */
-function sourceOf(entries: readonly { shape: Shape; box: Box }[], crs: Source['crs']): Source {
-  return {
-    crs,
-    *read(window, isWanted) {
-      for (const { shape, box } of entries) if (touches(window, box) && isWanted(shape.attributes)) yield shape;
-    },
-    close: () => undefined,
-  };
+export function openGeoJson(bytes: Uint8Array): Source {
+  const document = parse(bytes);
+  if (isObject(document) && typeof document.type === 'string' && !('mairie' in document))
+    return sourceOfGeoJson(document);
+  return sourceOfGeoJson({ type: 'FeatureCollection', features: featuresOfGeoApi([document].flat()) });
 }

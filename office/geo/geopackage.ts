@@ -1,7 +1,7 @@
 import Database from 'libsql';
-import { crsNamed, crsOfWkt } from './crs.ts';
+import { crsNamed } from './crs.ts';
 import type { Attributes, Box, Shape } from './shapes.ts';
-import { FormatError, unsupportedWkt, type Source } from './source.ts';
+import { FormatError, systemOfWkt, type Source } from './source.ts';
 import { readWkb } from './wkb.ts';
 
 interface LayerRow {
@@ -29,7 +29,7 @@ function chooseLayer(layers: readonly LayerRow[], name: string | undefined): Lay
 
 function crsOf({ srsId, identifier, wkt }: LayerRow): Source['crs'] {
   if (srsId <= 0 || wkt === null) return null;
-  return crsNamed(identifier ?? '') ?? crsOfWkt(wkt) ?? (/undefined/i.test(wkt) ? null : unsupportedWkt(wkt));
+  return crsNamed(identifier ?? '') ?? (/^\s*(undefined|(LOCAL_CS|ENGCRS)\[)/i.test(wkt) ? null : systemOfWkt(wkt));
 }
 
 const ENVELOPE_BYTES = [0, 32, 48, 48, 64];

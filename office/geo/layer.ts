@@ -1,14 +1,12 @@
-import { pathToFileURL } from 'node:url';
 import { InputError } from '../../config/input-error.ts';
-import { explainFilter, matches, type Filter } from './attributes.ts';
-import { bytesOnDisk, readWhole } from './bytes.ts';
+import { explainFilter, matches, unmatchedValues, type Filter, type Unmatched } from './attributes.ts';
 import { cropLines, cropRings } from './crop.ts';
-import { CRS_NAMES, LAMBERT_II, type Crs } from './crs.ts';
-import { openGeoJson } from './geojson.ts';
+import { CRS_NAMES, isInDegrees, nameOfCrs, type Crs } from './crs.ts';
+import { openSource } from './formats.ts';
+import { mended, senseOf, type Sense } from './mend.ts';
 import { boxIn, reproject } from './reproject.ts';
-import { openShapefile, openZippedShapefile } from './shapefile.ts';
-import { boxOf, encloses, EVERYWHERE, type Attributes, type Box, type Shape } from './shapes.ts';
-import { FormatError, MAX_UNPACKED_BYTES, type Source } from './source.ts';
+import { boxOf, encloses, EVERYWHERE, grow, type Attributes, type Box, type Path, type Shape } from './shapes.ts';
+import { conversionCommand, FormatError, type Source } from './source.ts';
 
 /** A file of shapes as the user names it. */
 export interface LayerSpec {
@@ -26,30 +24,8 @@ const FRANCE: Box = { minX: -100_000, minY: 1_500_000, maxX: 1_350_000, maxY: 2_
 const MAX_OPEN_FILES = 8;
 const KIND_NAMES = { area: 'polygons', line: 'lines', point: 'points' } as const;
 
-async function openSource({ file, layer }: LayerSpec): Promise<Source> {
-  const bytes = bytesOnDisk(file, 'it');
-  const start = bytes.read(0, Math.min(16, bytes.size)).toString('latin1');
-  const isZip = start.startsWith('PK');
-  const isJson = /^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*(\{|$)/.test(start) || /json$/i.test(file);
-  if (bytes.size > 0 && bytes.size <= MAX_UNPACKED_BYTES && (isZip || isJson)) {
-    return isZip ? openZippedShapefile(readWhole(bytes), layer) : openGeoJson(readWhole(bytes));
-  }
-  bytes.close();
-  if (start.startsWith('7z\xbc\xaf') || /\.7z$/i.test(file)) {
-    throw new FormatError('it is a 7z archive. Unpack it (7z x FILE), and name the file inside');
-  }
-  if (bytes.size === 0) throw new FormatError('it is empty');
-  if (start.startsWith('SQLite format 3')) {
-    const { openGeoPackage } = await import('./geopackage.ts');
-    return openGeoPackage(pathToFileURL(file), layer);
-  }
-  if (/\.(shp|shx|dbf|prj)$/i.test(file)) return openShapefile(file);
-  if (isZip || isJson) {
-    const remedy = isZip ? 'Unpack it, and name the .shp file' : 'Convert it to a GeoPackage with ogr2ogr';
-    throw new FormatError(`it is over the limit of ${MAX_UNPACKED_BYTES / 2 ** 20} MiB. ${remedy}`);
-  }
-  throw new FormatError('it is not a shapefile (.shp or .zip), a GeoPackage or GeoJSON');
-}
+/** The cantons of a survey share a national file, whose features are listed once. */
+const featuresOfSource = new WeakMap<Source, Attributes[]>();
 
 /** Whatever a damaged file makes a parser throw is a fault of the input. */
 function inputError(file: string, error: unknown): InputError {
@@ -76,7 +52,7 @@ export class Layer {
     throw this.fault(
       crs === null
         ? `it states no coordinate system. Add its .prj file, or name its crs, one of: ${known.join(', ')}`
-        : `its coordinate system, ${JSON.stringify(crs.unsupported)}, is not supported. Convert it to one of: ${known.join(', ')}`,
+        : `its coordinate system, ${JSON.stringify(crs.unsupported)}, is not supported. Convert it with: ${conversionCommand(spec.file, '-t_srs', 'EPSG:2154')}`,
     );
   }
 
@@ -87,13 +63,21 @@ export class Layer {
   /** What lies within a box, cropped to a little more than it. */
   within(box: Box, kind: Shape['kind']): readonly Shape[] {
     const window = boxIn(this.crs, box);
-    const crop = kind === 'area' ? cropRings : cropLines;
-    const cropped: Shape[] = [];
+    const [cropped, senses]: [Shape[], Sense[][]] = [[], []];
     for (const shape of this.read(window, this.spec.filter)) {
-      const paths = shape.kind === kind ? crop(shape.paths, window) : [];
-      if (paths.length > 0) cropped.push({ ...shape, paths });
+      if (shape.kind !== kind) continue;
+      const crop = (whole: Path): { path: Path; sense: Sense }[] =>
+        (kind === 'area' ? cropRings : cropLines)([whole], window).map((path) => ({
+          path,
+          sense: kind === 'area' ? senseOf(whole) : 1,
+        }));
+      const parts = shape.paths.flatMap(crop);
+      if (parts.length === 0) continue;
+      cropped.push({ ...shape, paths: parts.map(({ path }) => path) });
+      senses.push(parts.map(({ sense }) => sense));
     }
-    return reproject(cropped, this.crs);
+    // Along the window's sides, cropped rings run back over themselves, which is no fault of the file.
+    return this.inLambert(cropped, senses, grow(box, -1));
   }
 
   /** Everything that passes a filter, which must be in France. */
@@ -104,16 +88,34 @@ export class Layer {
     if (!encloses(boxIn(this.crs, FRANCE), box)) {
       throw this.fault(`it lies outside mainland France and Corsica: ${this.whereabouts(box)}`);
     }
-    return reproject(shapes, this.crs);
+    return this.inLambert(
+      shapes,
+      shapes.map(({ paths }) => paths.map(senseOf)),
+      FRANCE,
+    );
   }
 
   /** The attributes of every feature, filtered or not. */
   features(): Attributes[] {
+    const listed = featuresOfSource.get(this.source);
+    if (listed) return listed;
     const all = new Set<Attributes>();
     // Wanting none of them, so that no geometry is read.
     const noteAndRefuse = (attributes: Attributes): boolean => !all.add(attributes);
     this.select(EVERYWHERE, noteAndRefuse).next();
+    featuresOfSource.set(this.source, [...all]);
     return [...all];
+  }
+
+  /** The values of the filter that no feature has, anywhere in the file. A lone one keeps nothing, which is an error. */
+  unmatched(): Unmatched[] {
+    const { filter = {} } = this.spec;
+    return Object.values(filter).some((values) => values.length > 1) ? unmatchedValues(this.features(), filter) : [];
+  }
+
+  /** The rows of a table that give no place. */
+  unplaced(): readonly string[] {
+    return this.source.unplaced ?? [];
   }
 
   /** Says why the layer has nothing of a kind near a place. */
@@ -132,11 +134,18 @@ export class Layer {
     return this.fault(`it has no ${KIND_NAMES[kind]}${otherKind}`);
   }
 
+  /** `senses` has, for each shape, those of its rings. */
+  private inLambert(shapes: readonly Shape[], senses: readonly Sense[][], box: Box): Shape[] {
+    return reproject(shapes, this.crs).map((shape, index) =>
+      shape.kind === 'area' ? mended(shape, senses[index] ?? [], box) : shape,
+    );
+  }
+
   private whereabouts({ minX, minY, maxX, maxY }: Box): string {
-    const decimals = this.crs === LAMBERT_II || Math.abs(maxX) > 180 ? 0 : 2;
+    const decimals = isInDegrees(this.crs) && Math.abs(maxX) <= 180 ? 2 : 0;
     const centre = [(minX + maxX) / 2, (minY + maxY) / 2].map((value) => value.toFixed(decimals));
     return (
-      `it has shapes around (${centre.join(', ')}), read as ${CRS_NAMES[this.crs]}. ` +
+      `it has shapes around (${centre.join(', ')}), read as ${nameOfCrs(this.crs)}. ` +
       'Check that it is the right file, and that this is its coordinate system, with x or longitude first'
     );
   }
@@ -163,7 +172,7 @@ export class Layers {
     const key = JSON.stringify([spec.file, spec.layer]);
     const source =
       this.sources.get(key) ??
-      (await openSource(spec).catch((error: unknown) => {
+      (await openSource(spec.file, spec.layer).catch((error: unknown) => {
         throw inputError(spec.file, error);
       }));
     this.sources.delete(key);

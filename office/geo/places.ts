@@ -21,8 +21,21 @@ const NAME_FIELDS = [
   'nom_chf',
   'libelle',
   'libgeo',
+  'commune',
+  'nom de la commune',
+  'nom commune',
+  'libellé',
 ];
-const CODE_FIELDS = ['code', 'code_insee', 'insee', 'insee_com', 'codgeo'];
+const CODE_FIELDS = [
+  'code',
+  'code_insee',
+  'insee',
+  'insee_com',
+  'codgeo',
+  'code insee',
+  'code commune',
+  'code_commune',
+];
 
 export const nameFields = ({ nameField }: LayerSpec): string[] => (nameField ? [nameField] : NAME_FIELDS);
 export const codeFields = ({ codeField }: LayerSpec): string[] => (codeField ? [codeField] : CODE_FIELDS);
@@ -32,10 +45,25 @@ export interface Commune {
   readonly rings: readonly Path[];
 }
 
+/** One whose `rings` are cut at an area's edge. Its code is empty where the file gives none. */
+export interface CommuneOfArea extends Commune {
+  readonly code: string;
+  readonly whole: readonly Path[];
+}
+
 /** Its name is empty where the file gives none. */
 export interface Place extends Point {
   readonly name: string;
 }
+
+/** A spreadsheet makes 5106 or 5106.0 of "05106". */
+export const communeCode = (typed: string): string =>
+  typed
+    .toUpperCase()
+    .replace(/[.,]0+$/, '')
+    .replace(/^\d{4}$/, '0$&');
+
+const codeOf = ({ spec }: Layer, attributes: Attributes): string => communeCode(textOf(attributes, codeFields(spec)));
 
 function nameOf(layer: Layer, attributes: Attributes, isRequired: boolean): string {
   const fields = nameFields(layer.spec);
@@ -59,24 +87,28 @@ export function coverageOf(layer: Layer, area: Zone, areaName: string): readonly
 }
 
 /** Those of an area, cut at its edge. A file may hold many more, and its limits may stray a little from the area's. */
-export function communesOf(layer: Layer, area: Zone, areaName: string): (Commune & { whole: readonly Path[] })[] {
+export function communesOf(layer: Layer, area: Zone, areaName: string): CommuneOfArea[] {
   const [clipper, areaM2] = [new Clipper(area.rings), areaOf(area.rings)];
-  const features = groupBy(layer.within(grow(area.box, PLACES_MARGIN_M), 'area'), ({ attributes }) => attributes);
-  const communes = [...features].flatMap(([attributes, parts]) => {
+  // Some files have a feature for each part of a commune.
+  const keyOf = ({ attributes }: Shape): unknown =>
+    codeOf(layer, attributes) ? `${codeOf(layer, attributes)} ${nameOf(layer, attributes, false)}` : attributes;
+  const features = groupBy(layer.within(grow(area.box, PLACES_MARGIN_M), 'area'), keyOf);
+  const communes = [...features.values()].flatMap((parts) => {
+    const attributes = parts[0]?.attributes ?? {};
     const whole = parts.flatMap(({ paths }) => paths);
     const rings = clipper.clip(whole);
     // The second case is that of a town shared between cantons.
     const belongs = areaOf(rings) > Math.min(areaOf(whole) / 2, areaM2 / 10);
-    return belongs ? { name: nameOf(layer, attributes, true), rings, whole } : [];
+    return belongs ? { name: nameOf(layer, attributes, true), code: codeOf(layer, attributes), rings, whole } : [];
   });
   if (communes.length === 0) throw layer.nothingNear('area', areaName);
   return communes;
 }
 
-export function placesWithin(layer: Layer, box: Box): Place[] {
+export function placesWithin(layer: Layer, box: Box): (Place & { readonly code: string })[] {
   return layer.within(box, 'point').flatMap(({ paths, attributes }) => {
     const name = nameOf(layer, attributes, layer.spec.nameField !== undefined);
-    return paths.flatMap(vertices).map(([x, y]) => ({ name, x, y }));
+    return paths.flatMap(vertices).map(([x, y]) => ({ name, code: codeOf(layer, attributes), x, y }));
   });
 }
 

@@ -1,8 +1,8 @@
-import { conversion, LAMBERT_II, WGS84, type Conversion, type Crs } from './crs.ts';
+import { conversion, isInDegrees, LAMBERT_II, type Conversion, type Crs } from './crs.ts';
 import { boxOf, PathBuilder, ringOf, vertexCount, xAt, yAt, type Box, type Path, type Shape } from './shapes.ts';
 
 /** Over this distance, in a system's own unit, its conversion to Lambert II is linear to within a centimetre. */
-const linearOver = (crs: Crs): number => (crs === WGS84 ? 0.005 : 2000);
+const linearOver = (crs: Crs): number => (isInDegrees(crs) ? 0.005 : 2000);
 
 const builder = new PathBuilder();
 

@@ -6,10 +6,9 @@ import { unzipSync } from 'fflate';
 import { maxBy } from '../lists.ts';
 import { decodeText } from '../../config/text.ts';
 import { bytesInMemory, bytesOnDisk, readWhole, type Bytes } from './bytes.ts';
-import { crsOfWkt } from './crs.ts';
 import { openDbf } from './dbf.ts';
 import { boxOf, reverse, signedArea, touches, unclosed, type Box, type Path, type Shape } from './shapes.ts';
-import { FormatError, MAX_UNPACKED_BYTES, unsupportedWkt, type Source } from './source.ts';
+import { FormatError, MAX_UNPACKED_BYTES, systemOfWkt, type Source } from './source.ts';
 
 export const SHP_MAGIC = 9994;
 export const SHP_HEADER_BYTES = 100;
@@ -98,7 +97,7 @@ function openParts(sibling: Sibling): Source {
     const entries = indexRecords(shp);
     const attributesAt = dbf ? openDbf(dbf, cpg) : () => ({});
     return {
-      crs: prj.trim() === '' ? null : (crsOfWkt(prj) ?? unsupportedWkt(prj)),
+      crs: prj.trim() === '' ? null : systemOfWkt(prj),
       *read(box, isWanted) {
         for (const entry of entries) {
           const attributes = touches(box, entry.box) ? attributesAt(entry.row) : null;

@@ -1,3 +1,5 @@
+import type { Point } from '../point.ts';
+
 /** x and y in turn. A ring does not repeat its first vertex, and has its inside on its left: holes run clockwise. */
 export type Path = Float64Array;
 
@@ -8,6 +10,8 @@ export interface Shape {
   readonly kind: 'area' | 'line' | 'point';
   readonly paths: readonly Path[];
   readonly attributes: Attributes;
+  /** Where its file had a ring that crosses itself, or a hole out of its outline. */
+  readonly mendedAt?: Point;
 }
 
 export interface Box {

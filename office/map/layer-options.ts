@@ -1,6 +1,6 @@
 // --layer, --filter, --crs and --name-field. Each is about the coverage, unless it starts with another file's role.
 import { InputError } from '../../config/input-error.ts';
-import { CRS_NAMES, crsNamed } from '../geo/crs.ts';
+import { CRS_ADVICE, crsNamed } from '../geo/crs.ts';
 import type { LayerSpec } from '../geo/layer.ts';
 import type { MapLayers } from './content.ts';
 
@@ -34,7 +34,7 @@ function specOf(role: Role, file: string, options: LayerOptions): LayerSpec {
   }
   const crsName = valuesFor(role, options.crs, options).at(-1);
   const crs = crsName === undefined ? undefined : crsNamed(crsName);
-  if (crs === null) throw new InputError(`--crs ${String(crsName)}: use one of ${Object.keys(CRS_NAMES).join(', ')}.`);
+  if (crs === null) throw new InputError(`--crs ${String(crsName)}: it is not known. ${CRS_ADVICE}.`);
   return {
     file,
     crs,

@@ -2,8 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { copyFileSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { InputError } from '../../../config/input-error.ts';
 import { toLambert } from '../../../office/geo/crs.ts';
 import { writeDbf } from '../../../office/geo/dbf.ts';
@@ -69,6 +70,19 @@ describe.skipIf(lacks('ogr2ogr', 'gdal-bin'))('files that GDAL writes', () => {
     ['map.gpkg', '-t_srs EPSG:4326 -dim XYZM'],
     ['map.geojson', '-t_srs EPSG:2154'],
     ['map.geojson', '-lco RFC7946=YES -dim XYZ'],
+    ['map.shp', '-t_srs EPSG:3944'],
+    ['map.shp', '-t_srs EPSG:32631'],
+    ['map.shp', '-t_srs EPSG:27563'],
+    ['map.shp', '-t_srs EPSG:3035'],
+    ['map.shp', '-t_srs EPSG:4275'],
+    ['map.gpkg', '-t_srs EPSG:27573'],
+    ['map.gpkg', '-t_srs EPSG:3857'],
+    ['map.geojson', '-t_srs EPSG:3945'],
+    ['map.geojson', '-t_srs EPSG:25831'],
+    ['map.gpkg', '-nlt MULTISURFACE'],
+    ['map.kml', '-f KML'],
+    ['map.tab', '-t_srs EPSG:2154'],
+    ['map.gml', '-t_srs EPSG:2154'],
   ])('%s with %s keeps its holes, parts and overlaps in place', async (name, options) => {
     const { file } = converted(name, ...options.split(' '));
     expect(await profile({ file })).toBe(WHOLE);
@@ -138,8 +152,53 @@ describe.skipIf(lacks('ogr2ogr', 'gdal-bin'))('files that GDAL writes', () => {
     rmSync(join(folder, 'map.prj'));
     expect(await refusal({ file })).toMatch(/states no coordinate system/);
     expect(await profile({ file, crs: 'EPSG:27572' })).toBe(WHOLE);
-    expect(await refusal(converted('map.shp', '-t_srs', 'EPSG:3946'))).toMatch(/"RGF_1993_CC46", is not supported/);
-    expect(await refusal(converted('map.gpkg', '-t_srs', 'EPSG:3857'))).toMatch(/Pseudo-Mercator", is not supported/);
+    // The Swiss datum is hundreds of metres from the GPS's, and its .prj does not say by how much.
+    expect(await refusal(converted('map.shp', '-t_srs', 'EPSG:2056'))).toMatch(
+      /"CH1903\+_LV95", is not supported.*ogr2ogr .*-t_srs EPSG:2154/,
+    );
+    expect(await refusal(converted('map.shp', '-t_srs', 'EPSG:4807'))).toMatch(/is not supported/);
+  });
+
+  test('a file that says it is gzipped is unpacked, and so is a KMZ', async () => {
+    const { folder, file } = converted('map.kml', '-f', 'KML');
+    expect(await profile({ file: put(folder, 'map.geojson.gz', gzipSync(MAP)) })).toBe(WHOLE);
+    expect(await profile({ file: put(folder, 'map.kmz', zipSync({ 'doc.kml': readFileSync(file) })) })).toBe(WHOLE);
+  });
+
+  test('a MultiSurface is read if its edges are straight, and one with an arc is refused', async () => {
+    const folder = scratch();
+    const surface = (name: string, curve: string) => {
+      const wkt = `MULTISURFACE(CURVEPOLYGON(COMPOUNDCURVE((700000 1950000,701000 1950000),${curve}(701000 1950000,701000 1951000,700000 1950000))))`;
+      ogr2ogr(folder, '-a_srs', 'EPSG:27572', name, put(folder, 'wkt.csv', `id,WKT\n1,"${wkt}"\n`));
+      return { file: join(folder, name) };
+    };
+    expect(
+      (await polygons(surface('straight.gpkg', ''))).map(({ paths }) => [areaOf(paths), paths[0]!.length]),
+    ).toEqual([[500_000, 6]]);
+    expect(await refusal(surface('arc.gpkg', 'CIRCULARSTRING'))).toMatch(/has arcs.*ogr2ogr .*CONVERT_TO_LINEAR/);
+  });
+
+  test('without ogr2ogr, another format gets the command that converts it, and that command works', async () => {
+    const { folder, file } = converted("l'autre.fgb");
+    vi.stubEnv('PATH', folder);
+    const message = await refusal({ file }).finally(() => vi.unstubAllEnvs());
+    execFileSync('sh', ['-c', /with: (ogr2ogr .*)\.$/.exec(message)![1]!], { cwd: folder });
+    expect(await profile({ file: join(folder, 'converted.gpkg') })).toBe(WHOLE);
+  });
+
+  test("ogr2ogr's copy is removed afterwards, as it is when the file is none that GDAL knows", async () => {
+    const { folder, file } = converted('map.fgb');
+    const temporary = scratch();
+    vi.stubEnv('TMPDIR', temporary);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const layers = new Layers();
+    await layers.open({ file });
+    expect(readdirSync(temporary)).toHaveLength(1);
+    layers.close();
+    expect(await refusal({ file: put(folder, 'map.doc', 'Une carte') })).toMatch(
+      /not a shapefile.*ogr2ogr cannot convert it/,
+    );
+    expect(readdirSync(temporary)).toEqual([]);
   });
 
   test.each(['map.shp', 'map.gpkg', 'map.shp.zip', 'map.geojson'])('a cut %s is refused', async (name) => {
@@ -221,7 +280,9 @@ describe('refusals', () => {
 
   test.each([
     ['map.gpkg.7z', Buffer.from('377abcaf271c0004', 'hex'), /7z archive\. Unpack it/],
-    ['map.kml', '<?xml version="1.0"?>', /not a shapefile/],
+    ['map.kml', '<?xml version="1.0"?>', /not valid KML/],
+    ['map.geojson.gz', gzipSync(point).subarray(0, 30), /cannot be read/],
+    ['map.gpkg.gz', gzipSync('SQLite format 3'), /Unpack it/],
     ['map.geojson', '', /is empty/],
     ['map.geojson', '{"a":1}', /not GeoJSON/],
     ['map.geojson', point, /no polygons, only points/],

@@ -4,7 +4,7 @@ import { unzipSync } from 'fflate';
 import readExcelFile from 'read-excel-file/node';
 import { InputError } from '../../config/input-error.ts';
 import { decodeText } from '../../config/text.ts';
-import { bytesOnDisk, readWhole } from '../geo/bytes.ts';
+import { bytesOnDisk } from './bytes.ts';
 
 const MAX_LIST_BYTES = 20 * 2 ** 20;
 
@@ -60,21 +60,28 @@ async function sheetReadings(bytes: Buffer): Promise<Row[][]> {
   return sheets.map(({ data }) => data.map((cells, index) => ({ number: index + 1, cells: cells.map(cellText) })));
 }
 
+function checkSize(bytes: number): void {
+  if (bytes > MAX_LIST_BYTES) throw new Error(`it is over the limit of ${MAX_LIST_BYTES / 2 ** 20} MiB`);
+}
+
 /** The ways to read a file: one for each sheet of a workbook, or for each separator that a CSV file may use. */
+export async function readingsOfBytes(bytes: Buffer): Promise<Row[][]> {
+  checkSize(bytes.length);
+  const start = bytes.toString('latin1', 0, 4);
+  if (start === '\xd0\xcf\x11\xe0') throw new Error('it is an old .xls workbook, or one with a password');
+  return start === 'PK\x03\x04' ? await sheetReadings(bytes) : csvReadings(bytes);
+}
+
 export async function readingsOf(path: string): Promise<Row[][]> {
   const file = bytesOnDisk(path, path);
   try {
-    if (file.size > MAX_LIST_BYTES) {
-      file.close();
-      throw new Error(`it is over the limit of ${MAX_LIST_BYTES / 2 ** 20} MiB`);
-    }
-    const bytes = readWhole(file);
-    const start = bytes.toString('latin1', 0, 4);
-    if (start === '\xd0\xcf\x11\xe0') throw new Error('it is an old .xls workbook, or one with a password');
-    return start === 'PK\x03\x04' ? await sheetReadings(bytes) : csvReadings(bytes);
+    checkSize(file.size);
+    return await readingsOfBytes(file.read(0, file.size));
   } catch (error) {
     throw new InputError(`${path}: ${(error as Error).message}. Save the list alone, as .xlsx or .csv.`, {
       cause: error,
     });
+  } finally {
+    file.close();
   }
 }
