@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import ts from 'typescript';
 import { expect, it } from 'vitest';
 import { loadToml } from '../config/toml.ts';
 import { unitFileSchema } from '../config/unit-schema.ts';
@@ -52,4 +53,12 @@ it('the released dialects and power keys keep their names', () => {
 
 it('the survey file takes every released key', () => {
   expect(loadSurvey(fixture('survey.toml')).threshold).toBe(98);
+});
+
+it('a program written against the released functions still compiles, and gets its verdicts', async () => {
+  const program = join(import.meta.dirname, 'fixtures/program-0.1.0.mts');
+  const options = { module: ts.ModuleKind.NodeNext, strict: true, noEmit: true, skipLibCheck: true, types: [] };
+  const faults = ts.getPreEmitDiagnostics(ts.createProgram([program], options));
+  expect(faults.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, ' '))).toEqual([]);
+  expect((await import(program)).answers).toEqual(['consistent', 'consistent', 'consistent', 179.7, 'done']);
 });

@@ -124,18 +124,24 @@ export interface CheckView {
   readonly limit: number;
 }
 
+export type CheckName = 'samples' | 'distance' | 'town-halls' | 'spread' | 'unmeasured' | 'precision' | 'calibration';
+
 export interface CantonView {
   readonly code: string;
   readonly name: string;
-  /** Every check passes and nothing more is wanted: the van may leave. */
+  /** Every check passes, and more driving is not likely to change the verdict: the van may leave. */
   readonly complete: boolean;
   readonly verdict: string;
-  readonly checks: Readonly<Record<'samples' | 'distance' | 'town-halls' | 'precision' | 'calibration', CheckView>>;
+  readonly checks: Readonly<Record<CheckName, CheckView>>;
   /** In all: 500, or an estimate of what the precision will take. */
   readonly samplesNeeded: number;
   readonly townHallsLeft: readonly Place[];
   readonly levelsToCalibrate: readonly { rat: string; fromDbm: number; toDbm: number; calls: number }[];
   readonly nextSteps: readonly string[];
+  /** The local days of the survey that is followed, where the records hold earlier ones. */
+  readonly period: { readonly from: string; readonly to: string } | null;
+  /** What may be wrong with the survey's files, and so with the verdict. */
+  readonly doubts: readonly string[];
 }
 
 export interface SurveyView {

@@ -81,12 +81,15 @@ function warnOfOddities(
       `The list has ${listed} cantons besides re-audits, and article 2 allows ${MAX_LISTED_CANTONS}. Give last year's results with --previous.`,
     );
   }
-  for (const { code, origin, audit } of cantons) {
+  for (const { code, origin, audit, surveys } of cantons) {
     if (!audit) continue;
     const own = reports.filter((report) => report.code === code).length;
     const name = list.find((canton) => canton.code === code)?.name ?? '';
     const [inList, inReport] = [folded(name), folded(audit.name)];
-    if (own > 1) warn(`Canton ${code} has ${own} reports. The latest is taken: ${audit.folder}.`);
+    if (own > 1) {
+      const kept = surveys.length > 1 ? `, of ${surveys.length} surveys, which are all submitted` : '';
+      warn(`Canton ${code} has ${own} reports${kept}. The latest gives its state: ${audit.folder}.`);
+    }
     if (origin === 'extra') warn(`Canton ${code} has a report, but is neither in the list nor a re-audit.`);
     // The redrawing of 2015 gave old codes to other cantons.
     if (!inList.includes(inReport) && !inReport.includes(inList)) {

@@ -47,18 +47,19 @@ function milestones({ campaign, withEarlyThird }: Overview): Milestone[] {
   ].sort((a, b) => a.day.localeCompare(b.day));
 }
 
-const verdictOf = ({ state, audit }: Standing): string => (state === 'done' && audit ? audit.verdict : '');
+const verdictOf = ({ state, audit }: Standing): string => (audit && state !== 'inconclusive' ? audit.verdict : '');
 
 export function overviewText(overview: Overview): string {
   const { campaign, operator } = overview;
   const { year, today, cantons } = campaign;
   const inState = (state: Standing['state']): string =>
     `${cantons.filter((one) => one.state === state).length} ${state}`;
+  const incomplete = cantons.some(({ state }) => state === 'incomplete') ? [inState('incomplete')] : [];
   const late = cantons.filter(({ lateness }) => lateness !== null).length;
   const reaudits = toReaudit(campaign).map(({ code, name }) => `  ${code} ${name}`);
   const lines = [
     `Campaign ${year}${operator === null ? '' : `, ${operatorName(operator)}`}, on ${today}`,
-    `${plural(cantons.length, 'canton')}: ${[inState('done'), inState('inconclusive'), inState('to drive')].join(', ')}. ` +
+    `${plural(cantons.length, 'canton')}: ${[inState('done'), ...incomplete, inState('inconclusive'), inState('to drive')].join(', ')}. ` +
       `Late for 31 October: ${late}.`,
     '',
     ...aligned([

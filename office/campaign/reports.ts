@@ -3,7 +3,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import * as z from 'zod';
 import { cantonCode } from '../results/canton-code.ts';
-import { VERDICTS } from '../results/checks.ts';
+import { VERDICTS } from '../results/verdict.ts';
 import { fileError, InputError } from '../../config/input-error.ts';
 import { readText } from '../../config/text.ts';
 import { RESULTS_FILE, RESULTS_FORMAT } from '../report/results.ts';

@@ -2,9 +2,10 @@
 import { createHash } from 'node:crypto';
 import { appendFileSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Campaign, CantonStanding } from '../results/campaign.ts';
+import { failedChecks, type Campaign, type CantonStanding } from '../results/campaign.ts';
 import { InputError } from '../../config/input-error.ts';
 import { MAX_ZIP_BYTES, ZipWriter } from '../geo/zip.ts';
+import * as fr from '../report/french.ts';
 import { CANTON_FILES } from '../report/results.ts';
 import { csvOf } from '../report/sheet.ts';
 import { synthesisSheet } from '../report/tables.ts';
@@ -24,28 +25,49 @@ export interface Omission {
 
 const sizeOf = (path: string): number => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
 
-function omissionsOfCanton({ code, name, origin, state, audit }: CantonStanding<Report>): Omission[] {
+type Standing = CantonStanding<Report>;
+type Lack = readonly [english: string, french: string];
+
+/** Annex 2, part 1: an operator's yearly surveys must have both parts of the protocol. */
+function lacksOfLatest(state: Standing['state'], audit: Report): Lack[] {
+  const failed = failedChecks(audit).join(', ');
+  if (state === 'inconclusive') return [['its survey is inconclusive', 'enquête non concluante']];
+  if (audit.coverage.canton.rate === null)
+    return [[`it has no coverage rate (failed: ${failed})`, 'taux de couverture non établi']];
+  if (state !== 'incomplete') return [];
+  return [
+    [
+      `its survey is incomplete (failed: ${failed}), though its finding of inconsistency stands`,
+      'enquête incomplète ; le constat d’incohérence demeure',
+    ],
+  ];
+}
+
+/** `later` are the canton's surveys that came after. The measures taken since may be given with one of them. */
+function lacksOfSurvey(survey: Report, later: readonly Report[]): Lack[] {
+  const lacks: Lack[] = [];
+  if (
+    survey.verdict === 'inconsistent' &&
+    [survey, ...later].every(({ correctiveMeasures }) => correctiveMeasures === null)
+  ) {
+    lacks.push([
+      `it was found inconsistent on ${survey.lastDay}, and its survey file gives no corrective_measures`,
+      `mesures correctives non communiquées, pour l’enquête achevée le ${fr.date(survey.lastDay)}`,
+    ]);
+  }
+  const absent = CANTON_FILES.filter((file) => sizeOf(join(survey.folder, file)) === 0).join(', ');
+  return absent ? [...lacks, [`${survey.folder} lacks ${absent}`, `fichiers manquants (${absent})`]] : lacks;
+}
+
+function omissionsOfCanton({ code, name, origin, state, audit, surveys }: Standing): Omission[] {
+  const lacks: Lack[] = audit
+    ? [
+        ...(origin === 'extra' ? [] : lacksOfLatest(state, audit)),
+        ...surveys.flatMap((survey, index) => lacksOfSurvey(survey, surveys.slice(index + 1))),
+      ]
+    : [['still to drive', 'enquête non réalisée']];
   const canton = `${code} ${name}`.trim();
-  const omission = (english: string, french: string): Omission => ({
-    english: `${canton}: ${english}`,
-    french: `${canton} : ${french}`,
-  });
-  if (!audit) return [omission('still to drive', 'enquête non réalisée')];
-  const omissions: Omission[] = [];
-  const failed = Object.keys(audit.checks).filter((check) => !audit.checks[check]?.pass);
-  if (origin !== 'extra' && state === 'inconclusive') {
-    omissions.push(omission('its survey is inconclusive', 'enquête non concluante'));
-  } else if (origin !== 'extra' && audit.coverage.canton.rate === null) {
-    // Annex 2, part 1: an operator's yearly surveys must have both parts of the protocol.
-    omissions.push(omission(`it has no coverage rate (failed: ${failed.join(', ')})`, 'taux de couverture non établi'));
-  }
-  if (audit.verdict === 'inconsistent' && audit.correctiveMeasures === null) {
-    const remedy = 'it is inconsistent, and its survey file gives no corrective_measures';
-    omissions.push(omission(remedy, 'mesures correctives non communiquées'));
-  }
-  const absent = CANTON_FILES.filter((file) => sizeOf(join(audit.folder, file)) === 0).join(', ');
-  if (absent) omissions.push(omission(`${audit.folder} lacks ${absent}`, `fichiers manquants (${absent})`));
-  return omissions;
+  return lacks.map(([english, french]) => ({ english: `${canton}: ${english}`, french: `${canton} : ${french}` }));
 }
 
 export const omissionsOf = ({ cantons }: Campaign<Report>): Omission[] => cantons.flatMap(omissionsOfCanton);
@@ -56,7 +78,13 @@ export function archiveName(year: number, isComplete: boolean): string {
 
 /** Holds one file at a time. */
 export function writeArchive(path: string, campaign: Campaign<Report>, omissions: readonly Omission[]): void {
-  const reports = campaign.cantons.flatMap(({ audit }) => audit ?? []);
+  // Article 2 asks for every survey of the year. A canton's latest has the folder that bears its code alone.
+  const reports = campaign.cantons.flatMap(({ audit, surveys }) =>
+    surveys.map((survey) => ({
+      ...survey,
+      inArchive: survey === audit ? survey.code : `${survey.code}-${survey.firstDay}`,
+    })),
+  );
   const zip = new ZipWriter((piece) => appendFileSync(path, piece));
   const checksums: string[] = [];
   const add = (name: string, content: Uint8Array): void => {
@@ -79,9 +107,9 @@ export function writeArchive(path: string, campaign: Campaign<Report>, omissions
   const synthesis = synthesisSheet(reports);
   add('synthese.xlsx', xlsxOf(synthesis));
   add('synthese.csv', Buffer.from(csvOf(synthesis)));
-  for (const { code, folder } of reports) {
+  for (const { inArchive, folder } of reports) {
     for (const file of CANTON_FILES.filter((name) => sizeOf(join(folder, name)) > 0)) {
-      add(`${code}/${file}`, readFileSync(join(folder, file)));
+      add(`${inArchive}/${file}`, readFileSync(join(folder, file)));
     }
   }
   add(MANIFEST, Buffer.from(checksums.join('')));

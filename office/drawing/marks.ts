@@ -5,6 +5,8 @@ export interface Paint {
   readonly stroke?: string;
   readonly width?: number;
   readonly dash?: readonly [on: number, off: number];
+  /** The ends of its lines, so that those which meet leave no notch. */
+  readonly round?: boolean;
 }
 
 export interface Frame {

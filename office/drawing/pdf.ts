@@ -23,11 +23,12 @@ function printable(words: string): string {
   });
 }
 
-function paint(pdf: PDFKit.PDFDocument, outline: () => void, { fill, stroke, width = 1, dash }: Paint): void {
+function paint(pdf: PDFKit.PDFDocument, outline: () => void, { fill, stroke, width = 1, dash, round }: Paint): void {
   // The state is set first: PDF allows no change to it between a path and its painting.
   if (fill) pdf.fillColor(fill);
   if (stroke) pdf.strokeColor(stroke).lineWidth(width);
   if (dash) pdf.dash(dash[0], { space: dash[1] });
+  if (round) pdf.lineCap('round');
   outline();
   if (fill && stroke) pdf.fillAndStroke();
   else if (fill) pdf.fill();

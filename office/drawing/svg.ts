@@ -1,9 +1,9 @@
 import { INK, rounded, WHITE, type Mark, type Paint, type TextStyle } from './marks.ts';
 import { escaped } from './markup.ts';
 
-function paintOf({ fill = 'none', stroke, width = 1, dash }: Paint): string {
+function paintOf({ fill = 'none', stroke, width = 1, dash, round }: Paint): string {
   const edge = stroke ? ` stroke="${stroke}" stroke-width="${width}"` : '';
-  return `fill="${fill}"${edge}${dash ? ` stroke-dasharray="${dash.join(' ')}"` : ''}`;
+  return `fill="${fill}"${edge}${dash ? ` stroke-dasharray="${dash.join(' ')}"` : ''}${round ? ' stroke-linecap="round"' : ''}`;
 }
 
 function textOf(x: number, y: number, words: string, style: TextStyle): string {

@@ -1,5 +1,5 @@
 import type { CommandView, FleetView, SetAsideView, SurveyView, UnitDetail, UnitView } from '../backend/api.ts';
-import { ago, argsText, cantonState, checkTexts, count } from '../backend/page/format.ts';
+import { ago, argsText, cantonNotes, cantonState, checkLines, count } from '../backend/page/format.ts';
 import { table } from './table.ts';
 
 const MARKS = { act: '!!', watch: '!', none: '' } as const;
@@ -57,11 +57,11 @@ export function setAsideTable(items: readonly SetAsideView[]): string {
 
 export function cantonTable({ cantons, fault }: SurveyView): string {
   const warning = fault === null ? '' : table([[`These figures may be old: ${fault}.`]]);
-  if (cantons.length === 0) return `${warning}The backend is still reading the records.\n`;
-  const header = ['CANTON', 'SAMPLES', 'DISTANCE', 'TOWN HALLS', 'PRECISION', 'CALIBRATION', 'STATE'];
+  if (!cantons[0]) return `${warning}The backend is still reading the records.\n`;
+  const header = ['CANTON', ...checkLines(cantons[0]).map(({ name }) => name.replace('-', ' ').toUpperCase()), 'STATE'];
   const rows = cantons.flatMap((canton) => [
-    [`${canton.code} ${canton.name}`, ...Object.values(checkTexts(canton)), cantonState(canton)],
-    ...canton.nextSteps.map((step) => [...header.slice(1).map(() => ''), step]),
+    [`${canton.code} ${canton.name}`, ...checkLines(canton).map(({ text }) => text), cantonState(canton)],
+    ...[...cantonNotes(canton), ...canton.nextSteps].map((step) => [...header.slice(1).map(() => ''), step]),
   ]);
   return warning + table([header, ...rows]);
 }

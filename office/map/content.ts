@@ -6,9 +6,11 @@ import { textOf } from '../geo/attributes.ts';
 import { clipAll } from '../geo/clip.ts';
 import { dissolve } from '../geo/dissolve.ts';
 import { Layers, type LayerSpec } from '../geo/layer.ts';
-import { communesOf, coverageOf, placesWithin, type Commune, type Place } from '../geo/places.ts';
+import { communesOf, placesWithin, type Commune, type Place } from '../geo/places.ts';
 import { grow, type Path, type Shape } from '../geo/shapes.ts';
 import { Zone } from '../geo/zone.ts';
+import { readCoverageMap } from '../survey/coverage-map.ts';
+import { layerWarnings, type InputWarning } from '../survey/input-warnings.ts';
 
 export interface MapLayers {
   readonly coverage: LayerSpec;
@@ -34,6 +36,9 @@ export interface Content {
   readonly communes: readonly Commune[] | null;
   readonly centres: readonly Place[] | null;
   readonly roads: readonly Path[] | null;
+  /** The coverage's own. */
+  readonly date: string | null;
+  readonly warnings: readonly InputWarning[];
 }
 
 /** The values of `niveau` in the maps that operators publish today. */
@@ -73,13 +78,19 @@ async function roadsOf(layers: Layers, spec: LayerSpec, area: Zone): Promise<Pat
   return roads;
 }
 
-export async function loadContent(specs: MapLayers): Promise<Content> {
+/** `operator` is spelt as in the records. */
+export async function loadContent(specs: MapLayers, operator: string): Promise<Content> {
   const layers = new Layers();
   try {
     const outline = await layers.open(specs.area);
     const area = new Zone(dissolve(ringsOf(outline.whole('area'))));
     if (area.rings.length === 0) throw outline.fault('it encloses nothing');
-    const coverage = clipAll(coverageOf(await layers.open(specs.coverage), area, AREA), area.rings);
+    const map = readCoverageMap(await layers.open(specs.coverage), area, AREA, operator);
+    const coverage = clipAll(map.shapes, area.rings);
+    const warnings = [...map.warnings];
+    for (const spec of [specs.area, specs.communes, specs.centres, specs.roads]) {
+      if (spec) warnings.push(...layerWarnings(await layers.open(spec)));
+    }
     return {
       area,
       coverage,
@@ -87,6 +98,8 @@ export async function loadContent(specs: MapLayers): Promise<Content> {
       communes: specs.communes ? communesOf(await layers.open(specs.communes), area, AREA) : null,
       centres: specs.centres ? await centresOf(layers, specs.centres, area) : null,
       roads: specs.roads ? await roadsOf(layers, specs.roads, area) : null,
+      date: map.date,
+      warnings,
     };
   } finally {
     layers.close();

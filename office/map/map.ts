@@ -3,6 +3,7 @@ import { knownOperator, operatorKey } from '../../config/operators.ts';
 import { writePdf, type Page } from '../drawing/pdf.ts';
 import { zippedShapefile } from '../geo/write-shapefile.ts';
 import { some } from '../report/english.ts';
+import { inputWords } from '../report/input-words.ts';
 import { writeAllOrNothing } from '../report/output.ts';
 import { printable } from '../report/summary.ts';
 import { loadContent } from './content.ts';
@@ -37,10 +38,11 @@ export interface PublishedMap {
 /** Writes annex 1's map as PDF sheets, and article 1's ESRI copy. */
 export async function writeMap(options: MapOptions, log: (line: string) => void): Promise<PublishedMap> {
   const warn = (message: string): void => log(printable(`Warning: ${message}`));
-  const content = await loadContent(layersOf(options));
+  const content = await loadContent(layersOf(options), operatorKey(options.operator));
   const layout = layOut(content.area, options.paper, options.scale);
   const operator = knownOperator(operatorKey(options.operator))?.name ?? options.operator;
-  const atlas = { content, layout, heading: { operator, title: options.title ?? null, date: options.date ?? null } };
+  const date = options.date ?? content.date;
+  const atlas = { content, layout, heading: { operator, title: options.title ?? null, date } };
 
   const unnamed = new Set(content.communes?.map(({ name }) => name));
   function* pages(): Generator<Page> {
@@ -56,6 +58,10 @@ export async function writeMap(options: MapOptions, log: (line: string) => void)
     output.write(`${NAME}.zip`, zippedShapefile(NAME, content.coverage));
   });
 
+  for (const warning of content.warnings) warn(inputWords(warning).english);
+  if (date === null) warn('the map is undated, since the coverage has no field "date". Give the day with --date.');
+  if (content.date !== null && date !== content.date)
+    warn(`--date is not the coverage's own date, ${content.date}. Check both.`);
   for (const role of ['centres', 'roads', 'communes'] as const) {
     if (content[role] === null) warn(`annex 1 requires ${REQUIRED_LAYERS[role]}, which the map lacks. Add --${role}.`);
   }

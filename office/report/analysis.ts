@@ -1,6 +1,6 @@
 // The prose of rapport.html: the verdict, annex 3's analysis and measures, and the method.
 import type { Sample } from '../results/attempt.ts';
-import { fallsShort, type Verdict } from '../results/checks.ts';
+import { fallsShort, TOLERANCE, type Verdict } from '../results/verdict.ts';
 import { groupBy } from '../lists.ts';
 import type { Rate } from '../results/rates.ts';
 import * as fr from './french.ts';
@@ -12,33 +12,45 @@ export const VERDICT_TITLES: Readonly<Record<Verdict, string>> = {
   inconclusive: 'Enquête non concluante',
 };
 
+/** Near a limit, one decimal could make a figure seem to contradict the verdict, and so could rounding up. */
+function against(value: number, limits: readonly number[]): string {
+  return limits.some((limit) => Math.abs(value - limit) < 0.1) ? fr.cut(value, 2) : fr.number(value, 1);
+}
+
 function withPrecision({ rate, precision }: Rate, threshold = Infinity): string {
-  // Near the mark, one decimal could make the figures seem to contradict the verdict.
-  const isClose = [0, precision ?? 0].some((margin) => Math.abs((rate ?? 0) + margin - threshold) < 0.1);
-  return `${fr.percent(rate, isClose ? 2 : 1)} ± ${fr.number(precision ?? 0, isClose ? 2 : 1)}`;
+  return `${against(rate ?? 0, [threshold])} % ± ${fr.number(precision ?? 0, 1)}`;
 }
 
 const markOf = ({ threshold }: CantonResults): string => `${fr.exact(threshold)} %`;
 
+function findingText(name: string, rate: Rate, threshold: number): string {
+  const { rate: onRoads = 0, low = 0, high = 0 } = rate.interval ?? {};
+  return (
+    `En zone réputée couverte, le taux ${name} est de ${withPrecision(rate, threshold)} aux points mesurés. ` +
+    `Sur toutes les routes de cette zone, il est estimé à ${against(onRoads, [threshold])} %, ` +
+    `entre ${against(low, [threshold - TOLERANCE])} et ${against(high, [threshold])} %.`
+  );
+}
+
 export function verdictText(results: CantonResults): string {
   const { verdict, threshold, accessibility, coverage } = results;
-  const rateIs = (name: string, rate: Rate): string =>
-    `En zone réputée couverte, le taux ${name} est de ${withPrecision(rate, threshold)}`;
-  const [byCoverage, byAccessibility] = [
-    rateIs('de couverture', coverage.covered),
-    rateIs('d’accessibilité', accessibility.covered),
-  ];
+  const byCoverage = findingText('de couverture', coverage.covered, threshold);
+  const byAccessibility = findingText('d’accessibilité', accessibility.covered, threshold);
   if (verdict === 'consistent') {
-    return `${byCoverage}. Il atteint le seuil de ${markOf(results)}, et tous les contrôles du protocole sont satisfaits.`;
+    return `${byCoverage} Il atteint le seuil de ${markOf(results)}, et tous les contrôles du protocole sont satisfaits.`;
   }
   if (verdict === 'inconsistent') {
     const finding = fallsShort(accessibility.covered, threshold) ? byAccessibility : byCoverage;
-    return `${finding}. Même augmenté de sa précision, il reste inférieur au seuil de ${markOf(results)}.`;
+    return `${finding} Même au plus haut de cet intervalle, il reste inférieur au seuil de ${markOf(results)}.`;
   }
   const finding = coverage.covered.rate === null ? byAccessibility : byCoverage;
-  const start = accessibility.covered.rate === null ? '' : `${finding}, pour un seuil de ${markOf(results)}. `;
+  const start = accessibility.covered.rate === null ? '' : `${finding} Le seuil est de ${markOf(results)}. `;
   return `${start}En l’état, les mesures ne permettent ni de valider la carte ni de la contredire.`;
 }
+
+export const WHY_TWO_FIGURES =
+  'Le premier chiffre, avec sa précision (±), est celui que demande la décision : il ne décrit que les points où un appel a été passé. ' +
+  'Le second vaut pour toutes les routes de la zone : chaque route y compte une seule fois, selon sa longueur, et son intervalle est plus large, car des points voisins échouent ensemble et le trajet ne passe pas partout.';
 
 const FAILURE_CAUSES = new Map([
   ['no-service', 'par absence de réseau'],
@@ -61,7 +73,10 @@ function conclusionText(results: CantonResults): string {
     return `${mark} Le taux de couverture en zone réputée couverte l’atteint : la carte publiée rend fidèlement compte de la couverture du canton.`;
   }
   if (verdict === 'inconclusive') {
-    return `${mark} Aucune conclusion n’est tirée sur la carte tant que l’enquête n’a pas été complétée comme indiqué en première page.`;
+    return (
+      `${mark} Aucune conclusion n’est tirée sur la carte, pour les raisons données en première page. ` +
+      `Une carte dont le taux réel est compris entre ${fr.exact(Math.round(100 * (threshold - TOLERANCE)) / 100)} et ${markOf(results)} reste le plus souvent sans conclusion, quelle que soit la distance parcourue.`
+    );
   }
   return fallsShort(accessibility.covered, threshold)
     ? `${mark} Le taux d’accessibilité, qui majore le taux de couverture, lui est significativement inférieur en zone réputée couverte. Cela suffit à établir que la carte surestime la couverture du canton (annexe 2, partie 1).`
@@ -129,12 +144,19 @@ export const METHOD: readonly (readonly [topic: string, text: string])[] = [
       'Pour la couverture, l’incertitude de la courbe s’ajoute à celle de l’échantillonnage.',
   ],
   [
+    'Intervalle pour toutes les routes*',
+    'Chaque mesure pèse la longueur de route qu’elle représente, et un carré de 500 m compte pour 500 m de route au plus. ' +
+      'La variance est calculée par carrés de 2 km, dont les mesures ne sont pas tenues pour indépendantes, avec une marge pour les zones non parcourues et les écarts d’un jour à l’autre. ' +
+      'Les bornes sont celles de Wilson, à 95 %. Aucun intervalle ne peut déceler une zone blanche que le trajet évite.',
+  ],
+  [
     'Trajet*',
-    'Il relie les mesures successives d’un même mobile espacées de 120 secondes au plus. Il passe devant une mairie s’il s’en approche à 200 m.',
+    'Il relie les mesures successives d’un même mobile espacées de 120 secondes au plus. Il passe devant une mairie s’il s’en approche à 200 m. ' +
+      'La route est dite non mesurée entre deux mesures distantes de plus de 45 secondes et de 500 m, dans une même plage horaire et sans sortie du canton.',
   ],
   [
     'Conclusion*',
-    'La carte est cohérente si le taux de couverture en zone réputée couverte atteint le seuil et si tous les contrôles sont satisfaits. ' +
-      'Elle est incohérente si, avec 500 mesures au moins, le taux d’accessibilité ou (l’étalonnage étant suffisant) le taux de couverture de cette zone, augmenté de sa précision, reste sous le seuil.',
+    'La carte se juge en zone réputée couverte. Elle est cohérente si tous les contrôles sont satisfaits, si les deux taux de couverture atteignent le seuil et si l’intervalle ne descend pas à plus de 3 points sous celui-ci. ' +
+      'Elle est incohérente si, le nombre de mesures et la distance étant atteints, le taux aux points mesurés et tout l’intervalle sont sous le seuil, pour l’accessibilité ou (l’étalonnage étant suffisant) pour la couverture.',
   ],
 ];

@@ -1,6 +1,8 @@
 // carte.svg (2.2).
 import type { Assessment } from '../results/assess.ts';
-import { sum } from '../lists.ts';
+import type { Route } from '../results/route.ts';
+import { maxBy, sum } from '../lists.ts';
+import type { Point } from '../point.ts';
 import * as signs from '../drawing/cartography.ts';
 import { drawLabels, placeLabels } from '../drawing/labels.ts';
 import * as draw from '../drawing/marks.ts';
@@ -11,6 +13,7 @@ import { vertexCount, type Shape } from '../geo/shapes.ts';
 import type { Zone } from '../geo/zone.ts';
 import * as fr from './french.ts';
 import type { Geography } from '../survey/geography.ts';
+import { STRETCHES_SHOWN } from './page-places.ts';
 import type { CantonResults } from './results.ts';
 
 const WIDTH = 900;
@@ -24,27 +27,75 @@ const DETAILED_VERTICES = 50_000;
 
 const BOUNDARY: Paint = { stroke: draw.INK, width: 1.8 };
 const COMMUNE = signs.communeLimit(0.8);
-const ROUTE: Paint = { stroke: '#8a7a55', width: 1.2 };
 const MISSED = '#f5a623';
+const UNMEASURED: Paint = { stroke: '#8e2fb5', width: 3.4, dash: [6, 3.5] };
+const FAILED = '#d7191c';
+const BADGE_RADIUS = 8;
+/** A success's disc, in a small canton and in the largest. */
+const [MOST_RADIUS, LEAST_RADIUS] = [2.6, 1.1];
 
 // A disc and a cross, so that they differ in grey and to the colour-blind too.
-const success = (x: number, y: number): Mark => draw.circle(x, y, 2.6, { fill: '#14903c' });
-const failure = (x: number, y: number): Mark =>
-  draw.path(`M${draw.rounded(x - 3.2)} ${draw.rounded(y - 3.2)}l6.4 6.4m0 -6.4l-6.4 6.4`, {
-    stroke: '#d7191c',
-    width: 2,
-  });
+const success = (x: number, y: number, radius = MOST_RADIUS): Mark => draw.circle(x, y, radius, { fill: '#14903c' });
+
+function failure(x: number, y: number, radius = MOST_RADIUS): Mark {
+  const [arm, span] = [radius + 1, draw.rounded(2 * radius + 2)];
+  const cross = `M${draw.rounded(x - arm)} ${draw.rounded(y - arm)}l${span} ${span}m0 -${span}l-${span} ${span}`;
+  return draw.path(cross, { stroke: FAILED, width: draw.rounded(0.5 * radius + 0.7) });
+}
+
+/** The route is a white road with dark edges, wider than the discs, so that it shows however dense they are. */
+const road = (d: string, radius: number): Mark[] => [
+  draw.path(d, { stroke: '#6b5d3d', width: draw.rounded(2 * radius + 3.4), round: true }),
+  draw.path(d, { stroke: draw.WHITE, width: draw.rounded(2 * radius + 1.6), round: true }),
+];
+
+/** Small enough for the discs of most legs to stand apart. */
+function discRadius({ legs }: Route, view: View): number {
+  const lengthsM = legs.map(([from, to]) => Math.hypot(to.x - from.x, to.y - from.y)).sort((a, b) => a - b);
+  const shortM = lengthsM[Math.floor(lengthsM.length / 4)] ?? Infinity;
+  return draw.rounded(Math.max(LEAST_RADIUS, Math.min(MOST_RADIUS, 0.36 * shortM * view.unitsAMetre)));
+}
+
+const badge = (x: number, y: number, rank: number): Mark[] => [
+  draw.circle(x, y, BADGE_RADIUS, { fill: draw.WHITE, stroke: FAILED, width: 1.3 }),
+  draw.text(x, y + 3.8, String(rank), { size: 10.5, bold: true, colour: FAILED, anchor: 'middle' }),
+];
+
+/** For each stretch that the page lists, its first failure and the spot beside it that hides least. */
+function badgeSpots(
+  { failures }: CantonResults,
+  view: View,
+  clutter: readonly Point[],
+): { anchor: Point; at: Point }[] {
+  const spots: { anchor: Point; at: Point }[] = [];
+  for (const { from } of failures.stretches.slice(0, STRETCHES_SHOWN)) {
+    const anchor = view.place(from);
+    const around = Array.from({ length: 12 }, (_, hour) => ({
+      x: anchor.x + 2.4 * BADGE_RADIUS * Math.cos((hour * Math.PI) / 6),
+      y: anchor.y + 2.4 * BADGE_RADIUS * Math.sin((hour * Math.PI) / 6),
+    }));
+    const near = (at: Point, others: readonly Point[], reach: number): number =>
+      others.filter(({ x, y }) => Math.hypot(x - at.x, y - at.y) < reach).length;
+    const taken = spots.map(({ at }) => at);
+    const at = maxBy(
+      around,
+      (spot) => -near(spot, clutter, BADGE_RADIUS + 4) - 100 * near(spot, taken, 2 * BADGE_RADIUS + 2),
+    );
+    spots.push({ anchor, at: at ?? anchor });
+  }
+  return spots;
+}
 
 export interface CantonPicture {
   readonly results: CantonResults;
   readonly zone: Zone;
-  readonly geography: Pick<Geography, 'communes' | 'townHalls'>;
+  readonly geography: Pick<Geography, 'communes' | 'ground'>;
   /** Clipped to the canton. */
   readonly coverage: readonly Shape[];
   readonly assessment: Assessment;
 }
 
-function legend({ geography, assessment }: CantonPicture, top: number): Mark[] {
+function legend({ results, geography, assessment }: CantonPicture, top: number): Mark[] {
   const { samples, townHallsMissed } = assessment;
   const rang = samples.filter((sample) => sample.rang).length;
   const hall = (words: string, fill?: string): signs.LegendEntry => ({
@@ -53,9 +104,9 @@ function legend({ geography, assessment }: CantonPicture, top: number): Mark[] {
   });
   const columns = [
     [
-      { words: `Accessibilité (${fr.number(rang)})`, sign: success },
-      { words: `Échec (${fr.number(samples.length - rang)})`, sign: failure },
-      signs.lineEntry('Trajet', ROUTE),
+      { words: `Accessibilité (${fr.number(rang)})`, sign: (x: number, y: number) => success(x, y) },
+      { words: `Échec (${fr.number(samples.length - rang)})`, sign: (x: number, y: number) => failure(x, y) },
+      { words: 'Trajet', sign: (x: number, y: number) => draw.group('route', road(`M${x - 10} ${y}h20`, 1)) },
     ],
     [
       signs.areaEntry('Zone réputée couverte', signs.COVERED),
@@ -65,10 +116,19 @@ function legend({ geography, assessment }: CantonPicture, top: number): Mark[] {
     [
       signs.lineEntry('Limite du canton', BOUNDARY),
       ...(geography.communes.length > 0 ? [signs.lineEntry('Limite de commune', COMMUNE)] : []),
+      ...(results.unmeasured.km > 0 ? [signs.lineEntry('Route non mesurée', UNMEASURED)] : []),
     ],
     [
-      ...(geography.townHalls ? [hall('Mairie')] : []),
+      ...(geography.ground.townHalls ? [hall('Mairie')] : []),
       ...(townHallsMissed.length > 0 ? [hall('Mairie hors du trajet', MISSED)] : []),
+      ...(results.failures.stretches.length > 0
+        ? [
+            {
+              words: 'Tronçon d’échecs (partie 5)',
+              sign: (x: number, y: number) => draw.group('numero', badge(x, y, 1)),
+            },
+          ]
+        : []),
     ],
   ];
   const lefts = [0, 200, 460, 670];
@@ -91,13 +151,22 @@ export function drawCanton(picture: CantonPicture): string {
 
   const points = assessment.samples.map((sample) => ({ rang: sample.rang, ...view.place(sample) }));
   const legs = assessment.route.legs.map(([from, to]) => Float64Array.of(from.x, from.y, to.x, to.y));
-  const townHalls = geography.townHalls ?? [];
+  const unmeasured = results.unmeasured.stretches.map(({ path }) =>
+    Float64Array.from(path.flatMap(({ x, y }) => [x, y])),
+  );
+  const radius = discRadius(assessment.route, view);
+  const townHalls = geography.ground.townHalls ?? [];
   const halls = townHalls.map((hall) => ({ ...view.place(hall), isMissed: assessment.townHallsMissed.includes(hall) }));
+  const badges = badgeSpots(results, view, [...points, ...halls]);
   const north = { x: WIDTH - MARGIN - 24, y: HEADING + 10 };
   const nameStyle = { size: geography.communes.length > 40 ? 10 : SIZE };
   const names = placeLabels(signs.nameLabels(view, geography.communes, townHalls, TOWN_HALL / 2 + 1), nameStyle, {
     frame: view.frame,
-    obstacles: [...halls.map(({ x, y }) => draw.squareAt(x, y, TOWN_HALL)), draw.squareAt(north.x, north.y + 20, 44)],
+    obstacles: [
+      ...halls.map(({ x, y }) => draw.squareAt(x, y, TOWN_HALL)),
+      ...badges.map(({ at }) => draw.squareAt(at.x, at.y, 2 * BADGE_RADIUS)),
+      draw.squareAt(north.x, north.y + 20, 44),
+    ],
     clutter: points,
   });
 
@@ -116,14 +185,22 @@ export function drawCanton(picture: CantonPicture): string {
     draw.group('zone-couverte', [draw.path(view.trace(coveredRings, 'rings', isDetailed ? 1 : 5), signs.COVERED)]),
     draw.group('communes', [draw.path(view.trace(communeRings, 'rings'), COMMUNE)]),
     draw.path(outline, BOUNDARY),
-    draw.group('trajet', [draw.path(view.trace(legs, 'lines'), ROUTE)]),
+    draw.group('trajet', road(view.trace(legs, 'lines'), radius)),
     draw.group(
       'succes',
-      points.flatMap(({ x, y, rang }) => (rang ? success(x, y) : [])),
+      points.flatMap(({ x, y, rang }) => (rang ? success(x, y, radius) : [])),
     ),
+    draw.group('non-mesure', [draw.path(view.trace(unmeasured, 'lines'), UNMEASURED)]),
     draw.group(
       'echecs',
-      points.flatMap(({ x, y, rang }) => (rang ? [] : failure(x, y))),
+      points.flatMap(({ x, y, rang }) => (rang ? [] : failure(x, y, radius))),
+    ),
+    draw.group(
+      'troncons',
+      badges.flatMap(({ anchor, at }, index) => [
+        draw.line(anchor.x, anchor.y, at.x, at.y, { stroke: FAILED }),
+        ...badge(at.x, at.y, index + 1),
+      ]),
     ),
     draw.group('noms', drawLabels(names, nameStyle)),
     draw.group(

@@ -1,7 +1,8 @@
 // The report's words for the crew and the office. Those for the regulator are in french.ts.
 import type { CallsWanted } from '../results/remaining.ts';
 import { REACH_M } from '../results/spread.ts';
-import type { ReportWarning } from './results.ts';
+import { causeInEnglish } from './causes.ts';
+import type { RecordWarning } from './results.ts';
 import { stepsOf, type Step, type StepFigures } from './steps.ts';
 
 export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
@@ -26,16 +27,32 @@ function stepText(step: Step): string {
       return `Drive ${step.km} km more.`;
     case 'town-halls':
       return `Drive past the town hall of ${step.names.join(', ')}.`;
+    case 'unknown-town-halls':
+      return `Add the town hall of ${step.names.join(', ')} to town_halls. List a commune that has none under no_town_hall.`;
+    case 'nothing-covered':
+      return 'Check coverage_map and its filter: it declares next to nothing covered here, so there is no claim to judge.';
+    case 'spread':
+      return (
+        `Drive the parts of the covered zone that are over ${REACH_M / 1000} km from a sample${step.names.length > 0 ? `, in ${some(step.names, 5)}` : ''}: ` +
+        `${Math.floor(step.reached)} % of it is reached, and ${step.least} % must be.`
+      );
+    case 'unmeasured':
+      return (
+        `${step.unmeasuredKm.toFixed(1)} km were driven with no sample, mostly for ${causeInEnglish(step.cause)}. ` +
+        `Mend the cause, then measure ${step.km} km more, starting with those stretches.`
+      );
+    case 'new-roads':
+      return `The interval is too wide for a verdict. Drive about ${step.km} km of roads not yet driven, with about ${step.calls} more calibration calls.`;
     case 'no-town-halls':
       return 'Add town_halls to the survey file, so that the route can be checked against them.';
     case 'no-curve':
-      return 'Make calibration calls: about 200 in the département, over 25 stops or more, weak spots included.';
+      return 'Make calibration calls: 350 to 500 in the département, over 45 to 60 stops, weak spots included.';
     case 'calibration':
       return `Make more calibration calls: about ${step.calls.map(callsText).join('; ')}.`;
     case 'no-levels':
       return 'Too many calls rang with no level read, which no calibration can make up for. Check the modem, and drive again.';
     case 'too-close':
-      return 'Coverage is under the mark by less than its precision. More samples and calibration calls may settle it.';
+      return 'Coverage is too near the mark to tell. Such a map mostly stays inconclusive, however far one drives.';
   }
 }
 
@@ -46,7 +63,7 @@ const reasons = (counts: Readonly<Record<string, number>>): string =>
     .map(([reason, count]) => `${count} ${reason}`)
     .join(', ');
 
-export function warningText(warning: ReportWarning): string {
+export function warningText(warning: RecordWarning): string {
   switch (warning.kind) {
     case 'spread': {
       const zone = warning.zone === 'canton' ? 'the canton' : 'the covered zone';
@@ -75,6 +92,8 @@ export function warningText(warning: ReportWarning): string {
     }
     case 'strong-failures':
       return `Handset ${warning.imei} had ${warning.count} failures at a strong level, in ${plural(warning.runs, 'run')}. They count, but check its SIM and VoLTE.`;
+    case 'strong-drops':
+      return `Handset ${warning.imei} had ${warning.count} calibration calls dropped at a strong level, in ${plural(warning.runs, 'run')}. They count, but check that the answering line holds for a minute.`;
     case 'bias':
       return (
         `Equipment bias: ${warning.of} ${warning.subject} reads ${Math.abs(warning.offsetDb).toFixed(1)} dB ` +
@@ -90,13 +109,5 @@ export function warningText(warning: ReportWarning): string {
       return `${plural(warning.count, 'record')} came in versions that differ, under one stream and seq. Each counts once.`;
     case 'unknown-operators':
       return `Records of an unknown operator were not used: ${some(warning.names)}. Check the spelling in the units' files.`;
-    case 'nothing-covered':
-      return 'The map declares nothing covered in this canton.';
-    case 'boundary-code':
-      return `The boundary's file says that it is canton ${warning.code}. Check boundary in the survey file.`;
-    case 'no-town-hall':
-      return `No town hall is given, and so none is checked, for: ${some(warning.names)}.`;
-    case 'town-halls-outside':
-      return `Town halls outside the canton's boundary are not checked: ${some(warning.names)}.`;
   }
 }

@@ -2,8 +2,9 @@
 import type { CallsWanted } from '../results/remaining.ts';
 import { REACH_M } from '../results/spread.ts';
 import { knownOperator } from '../../config/operators.ts';
+import { causeInFrench } from './causes.ts';
 import { some } from './english.ts';
-import type { CantonResults, ReportWarning } from './results.ts';
+import type { CantonResults, RecordWarning } from './results.ts';
 import type { Step } from './steps.ts';
 
 const NBSP = '\u00a0';
@@ -28,6 +29,13 @@ export const percent = (value: number | null, decimals = 1): string =>
 /** Nought and one take the singular. A word's plural ending is marked as in "appel(s)". */
 export const count = (value: number, words: string): string =>
   `${number(value)}${NBSP}${words.replaceAll('(s)', value > 1 ? 's' : '')}`;
+
+export const length = (metres: number): string =>
+  metres < 995 ? `${number(10 * Math.round(metres / 10))}${NBSP}m` : `${number(metres / 1000, 1)}${NBSP}km`;
+
+/** To about ten metres. */
+export const position = ({ lat, lon }: { lat: number; lon: number }): string =>
+  `${number(lat, 4)}°${NBSP}N, ${number(Math.abs(lon), 4)}°${NBSP}${lon < 0 ? 'O' : 'E'}`;
 
 export function date(day: string): string {
   const [year = NaN, month = NaN, dayOfMonth = NaN] = day.split('-').map(Number);
@@ -55,10 +63,26 @@ export function stepText(step: Step): string {
       return `Parcourir ${count(step.km, 'km')} de plus.`;
     case 'town-halls':
       return `Passer devant ${step.names.length > 1 ? 'les mairies suivantes' : 'la mairie suivante'} : ${step.names.join(', ')}.`;
+    case 'unknown-town-halls':
+      return `Fournir la position de la mairie, ou déclarer qu’il n’y en a pas, pour : ${step.names.join(', ')}.`;
+    case 'nothing-covered':
+      return 'Vérifier la carte fournie : elle n’annonce ici presque aucune couverture, et il n’y a donc rien à contrôler.';
+    case 'spread':
+      return (
+        `Parcourir les parties de la zone réputée couverte situées à plus de ${REACH_M / 1000} km d’une mesure${step.names.length > 0 ? ` (${some(step.names, 5)})` : ''} : ` +
+        `${cut(step.reached)} % en sont atteints, sur ${exact(step.least)} % requis.`
+      );
+    case 'unmeasured':
+      return (
+        `Mesurer ${count(step.km, 'km')} de plus, en commençant par la route restée sans mesure ` +
+        `(${length(1000 * step.unmeasuredKm)} ; cause principale : ${causeInFrench(step.cause)}).`
+      );
+    case 'new-roads':
+      return `Resserrer l’intervalle : parcourir environ ${count(step.km, 'km')} de routes non encore mesurées, avec environ ${count(step.calls, 'appel(s)')} d’étalonnage de plus.`;
     case 'no-town-halls':
       return 'Fournir la position des mairies, sans laquelle le trajet ne peut être contrôlé.';
     case 'no-curve':
-      return 'Passer des appels d’étalonnage : environ 200 dans le département, en 25 arrêts au moins, y compris en champ faible.';
+      return 'Passer des appels d’étalonnage : 350 à 500 dans le département, en 45 à 60 arrêts, y compris en champ faible.';
     case 'calibration': {
       const calls = step.calls.map(
         (wanted) => `${wanted.calls} en ${wanted.rat.toUpperCase()} (${levels(wanted)}${NBSP}dBm)`,
@@ -68,27 +92,16 @@ export function stepText(step: Step): string {
     case 'no-levels':
       return 'Refaire les mesures après vérification du mobile : trop d’appels ont abouti sans relevé du niveau de champ.';
     case 'too-close':
-      return 'Affiner le résultat par d’autres mesures et appels d’étalonnage : l’écart au seuil est inférieur à la précision.';
+      return 'Le taux est trop proche du seuil pour trancher. Une telle carte reste le plus souvent sans conclusion, quelle que soit la distance parcourue.';
   }
 }
 
-const REASONS = new Map([
-  ['busy', 'ligne occupée'],
-  ['equipment', 'panne du matériel'],
-  ['subscription', 'numéro ou abonnement en cause'],
-  ['voice-unproven', 'voix sur LTE non avérée'],
-  ['foreign-network', 'mobile inscrit sur un autre réseau'],
-  ['interrupted', 'arrêt du dispositif'],
-  ['unanswered', 'ligne appelée sans réponse'],
-  ['moved', 'départ du véhicule'],
-]);
-
 const reasons = (counts: Readonly<Record<string, number>>): string =>
   Object.entries(counts)
-    .map(([reason, total]) => `${REASONS.get(reason) ?? reason} : ${number(total)}`)
+    .map(([reason, total]) => `${causeInFrench(reason)} : ${number(total)}`)
     .join(' ; ');
 
-function biasText(warning: Extract<ReportWarning, { kind: 'bias' }>): string {
+function biasText(warning: Extract<RecordWarning, { kind: 'bias' }>): string {
   const named = (subject: string): string =>
     warning.of === 'day' ? `le ${date(subject)}` : `par le mobile ${subject}`;
   return (
@@ -98,7 +111,7 @@ function biasText(warning: Extract<ReportWarning, { kind: 'bias' }>): string {
   );
 }
 
-export function warningText(warning: ReportWarning): string {
+export function warningText(warning: RecordWarning): string {
   switch (warning.kind) {
     case 'spread': {
       const zone = warning.zone === 'canton' ? 'du canton' : 'de la zone réputée couverte';
@@ -130,6 +143,11 @@ export function warningText(warning: ReportWarning): string {
         `Le mobile ${warning.imei} a connu ${warning.count} échecs en champ fort, en ${count(warning.runs, 'série(s)')}. ` +
         'Ils sont comptés, mais un défaut de carte SIM ou de VoLTE aurait le même aspect.'
       );
+    case 'strong-drops':
+      return (
+        `Le mobile ${warning.imei} a connu ${warning.count} coupures d’appels d’étalonnage en champ fort, en ${count(warning.runs, 'série(s)')}. ` +
+        'Elles sont comptées, mais un défaut de la ligne appelée aurait le même aspect.'
+      );
     case 'bias':
       return biasText(warning);
     case 'cut-file':
@@ -140,13 +158,5 @@ export function warningText(warning: ReportWarning): string {
       return `${count(warning.count, 'enregistrement(s) reçu(s) en plusieurs versions différentes, compté(s)')} une seule fois.`;
     case 'unknown-operators':
       return `Des enregistrements au nom d’un opérateur inconnu n’ont pas été utilisés : ${some(warning.names)}.`;
-    case 'nothing-covered':
-      return 'La carte de l’opérateur n’annonce aucune couverture dans ce canton.';
-    case 'boundary-code':
-      return `Le fichier des limites porte le code d’un autre canton : ${warning.code}.`;
-    case 'no-town-hall':
-      return `Communes sans mairie indiquée, non contrôlées : ${some(warning.names)}.`;
-    case 'town-halls-outside':
-      return `Mairies situées hors des limites du canton, non contrôlées : ${some(warning.names)}.`;
   }
 }

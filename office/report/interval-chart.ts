@@ -3,19 +3,23 @@ import { svgOf } from '../drawing/svg.ts';
 import * as fr from './french.ts';
 import type { CantonResults } from './results.ts';
 
-const [WIDTH, HEIGHT, LEFT, RIGHT] = [900, 150, 150, 870];
-const [TOP, AXIS] = [34, 118];
-const BLUE = '#17549a';
+const [WIDTH, HEIGHT, LEFT, RIGHT] = [900, 178, 290, 870];
+const [TOP, AXIS] = [34, 148];
+const SAMPLED = { words: 'aux points mesurés', bar: '#b4bcc4', dot: draw.GREY };
+const ROADS = { words: 'sur toutes les routes', bar: '#6f9bcb', dot: '#17549a' };
 
-/** The covered zone's two rates against the pass mark, from which the verdict can be read. Null with no rate. */
+/** The covered zone's rates against the pass mark, from which the verdict can be read. Null with no rate. */
 export function drawIntervals({ accessibility, coverage, threshold }: CantonResults): string | null {
   const rows = [
-    { name: 'Accessibilité', ...accessibility.covered },
-    { name: 'Couverture', ...coverage.covered },
-  ].flatMap(({ name, rate, precision }) =>
-    rate === null || precision === null
+    { name: 'Accessibilité', y: TOP + 17, ...accessibility.covered },
+    { name: 'Couverture', y: TOP + 73, ...coverage.covered },
+  ].flatMap(({ name, y, rate, precision, interval }) =>
+    rate === null || precision === null || !interval
       ? []
-      : { name, rate, low: Math.max(0, rate - precision), high: Math.min(100, rate + precision) },
+      : [
+          { ...SAMPLED, name, y, rate, low: Math.max(0, rate - precision), high: Math.min(100, rate + precision) },
+          { ...ROADS, name: '', y: y + 22, ...interval },
+        ],
   );
   if (rows.length === 0) return null;
   const least = Math.min(threshold, ...rows.map(({ low }) => low)) - 2;
@@ -37,13 +41,11 @@ export function drawIntervals({ accessibility, coverage, threshold }: CantonResu
       anchor: 'middle',
     }),
     draw.text(10, TOP - 10, 'En zone réputée couverte', { size: 14, bold: true }),
-    ...rows.flatMap(({ name, rate, low, high }, index) => {
-      const y = TOP + 25 + 34 * index;
-      return [
-        draw.text(10, y + 5, name, { size: 15 }),
-        draw.line(x(low), y, x(high), y, { stroke: '#6f9bcb', width: 6 }),
-        draw.circle(x(rate), y, 7, { fill: BLUE, stroke: draw.WHITE, width: 1.5 }),
-      ];
-    }),
+    ...rows.flatMap(({ name, words, y, rate, low, high, bar, dot }) => [
+      draw.text(10, y + 5, name, { size: 15 }),
+      draw.text(125, y + 5, words, { size: 14, colour: dot }),
+      draw.line(x(low), y, x(high), y, { stroke: bar, width: 6 }),
+      draw.circle(x(rate), y, 6, { fill: dot, stroke: draw.WHITE, width: 1.5 }),
+    ]),
   ]);
 }

@@ -1,34 +1,36 @@
 import { CHECK_NAMES, type CheckName } from '../results/checks.ts';
 import type { Bin } from '../results/curve.ts';
 import { groupBy } from '../lists.ts';
+import { REACH_M } from '../results/spread.ts';
 import { ZONES, type Rate } from '../results/rates.ts';
 import { markup, type Markup } from '../drawing/markup.ts';
 import { binInterval } from './curve-chart.ts';
 import * as fr from './french.ts';
+import { table } from './page-parts.ts';
 import type { CantonResults } from './results.ts';
 
 const ZONE_NAMES = {
-  canton: 'Ensemble du canton',
-  covered: 'Zone réputée couverte',
-  uncovered: 'Zone réputée non couverte',
+  canton: 'Tout le canton',
+  covered: 'Réputée couverte',
+  uncovered: 'Réputée non couverte',
 } as const;
 
-function table(kind: string, headers: readonly string[], rows: readonly Markup[]): Markup {
-  const head = headers.map((header) => markup`<th scope="col">${header}</th>`);
-  return markup`<table class="${kind}"><thead><tr>${head}</tr></thead><tbody>${rows}</tbody></table>\n`;
-}
-
-function rateCell({ rate, precision }: Rate): Markup {
-  if (rate === null || precision === null) return markup`<td>—</td>`;
-  return markup`<td>${fr.percent(rate)} <small>± ${fr.number(precision, 1)}</small></td>`;
+function rateCells({ rate, precision, interval }: Rate): Markup {
+  if (rate === null || precision === null || !interval) return markup`<td>—</td><td>—</td>`;
+  return markup`<td>${fr.percent(rate)} <small>± ${fr.number(precision, 1)}</small></td>
+<td>${fr.percent(interval.rate)} <small>(${fr.number(interval.low, 1)}–${fr.number(interval.high, 1)})</small></td>`;
 }
 
 export function ratesTable({ accessibility, coverage }: CantonResults): Markup {
   const rows = ZONES.map(
     (zone) => markup`<tr class="${zone === 'covered' ? 'decisive' : zone}"><th scope="row">${ZONE_NAMES[zone]}</th>
-<td>${fr.number(accessibility[zone].n)}</td>${rateCell(accessibility[zone])}${rateCell(coverage[zone])}</tr>`,
+<td>${fr.number(accessibility[zone].n)}</td>${rateCells(accessibility[zone])}${rateCells(coverage[zone])}</tr>`,
   );
-  return table('rates', ['Zone', 'Mesures', 'Taux d’accessibilité', 'Taux de couverture'], rows);
+  const both = markup`<th scope="col">aux points mesurés</th><th scope="col">sur toutes les routes</th>`;
+  return markup`<table class="rates"><thead>
+<tr><th scope="col" rowspan="2">Zone</th><th scope="col" rowspan="2">Mesures</th>
+<th scope="colgroup" colspan="2">Taux d’accessibilité</th><th scope="colgroup" colspan="2">Taux de couverture</th></tr>
+<tr>${both}${both}</tr></thead><tbody>${rows}</tbody></table>\n`;
 }
 
 function binRow(bin: Bin): Markup {
@@ -64,15 +66,21 @@ const CHECK_WORDS: Readonly<Record<CheckName, CheckWords>> = {
     found: (value) => fr.number(value),
   },
   distance: {
-    what: 'Distance parcourue (2.1.4)',
+    what: 'Distance mesurée (2.1.4)',
     limit: (limit) => `${fr.exact(limit)} km au moins`,
     found: (value) => `${fr.cut(value, 1)} km`,
   },
   'town-halls': {
     what: 'Passage devant les mairies (2.1.4)',
-    limit: () => 'toutes',
+    limit: () => 'une par commune',
     found: (value, limit) => `${value} sur ${limit}`,
   },
+  spread: {
+    what: `Zone couverte à moins de ${REACH_M / 1000} km d’une mesure (2.1.4)`,
+    limit: (limit) => `${fr.exact(limit)} % au moins`,
+    found: (value) => `${fr.cut(value, 1)} %`,
+  },
+  unmeasured: { what: 'Part du trajet restée sans mesure', ...inPoints },
   precision: { what: 'Précision la moins bonne, canton et zone couverte (2.2, 3.3)', ...inPoints },
   calibration: { what: 'Impact de l’étalonnage (3.2.1)', ...inPoints },
 };

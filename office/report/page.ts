@@ -1,14 +1,15 @@
 // rapport.html: one page that needs no other file, and prints on A4.
-import { basename } from 'node:path';
 import type { Sample } from '../results/attempt.ts';
 import { sum } from '../lists.ts';
 import { REACH_M } from '../results/spread.ts';
 import { Markup, markup } from '../drawing/markup.ts';
 import { VERSION } from '../../config/package.ts';
-import { consistencyAnalysis, measuresText, METHOD, VERDICT_TITLES, verdictText } from './analysis.ts';
+import { consistencyAnalysis, measuresText, METHOD, VERDICT_TITLES, verdictText, WHY_TWO_FIGURES } from './analysis.ts';
 import { some } from './english.ts';
 import * as fr from './french.ts';
 import { drawIntervals } from './interval-chart.ts';
+import { list, paragraph, typeset } from './page-parts.ts';
+import { unmeasuredRoad, whereItFailed } from './page-places.ts';
 import { PAGE_STYLE } from './page-style.ts';
 import { binTables, checksTable, ratesTable } from './page-tables.ts';
 import type { CantonResults } from './results.ts';
@@ -19,43 +20,57 @@ export interface PageContent {
   readonly results: CantonResults;
   readonly canton: Canton;
   readonly samples: readonly Sample[];
+  /** A grave one goes on the first page. */
+  readonly warnings: readonly { readonly french: string; readonly isGrave?: boolean }[];
   /** carte.svg and etalonnage.svg. */
   readonly map: string;
   readonly chart: string;
 }
 
-/** French sets a space before these signs and units, at which a line must not break. */
-const typeset = (text: string): string =>
-  text.replace(/ ([:;%±]|(?<=\d )(?:h|m|km)\b)/g, '\u00a0$1').replace(/± /g, '±\u00a0');
-
-const paragraph = (text: string): Markup => markup`<p>${typeset(text)}</p>\n`;
-const list = (items: readonly string[]): Markup =>
-  markup`<ul>${items.map((item) => markup`<li>${typeset(item)}</li>`)}</ul>`;
 const figure = (svg: string | null): Markup | null =>
   svg === null ? null : markup`<figure>${new Markup(svg)}</figure>`;
-const terms = (entries: readonly (readonly [string, string])[]): Markup[] =>
+const terms = (entries: readonly (readonly [string, string | Markup])[]): Markup[] =>
   entries.map(([term, text]) => markup`<dt>${term}</dt><dd>${text}</dd>\n`);
 
 function identity({ results, canton: { coverageMap }, samples }: PageContent): Markup {
+  const { file, date, sha256 } = results.map;
   const filters = Object.entries(coverageMap.filter ?? {}).map(([field, values]) => `${field} : ${values.join(', ')}`);
   const choices = [...(coverageMap.layer ? [`couche ${coverageMap.layer}`] : []), ...filters];
+  const dated = date === null ? 'non datée' : `datée du ${fr.date(date)}`;
   return markup`<dl>${terms([
     ['Opérateur', fr.operatorName(results.operator)],
     ['Prestataire', results.contractor],
     ['Mesures', fr.dates(results)],
     ['Mobiles (IMEI)', some([...new Set(samples.map(({ imei }) => imei))]) || 'aucun'],
-    ['Carte contrôlée', basename(coverageMap.file) + (choices.length > 0 ? ` (${choices.join(' ; ')})` : '')],
+    ['Carte contrôlée', `${file}${choices.length > 0 ? ` (${choices.join(' ; ')})` : ''}, ${dated}`],
+    ['Son SHA-256', markup`<code>${sha256}</code>`],
     ['Protocole', 'décision ARCEP n° 2007-0178 du 20 février 2007, annexe 2'],
   ])}</dl>`;
 }
 
+/** Before the verdict, which they may make wrong. */
+function doubts({ warnings }: PageContent): Markup | null {
+  const grave = warnings.filter(({ isGrave }) => isGrave).map(({ french }) => french);
+  return grave.length === 0
+    ? null
+    : markup`<section class="doubts"><h3>Réserves sur les données fournies</h3>${list(grave)}</section>`;
+}
+
+function companions({ map }: CantonResults): Markup | null {
+  if (map.companions.length === 0) return null;
+  const lines = map.companions.map(({ file, sha256 }) => markup`<br><code>${sha256}</code> ${file}`);
+  return markup`<p class="note">SHA-256 des autres fichiers de la carte contrôlée :${lines}</p>`;
+}
+
 function verdict(results: CantonResults): Markup {
-  const steps = stepsOf(results).map(fr.stepText);
+  const steps = stepsOf(results);
   const heading = results.verdict === 'inconclusive' ? 'Pour conclure' : 'Pour que l’enquête soit complète';
+  const advice = steps.map(fr.stepText);
+  const hasWork = steps.some(({ kind }) => kind !== 'too-close');
   return markup`<section class="verdict ${results.verdict}">
 <h2>${VERDICT_TITLES[results.verdict]}</h2>
 ${paragraph(verdictText(results))}
-${steps.length > 0 ? markup`<h3>${heading}</h3>${list(steps)}` : null}
+${hasWork ? markup`<h3>${heading}</h3>${list(advice)}` : advice.map(paragraph)}
 </section>`;
 }
 
@@ -63,19 +78,24 @@ function keyFigures({ accessibility, distanceKm, checks, curve }: CantonResults)
   const { value: passed, limit: townHalls } = checks['town-halls'];
   const figures = [
     [fr.number(accessibility.canton.n), 'mesures d’accessibilité'],
-    [`${fr.cut(distanceKm, 1)} km`, 'parcourus dans le canton'],
+    [`${fr.cut(distanceKm, 1)} km`, 'mesurés dans le canton'],
     [passed === null ? '—' : `${passed} sur ${townHalls}`, 'mairies sur le trajet'],
     [fr.number(sum(curve.map(({ n1 }) => n1))), 'appels d’étalonnage'],
   ] as const;
   return markup`<div class="figures">${figures.map(([value, what]) => markup`<p><b>${value}</b> ${what}</p>`)}</div>`;
 }
 
-function checks(results: CantonResults): Markup {
-  const { spread, warnings, coverage } = results;
+function checks({ results, warnings }: PageContent): Markup {
+  const { spread, coverage } = results;
+  const others = warnings.filter(({ isGrave }) => !isGrave).map(({ french }) => french);
   const { calibrationImpact, uncalibrated } = coverage.canton;
   const covered = spread.covered === null ? '' : `, et ${fr.cut(spread.covered)} % de la zone réputée couverte`;
+  const roads =
+    typeof spread.coveredRoads === 'number'
+      ? ` Le contrôle porte sur les routes de cette zone, atteintes à ${fr.cut(spread.coveredRoads)} %.`
+      : '';
   const notes = [
-    `Répartition des mesures (2.1.4) : ${fr.cut(spread.canton ?? 0)} % de la surface du canton${covered} sont à moins de ${REACH_M / 1000} km d’une mesure.`,
+    `Répartition des mesures (2.1.4) : ${fr.cut(spread.canton ?? 0)} % de la surface du canton${covered} sont à moins de ${REACH_M / 1000} km d’une mesure.${roads}`,
     ...(calibrationImpact === null
       ? []
       : [
@@ -84,8 +104,10 @@ function checks(results: CantonResults): Markup {
   ];
   return markup`<div class="wide">${checksTable(results)}</div>
 ${notes.map(paragraph)}
+<div class="keep"><h3>Route non mesurée et tentatives non comptées</h3>
+${unmeasuredRoad(results)}</div>
 <h3>Points d’attention</h3>
-${warnings.length > 0 ? list(warnings.map(fr.warningText)) : paragraph('Aucun.')}`;
+${others.length > 0 ? list(others) : paragraph(warnings.length > 0 ? 'Aucun, hors les réserves de la première page.' : 'Aucun.')}`;
 }
 
 export function reportPage(content: PageContent): string {
@@ -107,12 +129,13 @@ export function reportPage(content: PageContent): string {
 ${identity(content)}
 </header>
 <main>
+${doubts(content)}
 ${verdict(results)}
 ${keyFigures(results)}
 <section>
 <h2>1. Taux mesurés</h2>
 <div class="wide">${ratesTable(results)}</div>
-<p class="note">La précision (±), en points, est celle d’un intervalle de confiance à 95&nbsp;%. La validité de la carte se juge en zone réputée couverte.</p>
+<p class="why">${typeset(WHY_TWO_FIGURES)}</p>
 ${figure(drawIntervals(results))}
 </section>
 <section class="keep">
@@ -124,23 +147,25 @@ ${figure(map)}
 ${figure(chart)}
 <div class="bins">${binTables(results.curve)}</div>
 </section>
-<section class="keep">
+<section>
 <h2>4. Contrôles</h2>
-${checks(results)}
+${checks(content)}
 </section>
-<section class="keep">
+<section>
 <h2>5. Analyse de cohérence</h2>
 ${consistencyAnalysis(results, samples).map(paragraph)}
+${whereItFailed(results)}
 </section>
 <section>
 <h2>6. Mesures correctives</h2>
 ${paragraph(measuresText(results))}
 ${correctiveMeasures === null ? null : markup`<blockquote>${correctiveMeasures}</blockquote>`}
 </section>
-<section class="keep">
+<section>
 <h2>7. Méthode</h2>
 ${METHOD.map(([topic, text]) => markup`<p class="method"><b>${topic}.</b> ${typeset(text)}</p>\n`)}
 <p class="note">* Choix de méthode, là où la décision ne dit rien. Le détail des mesures figure dans les tableurs accessibilite, mesures et etalonnage, et la carte contrôlée dans couverture.zip. Rapport établi avec cantonnier ${VERSION}.</p>
+${companions(results)}
 </section>
 </main>
 </body>

@@ -1,13 +1,20 @@
-import type { TownHall } from '../results/assess.ts';
-import type { Checks, Verdict } from '../results/checks.ts';
-import type { CallRecord } from '../../agent/protocol/record.ts';
+import { CHECK_NAMES, type AllChecks } from '../results/checks.ts';
+import type { DrivenPeriod } from '../results/periods.ts';
+import type { TownHall } from '../results/town-halls.ts';
+import type { Verdict } from '../results/verdict.ts';
+import type { UnitRecord } from '../../agent/protocol/record.ts';
 import type { CallsWanted } from '../results/remaining.ts';
 import { toLonLat } from '../geo/crs.ts';
 import { Layers } from '../geo/layer.ts';
 import { vertices, type Path } from '../geo/shapes.ts';
-import { assessSite, departementsOf, loadSites, type Inputs } from '../survey/calculation.ts';
+import { assessSite, departementsOf, loadSites, type Departement, type Inputs } from '../survey/calculation.ts';
 import { nextSteps } from './english.ts';
-import { loadGeography, type Site } from '../survey/geography.ts';
+import { inputWords } from './input-words.ts';
+import { stepsOf } from './steps.ts';
+import type { Site } from '../survey/boundary.ts';
+import { keepLatestSurveys } from '../survey/dates.ts';
+import { loadGeography, type Geography } from '../survey/geography.ts';
+import { dateWarnings } from '../survey/date-warnings.ts';
 import { Intake } from '../survey/intake.ts';
 import { loadSurvey } from '../survey/survey.ts';
 
@@ -39,9 +46,15 @@ export interface CantonProgress {
   /** The worst of the four that are checked, in points. Null until all four rates exist. */
   readonly precision: number | null;
   readonly levelsToCalibrate: readonly CallsWanted[];
-  readonly checks: Checks;
+  readonly checks: AllChecks;
   readonly verdict: Verdict;
   readonly nextSteps: string[];
+  /** Every check passes, and more driving is not likely to change the verdict. */
+  readonly complete: boolean;
+  /** The survey that is followed, where the records hold earlier ones. */
+  readonly period: DrivenPeriod | null;
+  /** The doubts about the survey's files that may make the verdict wrong. */
+  readonly doubts: string[];
 }
 
 export interface SurveyProgress {
@@ -51,7 +64,7 @@ export interface SurveyProgress {
   readonly to: string | null;
   readonly cantons: CantonOutline[];
   /** By the report's own calculation. The records may be in any order, repeated, or none. */
-  compute(records: Iterable<CallRecord>): CantonProgress[];
+  compute(records: Iterable<UnitRecord>): CantonProgress[];
 }
 
 const namedPlace = ({ name, x, y }: TownHall): NamedPlace => ({ name, ...toLonLat(x, y) });
@@ -64,9 +77,14 @@ function closedLonLat(ring: Path): [number, number][] {
   return [...corners, ...corners.slice(0, 1)];
 }
 
-function progressOf(inputs: Inputs): CantonProgress {
+/** What is kept of a canton's files while it is followed. */
+type Kept = Pick<Geography, 'ground' | 'mapDate' | 'warnings'>;
+
+function progressOf(inputs: Inputs, departement: Departement, kept: Kept, period: DrivenPeriod | null): CantonProgress {
   const { code, name, minDistanceKm } = inputs.site.canton;
-  const { figures, samples, townHallsMissed } = assessSite(inputs);
+  const assessment = assessSite(inputs);
+  const { figures, samples, townHallsMissed } = assessment;
+  const doubts = [...dateWarnings(assessment, departement, kept.mapDate), ...kept.warnings].map(inputWords);
   return {
     code,
     name,
@@ -81,6 +99,11 @@ function progressOf(inputs: Inputs): CantonProgress {
     checks: figures.checks,
     verdict: figures.verdict,
     nextSteps: nextSteps(figures),
+    complete:
+      CHECK_NAMES.every((check) => figures.checks[check].pass) &&
+      stepsOf(figures).every(({ kind }) => kind === 'too-close'),
+    period,
+    doubts: doubts.filter(({ isGrave }) => isGrave).map(({ english }) => english),
   };
 }
 
@@ -91,12 +114,12 @@ function openEnd(days: readonly (string | null)[], end: 0 | -1): string | null {
 /** Loads a survey and its geography once, to follow it while it is driven. */
 export async function openSurveyProgress(surveyPath: string): Promise<SurveyProgress> {
   const survey = loadSurvey(surveyPath);
-  const geographies = new Map<Site, Inputs['geography']>();
+  const geographies = new Map<Site, Kept>();
   const layers = new Layers();
   try {
     for (const site of await loadSites(survey, layers)) {
-      const { covered, townHalls } = await loadGeography(site, layers);
-      geographies.set(site, { covered, townHalls });
+      const { ground, mapDate, warnings } = await loadGeography(site, layers, survey.operator);
+      geographies.set(site, { ground, mapDate, warnings });
     }
   } finally {
     layers.close();
@@ -109,19 +132,22 @@ export async function openSurveyProgress(surveyPath: string): Promise<SurveyProg
     operator: survey.operator,
     from: openEnd(starts, 0),
     to: openEnd(ends, -1),
-    cantons: [...geographies].map(([{ canton, zone }, { townHalls }]) => ({
+    cantons: [...geographies].map(([{ canton, zone }, { ground }]) => ({
       code: canton.code,
       name: canton.name,
       outline: zone.rings.map(closedLonLat),
-      townHalls: townHalls?.map(namedPlace) ?? [],
+      townHalls: ground.townHalls?.map(namedPlace) ?? [],
     })),
     compute(records) {
       const intake = new Intake(survey.operator, sites);
       for (const record of records) intake.add(record);
-      return [...departementsOf(sites, intake)].flatMap(({ sites: own, curve }) =>
-        own.flatMap((site) => {
-          const geography = geographies.get(site);
-          return geography ? progressOf({ survey, intake, curve, site, geography }) : [];
+      const latest = keepLatestSurveys(sites, intake);
+      return [...departementsOf(sites, intake)].flatMap((departement) =>
+        departement.sites.flatMap((site) => {
+          const kept = geographies.get(site);
+          if (!kept) return [];
+          const inputs = { survey, intake, curve: departement.curve, site, ground: kept.ground };
+          return progressOf(inputs, departement, kept, latest.get(site) ?? null);
         }),
       );
     },

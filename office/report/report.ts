@@ -8,16 +8,30 @@ import { InputError } from '../../config/input-error.ts';
 import { clipAll } from '../geo/clip.ts';
 import { Layers } from '../geo/layer.ts';
 import { zippedShapefile } from '../geo/write-shapefile.ts';
-import { assessSite, departementsOf, loadSites, probesOf, type Departement } from '../survey/calculation.ts';
+import { assessSite, departementsOf, loadSites, type Departement } from '../survey/calculation.ts';
 import { drawCanton } from './canton-map.ts';
 import { drawCurve } from './curve-chart.ts';
 import { nextSteps, warningText } from './english.ts';
-import { loadGeography, type Geography, type Site } from '../survey/geography.ts';
+import * as fr from './french.ts';
+import { dateWarnings } from '../survey/date-warnings.ts';
+import { inputWords } from './input-words.ts';
+import { Fingerprints, type MapIdentity } from './map-identity.ts';
+import type { Site } from '../survey/boundary.ts';
+import { refusePooledSurveys } from '../survey/dates.ts';
+import { loadGeography, type Geography } from '../survey/geography.ts';
+import type { InputWarning } from '../survey/input-warnings.ts';
 import { Intake } from '../survey/intake.ts';
 import { removeIfEmpty, writeAllOrNothing, type Output } from './output.ts';
 import { reportPage } from './page.ts';
 import { readRecords, type RecordSources } from '../survey/records.ts';
-import { CANTON_FILES, RESULTS_FILE, RESULTS_FORMAT, type CantonResults, type ReportWarning } from './results.ts';
+import {
+  CANTON_FILES,
+  RESULTS_FILE,
+  RESULTS_FORMAT,
+  type CantonResults,
+  type RecordWarning,
+  type ReportWarning,
+} from './results.ts';
 import { csvOf, type Sheet } from './sheet.ts';
 import { printable } from './summary.ts';
 import { loadSurvey, type Canton, type Survey } from '../survey/survey.ts';
@@ -36,17 +50,33 @@ interface Run {
   readonly survey: Survey;
   readonly intake: Intake;
   readonly layers: Layers;
+  readonly fingerprints: Fingerprints;
   readonly output: Output;
   /** Those about the records as a whole, which each canton's results repeat. */
-  readonly warnings: readonly ReportWarning[];
+  readonly warnings: readonly RecordWarning[];
   readonly log: (line: string) => void;
 }
+
+interface Worded {
+  readonly warning: ReportWarning;
+  readonly english: string;
+  readonly french: string;
+  readonly isGrave?: boolean;
+}
+
+const ofRecords = (warning: RecordWarning): Worded => ({
+  warning,
+  english: warningText(warning),
+  french: fr.warningText(warning),
+});
+const ofInputs = (warning: InputWarning): Worded => ({ warning, ...inputWords(warning) });
 
 function resultsOf(
   survey: Survey,
   canton: Canton,
+  map: MapIdentity,
   figures: Figures,
-  warnings: readonly ReportWarning[],
+  warnings: readonly Worded[],
 ): CantonResults {
   const { verdict, lastDay } = figures;
   return {
@@ -56,27 +86,13 @@ function resultsOf(
     name: canton.name,
     operator: survey.operator,
     contractor: survey.contractor,
+    map,
     ...figures,
     correctBy: verdict === 'inconsistent' && lastDay !== null ? correctionDeadline(lastDay) : null,
     correctiveMeasures: canton.correctiveMeasures,
     nextSteps: nextSteps(figures),
-    warnings: warnings.map((warning) => ({ ...warning, message: warningText(warning) })),
+    warnings: warnings.map(({ warning, english }) => ({ ...warning, message: english })),
   };
-}
-
-function inputWarnings(
-  { otherCode }: Site,
-  contested: number,
-  coversAny: boolean,
-  { townHallsOutside, withoutTownHall }: Geography,
-): ReportWarning[] {
-  const warnings: ReportWarning[] = [];
-  if (otherCode !== null) warnings.push({ kind: 'boundary-code', code: otherCode });
-  if (withoutTownHall.length > 0) warnings.push({ kind: 'no-town-hall', names: withoutTownHall });
-  if (contested > 0) warnings.push({ kind: 'contested', count: contested });
-  if (!coversAny) warnings.push({ kind: 'nothing-covered' });
-  if (townHallsOutside.length > 0) warnings.push({ kind: 'town-halls-outside', names: townHallsOutside });
-  return warnings;
 }
 
 /** Writes one sheet in both formats, under each of these names. */
@@ -88,17 +104,34 @@ function writeSheet(output: Output, sheet: Sheet, ...names: string[]): void {
   }
 }
 
-function writeCanton(run: Run, { curve }: Departement, site: Site, geography: Geography): CantonResults {
+async function writeCanton(
+  run: Run,
+  departement: Departement,
+  site: Site,
+  geography: Geography,
+): Promise<CantonResults> {
   const { survey, intake, output } = run;
   const { canton } = site;
-  const assessment = assessSite({ survey, intake, curve, site, geography, probes: probesOf(site, geography) });
+  const assessment = assessSite({
+    survey,
+    intake,
+    curve: departement.curve,
+    site,
+    ground: geography.ground,
+    gaps: intake.gaps(),
+  });
   const coverage = clipAll(geography.coverage, site.zone.rings);
+  const contested = intake.contestedIn(site);
   const own = [
-    ...assessment.figures.warnings,
-    ...inputWarnings(site, intake.contestedIn(site), coverage.length > 0, geography),
+    ...assessment.figures.warnings.map(ofRecords),
+    ...(contested > 0 ? [ofRecords({ kind: 'contested', count: contested })] : []),
+    ...(coverage.length === 0 ? [ofInputs({ kind: 'nothing-covered' })] : []),
+    ...[...dateWarnings(assessment, departement, geography.mapDate), ...geography.warnings].map(ofInputs),
   ];
-  const results = resultsOf(survey, canton, assessment.figures, [...run.warnings, ...own]);
-  for (const warning of own) run.log(`Warning, canton ${canton.code}: ${warningText(warning)}`);
+  for (const { english } of own) run.log(`Warning, canton ${canton.code}: ${english}`);
+  const warnings = [...run.warnings.map(ofRecords), ...own];
+  const identity = { ...(await run.fingerprints.of(canton.coverageMap.file)), date: geography.mapDate };
+  const results = resultsOf(survey, canton, identity, assessment.figures, warnings);
 
   const map = drawCanton({ results, zone: site.zone, geography, coverage, assessment });
   const chart = drawCurve(results, assessment.samples);
@@ -108,7 +141,10 @@ function writeCanton(run: Run, { curve }: Departement, site: Site, geography: Ge
   output.write(inFolder('carte.svg'), map);
   output.write(inFolder('etalonnage.svg'), chart);
   output.write(inFolder('couverture.zip'), zippedShapefile('couverture', coverage));
-  output.write(inFolder('rapport.html'), reportPage({ results, canton, samples: assessment.samples, map, chart }));
+  output.write(
+    inFolder('rapport.html'),
+    reportPage({ results, canton, samples: assessment.samples, warnings, map, chart }),
+  );
   output.write(inFolder(RESULTS_FILE), `${JSON.stringify(results, null, 2)}\n`);
   return results;
 }
@@ -118,10 +154,10 @@ async function writeDepartement(run: Run, departement: Departement): Promise<Can
   const results: CantonResults[] = [];
   const coveredCalls = new Set<Attempt>();
   for (const site of departement.sites) {
-    const geography = await loadGeography(site, run.layers);
-    results.push(writeCanton(run, departement, site, geography));
+    const geography = await loadGeography(site, run.layers, run.survey.operator);
+    results.push(await writeCanton(run, departement, site, geography));
     for (const { call, site: where } of departement.calls) {
-      if (where === site && geography.covered.contains(call)) coveredCalls.add(call);
+      if (where === site && geography.ground.covered.contains(call)) coveredCalls.add(call);
     }
   }
   const calls = departement.calls.map(({ call }) => ({ ...call, covered: coveredCalls.has(call) }));
@@ -161,7 +197,7 @@ export async function writeReport(options: ReportOptions): Promise<CantonResults
   try {
     const sites = await loadSites(survey, layers);
     const intake = new Intake(survey.operator, sites);
-    const warnings: ReportWarning[] = await readRecords(options, (record) => intake.add(record));
+    const warnings: RecordWarning[] = await readRecords(options, (record) => intake.add(record));
     const names = intake.unknownOperators();
     if (names.length > 0) warnings.push({ kind: 'unknown-operators', names });
     for (const warning of warnings) log(`Warning: ${warningText(warning)}`);
@@ -172,12 +208,14 @@ export async function writeReport(options: ReportOptions): Promise<CantonResults
           `Check its operator, cantons and dates against what was found:${found.join('')}`,
       );
     }
+    refusePooledSurveys(options.survey, sites, intake);
     if (intake.unused().length > 0) log(`Not part of this survey: ${intake.unused().join('; ')}.`);
 
     const results = await writeAllOrNothing(options.out, async (output) => {
+      const run = { survey, intake, layers, fingerprints: new Fingerprints(), output, warnings, log };
       const written: CantonResults[] = [];
       for (const departement of departementsOf(sites, intake)) {
-        written.push(...(await writeDepartement({ survey, intake, layers, output, warnings, log }, departement)));
+        written.push(...(await writeDepartement(run, departement)));
         if (written.length < sites.length) log(`${written.length} of ${sites.length} cantons done.`);
       }
       writeSheet(output, synthesisSheet(written), 'synthese');

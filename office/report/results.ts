@@ -1,16 +1,19 @@
 import type { Figures } from '../results/assess.ts';
 import type { Warning } from '../results/warnings.ts';
+import type { InputWarning } from '../survey/input-warnings.ts';
 import type { ReadingWarning } from '../survey/records.ts';
+import type { MapIdentity } from './map-identity.ts';
 
 export const RESULTS_FORMAT = 1;
 
-export type ReportWarning =
+/** About the records, and what was measured. */
+export type RecordWarning =
   | Warning
   | ReadingWarning
   | { readonly kind: 'contested'; readonly count: number }
-  | { readonly kind: 'nothing-covered' }
-  | { readonly kind: 'boundary-code'; readonly code: string }
-  | { readonly kind: 'no-town-hall' | 'town-halls-outside' | 'unknown-operators'; readonly names: readonly string[] };
+  | { readonly kind: 'unknown-operators'; readonly names: readonly string[] };
+
+export type ReportWarning = RecordWarning | InputWarning;
 
 /** A canton's results.json. */
 export interface CantonResults extends Omit<Figures, 'warnings'> {
@@ -20,6 +23,7 @@ export interface CantonResults extends Omit<Figures, 'warnings'> {
   readonly name: string;
   readonly operator: string;
   readonly contractor: string;
+  readonly map: MapIdentity;
   /** Article 2: the day by which an inconsistent map must be corrected. */
   readonly correctBy: string | null;
   readonly correctiveMeasures: string | null;

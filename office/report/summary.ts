@@ -20,6 +20,9 @@ export function aligned(rows: readonly (readonly string[])[]): string[] {
 export const rateText = ({ rate, precision }: Rate): string =>
   rate === null || precision === null ? '-' : `${rate.toFixed(1)} % ± ${precision.toFixed(1)}`;
 
+export const intervalText = ({ interval }: Rate): string =>
+  interval ? `${interval.low.toFixed(1)} to ${interval.high.toFixed(1)} %` : '-';
+
 function cantonLines(results: CantonResults): string[] {
   const { code, name, verdict, accessibility, coverage, checks, correctBy } = results;
   const failed = CHECK_NAMES.filter((check) => !checks[check].pass);
@@ -28,9 +31,11 @@ function cantonLines(results: CantonResults): string[] {
       ['', 'canton', 'covered zone', 'rest'],
       ['samples', ...ZONES.map((zone) => String(accessibility[zone].n))],
       ['accessibility', ...ZONES.map((zone) => rateText(accessibility[zone]))],
+      ['  on all roads', ...ZONES.map((zone) => intervalText(accessibility[zone]))],
       ['coverage', ...ZONES.map((zone) => rateText(coverage[zone]))],
+      ['  on all roads', ...ZONES.map((zone) => intervalText(coverage[zone]))],
     ]),
-    `${results.distanceKm.toFixed(1)} km driven. ${failed.length === 0 ? 'Every check passes.' : `Failed checks: ${failed.join(', ')}.`}`,
+    `${results.distanceKm.toFixed(1)} km measured, and ${results.unmeasured.km.toFixed(1)} km unmeasured. ${failed.length === 0 ? 'Every check passes.' : `Failed checks: ${failed.join(', ')}.`}`,
     ...(correctBy ? [`The map must be corrected by ${correctBy}.`] : []),
     ...results.nextSteps.map((step) => `Next: ${step}`),
   ];

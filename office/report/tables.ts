@@ -18,17 +18,24 @@ function callColumns(successHeader: string): Column<Sample>[] {
   ];
 }
 
-/** Ours: RxLev exists on GSM only. The other technologies are in dBm, and a last column then says which is which. */
+/** Ours: RxLev exists on GSM only. The other technologies are in dBm: the headers then say so, and a last column says which is which. */
 function levelColumns(calls: readonly Sample[]): Column<Sample>[] {
   const level = ({ rat }: Sample, dbm: number | null): number | null => {
     if (dbm === null || rat === null) return null;
     return rat === 'gsm' ? rxLev(dbm) : dbm;
   };
-  const columns: Column<Sample>[] = [
-    { header: 'RxLev', type: 'number', width: 9, of: (call) => level(call, call.levelDbm) },
-    { header: 'RxLev_Access_Min', type: 'number', width: 20, of: (call) => level(call, call.accessMinDbm) },
+  const hasDbm = calls.some(({ rat }) => rat !== null && rat !== 'gsm');
+  const column = (name: string, width: number, dbmOf: (call: Sample) => number | null): Column<Sample> => ({
+    header: hasDbm ? `${name} (indice 0 à 63 en GSM, dBm en UMTS et LTE)` : name,
+    type: 'number',
+    width: hasDbm ? 30 : width,
+    of: (call) => level(call, dbmOf(call)),
+  });
+  const columns = [
+    column('RxLev', 9, ({ levelDbm }) => levelDbm),
+    column('RxLev_Access_Min', 20, ({ accessMinDbm }) => accessMinDbm),
   ];
-  if (calls.some(({ rat }) => rat !== null && rat !== 'gsm')) {
+  if (hasDbm) {
     columns.push({ header: 'Technologie', type: 'text', width: 13, of: ({ rat }) => rat?.toUpperCase() ?? null });
   }
   return columns;

@@ -1,18 +1,19 @@
 import type { Point } from '../point.ts';
 import { inTimeOrder, isSample, type Attempt, type Sample } from './attempt.ts';
-import { runChecks, verdictOf, type Checks, type Rates, type Verdict } from './checks.ts';
+import { MIN_SPREAD, runChecks, type AllChecks, type Rates } from './checks.ts';
 import type { Bin, Curve } from './curve.ts';
+import { failuresOf, type CommuneAt, type Failures } from './failures.ts';
 import { localDay } from '../../agent/protocol/hours.ts';
+import { accessibilityInterval, coverageInterval, roadLengths } from './interval.ts';
 import { accessibilityRate, byZone, coverageRate } from './rates.ts';
 import { remainingWork, type Remaining } from './remaining.ts';
-import { passes, routeOf, type Route } from './route.ts';
+import { routeInCanton, type Route, type WasOutside } from './route.ts';
 import type { Gap } from './seq-index.ts';
-import { spreadOf, type Probe, type Spread } from './spread.ts';
+import { communesOutOfReach, spreadOf, type Probe, type Spread } from './spread.ts';
+import { communesMissed, eachOnItsOwn, type CommuneToVisit, type TownHall } from './town-halls.ts';
+import { unmeasuredRoad, type Notice, type Unmeasured } from './unmeasured.ts';
+import { verdictOf, type Verdict } from './verdict.ts';
 import { warningsOf, type Warning } from './warnings.ts';
-
-export interface TownHall extends Point {
-  readonly name: string;
-}
 
 export interface CantonSurvey {
   /** The audited operator's attempts of both kinds, inside the canton and the survey's dates, each once. */
@@ -22,11 +23,22 @@ export interface CantonSurvey {
   readonly isCovered: (place: Point) => boolean;
   /** Null where they are not known, which fails that check. */
   readonly townHalls: readonly TownHall[] | null;
+  /** The same by commune. Without it, the route must pass every town hall. */
+  readonly communes?: readonly CommuneToVisit[];
+  readonly communeAt?: CommuneAt;
   readonly minDistanceKm: number;
   /** The pass mark, in percent. */
   readonly threshold: number;
+  /** Points of the canton's area. With neither these nor `roadProbes`, the spread is not checked. */
   readonly probes?: readonly Probe[];
+  /** Points along its roads, on which the spread is then checked. */
+  readonly roadProbes?: readonly Probe[];
+  /** In percent. */
+  readonly minSpread?: number;
   readonly gaps?: readonly Gap[];
+  /** Without it, a trip out of the canton and back is taken for unmeasured road. */
+  readonly wasOutside?: WasOutside;
+  readonly notices?: readonly Notice[];
 }
 
 export interface Figures extends Rates {
@@ -35,8 +47,15 @@ export interface Figures extends Rates {
   readonly lastDay: string | null;
   readonly curve: readonly Bin[];
   readonly distanceKm: number;
+  readonly unmeasured: Unmeasured;
+  /** The communes that the route did not visit. */
   readonly townHallsMissed: readonly string[];
-  readonly checks: Checks;
+  /** Those of them for which no town hall is given. */
+  readonly townHallsUnknown: readonly string[];
+  /** The communes where some of the covered zone is far from any sample, those with most first. */
+  readonly outOfReach: readonly string[];
+  readonly failures: Failures;
+  readonly checks: AllChecks;
   readonly threshold: number;
   readonly verdict: Verdict;
   readonly remaining: Remaining;
@@ -52,26 +71,42 @@ export interface Assessment {
   readonly townHallsMissed: readonly TownHall[];
 }
 
+function ratesOf(samples: readonly Sample[], route: Route, curve: Curve): Rates {
+  const lengths = roadLengths(route);
+  return {
+    accessibility: byZone(samples, (own) => ({
+      ...accessibilityRate(own),
+      interval: accessibilityInterval(own, lengths),
+    })),
+    coverage: byZone(samples, (own) => ({
+      ...coverageRate(own, curve),
+      interval: coverageInterval(own, lengths, curve),
+    })),
+  };
+}
+
 /** Annex 2's results for one canton (2.2, 3.3), with the checks and the verdict. */
 export function assessCanton(survey: CantonSurvey): Assessment {
-  const { curve, townHalls, minDistanceKm, threshold, probes = [], gaps = [] } = survey;
-  // The spread comes last: before `covered`, it gives each object a shape of its own, and all that follows is slower.
+  const { curve, townHalls, minDistanceKm, threshold, probes = [], roadProbes, gaps = [], notices = [] } = survey;
+  const { communes = eachOnItsOwn(townHalls ?? []), communeAt = () => null, minSpread = MIN_SPREAD } = survey;
+  // The attempt's fields come last: before `covered`, they give each object a shape of its own, and all that follows is slower.
   const attempts = survey.attempts
     .map((attempt) => ({ covered: survey.isCovered(attempt), ...attempt }))
     .sort(inTimeOrder);
   const samples = attempts.filter(isSample);
-  const rates = {
-    accessibility: byZone(samples, accessibilityRate),
-    coverage: byZone(samples, (ofZone) => coverageRate(ofZone, curve)),
-  };
-  const route = routeOf(samples);
-  const townHallsMissed = townHalls?.filter((townHall) => !passes(route, townHall)) ?? [];
+  const route = routeInCanton(samples, survey.wasOutside);
+  const rates = ratesOf(samples, route, curve);
+  const unmeasured = unmeasuredRoad(route, { attempts, notices, gaps });
+  const missed = communesMissed(route, communes);
+  const spread = spreadOf(samples, probes, roadProbes);
+  const reached = roadProbes ? (spread.coveredRoads ?? null) : spread.covered;
   const checks = runChecks(rates, {
     distanceKm: route.distanceKm,
     minDistanceKm,
-    townHalls: townHalls && { passed: townHalls.length - townHallsMissed.length, total: townHalls.length },
+    townHalls: townHalls && { passed: communes.length - missed.length, total: communes.length },
+    spread: roadProbes || probes.length > 0 ? { reached, least: minSpread } : undefined,
+    unmeasuredKm: unmeasured.km,
   });
-  const spread = spreadOf(samples, probes);
   const dayOf = (sample?: Sample): string | null => (sample ? localDay(sample.timeMs) : null);
   const figures = {
     firstDay: dayOf(samples[0]),
@@ -79,7 +114,11 @@ export function assessCanton(survey: CantonSurvey): Assessment {
     ...rates,
     curve: curve.bins,
     distanceKm: route.distanceKm,
-    townHallsMissed: townHallsMissed.map(({ name }) => name),
+    unmeasured,
+    townHallsMissed: missed.map(({ name }) => name),
+    townHallsUnknown: missed.filter((commune) => commune.townHalls.length === 0).map(({ name }) => name),
+    outOfReach: communesOutOfReach(samples, roadProbes ?? probes, communeAt),
+    failures: failuresOf(samples, communeAt),
     checks,
     threshold,
     verdict: verdictOf(rates, checks, threshold),
@@ -87,5 +126,5 @@ export function assessCanton(survey: CantonSurvey): Assessment {
     spread,
     warnings: warningsOf({ attempts, samples, spread, gaps }),
   };
-  return { figures, samples, route, townHallsMissed };
+  return { figures, samples, route, townHallsMissed: missed.flatMap((commune) => commune.townHalls) };
 }

@@ -1,6 +1,6 @@
 // Where a year's audits stand against article 2.
 import { correctionDeadline, deadlinesOf, type Deadlines } from './calendar.ts';
-import type { Verdict } from './checks.ts';
+import type { Verdict } from './verdict.ts';
 import { DAY_MS } from '../../agent/protocol/hours.ts';
 
 export interface ListedCanton {
@@ -16,14 +16,19 @@ export interface Audit {
   readonly firstDay: string;
   readonly lastDay: string;
   readonly verdict: Verdict;
+  /** A map can be found inconsistent by a survey that fails some. Without them, they are taken to pass. */
+  readonly checks?: Readonly<Record<string, { readonly pass: boolean }>>;
 }
 
 export interface CantonStanding<Own extends Audit = Audit> extends ListedCanton {
   /** Why it is audited: the regulator's list, last year's inconsistency, or neither. */
   readonly origin: 'list' | 're-audit' | 'extra';
-  readonly state: 'done' | 'inconclusive' | 'to drive';
+  /** `incomplete`: it was found inconsistent, which stands, by a survey that does not yet meet the protocol. */
+  readonly state: 'done' | 'incomplete' | 'inconclusive' | 'to drive';
   /** Its latest. */
   readonly audit: Own | null;
+  /** The last report of each of its surveys, the earliest first. */
+  readonly surveys: readonly Own[];
   /** It ended after the deadline; is unfinished and the deadline has passed; or is planned for after it. */
   readonly lateness: 'late' | 'overdue' | 'will be late' | null;
   /** Not null if an audit found it inconsistent, which also puts it on next year's list. */
@@ -52,11 +57,26 @@ export interface Campaign<Own extends Audit = Audit> {
 
 const byEnd = (a: Audit, b: Audit): number => a.lastDay.localeCompare(b.lastDay);
 
-/** A report is replaced by one that carries the same survey further, but a new survey does not undo its finding. */
+/** A report is replaced by one that overlaps it and ends no sooner, since that one carries the same survey further. */
+function surveysAmong<Own extends Audit>(audits: readonly Own[]): Own[] {
+  return audits
+    .toSorted(byEnd)
+    .filter((audit, index, all) => !all.slice(index + 1).some(({ firstDay }) => firstDay <= audit.lastDay));
+}
+
+/** A new survey does not undo the finding of an earlier one. */
 function inconsistency(audits: readonly Audit[]): Audit | undefined {
-  const stands = (audit: Audit): boolean =>
-    !audits.some((other) => byEnd(other, audit) > 0 && other.firstDay <= audit.lastDay);
-  return audits.toSorted(byEnd).find((audit) => audit.verdict === 'inconsistent' && stands(audit));
+  return surveysAmong(audits).find(({ verdict }) => verdict === 'inconsistent');
+}
+
+export function failedChecks({ checks = {} }: Audit): string[] {
+  return Object.entries(checks).flatMap(([name, { pass }]) => (pass ? [] : name));
+}
+
+function stateOf(audit: Audit | null): CantonStanding['state'] {
+  if (audit === null) return 'to drive';
+  if (audit.verdict === 'inconclusive') return 'inconclusive';
+  return audit.verdict === 'inconsistent' && failedChecks(audit).length > 0 ? 'incomplete' : 'done';
 }
 
 function latenessOf(
@@ -90,11 +110,12 @@ export function campaignOf<Own extends Audit>({ year, today, list, audits, lastY
 
   const cantons = codes.map((code): CantonStanding<Own> => {
     const own = of(audits, code);
-    const audit = own.toSorted(byEnd).at(-1) ?? null;
+    const surveys = surveysAmong(own);
+    const audit = surveys.at(-1) ?? null;
     const listed = list.find((canton) => canton.code === code);
     const [reaudit] = of(reaudits, code);
     const origin = reaudit ? 're-audit' : listed ? 'list' : 'extra';
-    const state = audit === null ? 'to drive' : audit.verdict === 'inconclusive' ? 'inconclusive' : 'done';
+    const state = stateOf(audit);
     const planned = listed?.planned ?? null;
     const lateness = latenessOf(state === 'done', audit?.lastDay ?? null, planned, today, deadlines.audits);
     const finding = inconsistency(own);
@@ -105,6 +126,7 @@ export function campaignOf<Own extends Audit>({ year, today, list, audits, lastY
       origin,
       state,
       audit,
+      surveys,
       lateness: origin === 'extra' ? null : lateness,
       correctBy: finding ? correctionDeadline(finding.lastDay) : null,
     };

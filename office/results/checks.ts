@@ -8,8 +8,10 @@ export const MIN_DISTANCE_KM = 150;
 export const PRECISION_LIMIT = 3;
 /** 3.2.1, in points. */
 export const CALIBRATION_LIMIT = 3;
-/** The decision sets no pass mark. This is the one that ARCEP used until 2020. */
-export const DEFAULT_THRESHOLD = 95;
+/** Ours: the share of the covered zone to be within reach of a sample (2.1.4), in percent. */
+export const MIN_SPREAD = 75;
+/** Ours: the share of the road driven that may be unmeasured, in percent. */
+export const UNMEASURED_LIMIT = 5;
 
 export interface Rates {
   readonly accessibility: ByZone<Rate>;
@@ -18,23 +20,35 @@ export interface Rates {
 
 export interface Check {
   readonly pass: boolean;
-  /** Null where it cannot be worked out, which fails the check. */
+  /** Null where it cannot be worked out, which fails the check, or where the caller did not ask for it, which does not. */
   readonly value: number | null;
   readonly limit: number;
 }
 
-export const CHECK_NAMES = ['samples', 'distance', 'town-halls', 'precision', 'calibration'] as const;
+export const CHECK_NAMES = [
+  'samples',
+  'distance',
+  'town-halls',
+  'spread',
+  'unmeasured',
+  'precision',
+  'calibration',
+] as const;
 export type CheckName = (typeof CHECK_NAMES)[number];
-export type Checks = Readonly<Record<CheckName, Check>>;
-
-export const VERDICTS = ['consistent', 'inconsistent', 'inconclusive'] as const;
-export type Verdict = (typeof VERDICTS)[number];
+export type AllChecks = Readonly<Record<CheckName, Check>>;
+/** What a verdict needs. A program written against release 0.1.0 has these five only. */
+export type Checks = Pick<AllChecks, 'samples' | 'distance' | 'town-halls' | 'precision' | 'calibration'>;
 
 export interface Drive {
+  /** The measured route. */
   readonly distanceKm: number;
   readonly minDistanceKm: number;
-  /** Null where the town halls are not known. */
+  /** Counted by commune. Null where the town halls are not known. */
   readonly townHalls: { readonly passed: number; readonly total: number } | null;
+  /** In percent; `reached` is null where nothing is declared covered. Without it, the spread is not checked. */
+  readonly spread?: { readonly reached: number | null; readonly least: number };
+  /** Without it, the unmeasured road is not checked. */
+  readonly unmeasuredKm?: number;
 }
 
 const atLeast = (value: number | null, limit: number): Check => ({
@@ -43,8 +57,15 @@ const atLeast = (value: number | null, limit: number): Check => ({
   limit,
 });
 const under = (value: number | null, limit: number): Check => ({ pass: value !== null && value < limit, value, limit });
+const notAsked = (limit: number): Check => ({ pass: true, value: null, limit });
 
-export function runChecks({ accessibility, coverage }: Rates, drive: Drive): Checks {
+function unmeasuredCheck({ distanceKm, unmeasuredKm }: Drive): Check {
+  if (unmeasuredKm === undefined) return notAsked(UNMEASURED_LIMIT);
+  const drivenKm = distanceKm + unmeasuredKm;
+  return under(drivenKm > 0 ? (100 * unmeasuredKm) / drivenKm : null, UNMEASURED_LIMIT);
+}
+
+export function runChecks({ accessibility, coverage }: Rates, drive: Drive): AllChecks {
   const checked = [accessibility.canton, accessibility.covered, coverage.canton, coverage.covered];
   const precisions = checked.flatMap(({ precision }) => precision ?? []);
   const { calibrationImpact, uncalibrated } = coverage.canton;
@@ -52,21 +73,9 @@ export function runChecks({ accessibility, coverage }: Rates, drive: Drive): Che
     samples: atLeast(accessibility.canton.n, MIN_SAMPLES),
     distance: atLeast(drive.distanceKm, drive.minDistanceKm),
     'town-halls': atLeast(drive.townHalls?.passed ?? null, drive.townHalls?.total ?? 0),
+    spread: drive.spread ? atLeast(drive.spread.reached, drive.spread.least) : notAsked(MIN_SPREAD),
+    unmeasured: unmeasuredCheck(drive),
     precision: under(precisions.length === checked.length ? Math.max(...precisions) : null, PRECISION_LIMIT),
     calibration: under(calibrationImpact === null ? null : calibrationImpact + (uncalibrated ?? 0), CALIBRATION_LIMIT),
   };
-}
-
-/** Whether the whole of a rate's interval lies under the mark. */
-export function fallsShort({ rate, precision }: Rate, threshold: number): boolean {
-  return rate !== null && precision !== null && rate + precision < threshold;
-}
-
-/** Part 1: accessibility alone can show a map wrong, but only coverage can show it right. */
-export function verdictOf({ accessibility, coverage }: Rates, checks: Checks, threshold: number): Verdict {
-  const coverageFallsShort = checks.calibration.pass && fallsShort(coverage.covered, threshold);
-  if (checks.samples.pass && (fallsShort(accessibility.covered, threshold) || coverageFallsShort))
-    return 'inconsistent';
-  const reachesMark = coverage.covered.rate !== null && coverage.covered.rate >= threshold;
-  return reachesMark && CHECK_NAMES.every((name) => checks[name].pass) ? 'consistent' : 'inconclusive';
 }

@@ -1,5 +1,6 @@
-import type { Attempt } from './attempt.ts';
+import { inTimeOrder, type Attempt } from './attempt.ts';
 import { groupBy, mean, sum } from '../lists.ts';
+import type { Point } from '../point.ts';
 import { RATS, type Rat } from '../../agent/protocol/record.ts';
 
 /** Ours: bins of 1 dB (3.2.1) would need twice the calls. */
@@ -17,11 +18,19 @@ export interface Bin {
   readonly n2: number;
 }
 
+export interface KeptCall extends Point {
+  /** Its rank among the curve's bins. */
+  readonly bin: number;
+  readonly held: boolean;
+}
+
 export interface Curve {
   /** By technology, then from the weakest level up. */
   readonly bins: readonly Bin[];
   /** The rounded levels at which there is a kept call, from the weakest up. */
   readonly levelsDbm: Readonly<Record<Rat, readonly number[]>>;
+  /** Without them, the interval takes each call to be independent of the others. */
+  readonly calls?: readonly KeptCall[];
 }
 
 /** 3.2.1: C1 > 0. Ours: true where the modem gives no threshold. */
@@ -63,7 +72,7 @@ function binsOf(rat: Rat, callsByLevel: readonly (readonly Attempt[])[]): Bin[] 
 
 /** 3.2.1, from one operator's attempts in one département. Those that the curve does not keep are ignored. */
 export function calibrationCurve(attempts: readonly Attempt[]): Curve {
-  const kept = attempts.filter(isKeptCall).sort((a, b) => roundedDbm(a) - roundedDbm(b));
+  const kept = attempts.filter(isKeptCall).sort((a, b) => roundedDbm(a) - roundedDbm(b) || inTimeOrder(a, b));
   const bins: Bin[] = [];
   const levelsDbm: Record<Rat, number[]> = { gsm: [], umts: [], lte: [] };
   for (const rat of RATS) {
@@ -74,7 +83,13 @@ export function calibrationCurve(attempts: readonly Attempt[]): Curve {
     levelsDbm[rat] = [...callsByLevel.keys()];
     bins.push(...binsOf(rat, [...callsByLevel.values()]));
   }
-  return { bins, levelsDbm };
+  const calls = kept.map((call) => ({
+    x: call.x,
+    y: call.y,
+    bin: bins.findIndex(({ rat, toDbm }) => rat === call.rat && roundedDbm(call) <= toDbm),
+    held: call.outcome === 'success',
+  }));
+  return { bins, levelsDbm, calls };
 }
 
 /** Ours: Jeffreys' variance of a bin's value, which is not nil when every call held. */

@@ -1,5 +1,6 @@
 import type { Attempt, Sample } from './attempt.ts';
 import { binsAt, binVariance, supports, type Bin, type Curve } from './curve.ts';
+import type { Interval } from './interval.ts';
 import { sum, variance } from '../lists.ts';
 
 /** Ours: every precision is the half-width of a 95 % interval. */
@@ -10,6 +11,8 @@ export interface Rate {
   readonly n: number;
   readonly rate: number | null;
   readonly precision: number | null;
+  /** For the zone's roads as a whole. It takes the route, so `assessCanton` adds it. Null where the rate is. */
+  readonly interval?: Interval | null;
 }
 
 export interface CoverageRate extends Rate {
@@ -52,18 +55,22 @@ export function accessibilityRate(samples: readonly Attempt[]): Rate {
   return { n, rate: (100 * successes) / n, precision: proportionPrecision(successes / n, n) };
 }
 
-/** The coefficient of each bin's value in the coverage rate of these samples. */
-function binWeights(samples: readonly Attempt[], curve: Curve): Map<Bin, number> {
+/** The coefficient of each bin's value in a coverage rate that gives each sample this weight. In the curve's order. */
+export function binWeights(
+  samples: readonly Attempt[],
+  curve: Curve,
+  weightOf: (sample: Attempt) => number,
+): Map<Bin, number> {
   const weights = new Map(curve.bins.map((bin) => [bin, 0]));
   for (const sample of samples.filter(({ rang }) => rang)) {
     for (const [bin, share] of binsAt(curve, sample))
-      weights.set(bin, (weights.get(bin) ?? 0) + share / samples.length);
+      weights.set(bin, (weights.get(bin) ?? 0) + share * weightOf(sample));
   }
   return weights;
 }
 
 /** 3.2.2: Pr = Pa × Pb. */
-function successProbability(sample: Attempt, curve: Curve): number {
+export function successProbability(sample: Attempt, curve: Curve): number {
   if (!sample.rang) return 0;
   const pb = sum(binsAt(curve, sample).map(([bin, share]) => (share * bin.n2) / bin.n1));
   // The coefficients add up to 1 only to within a rounding, which must not decide a verdict at the mark.
@@ -79,7 +86,8 @@ export function coverageRate(samples: readonly Attempt[], curve: Curve): Coverag
     return { n, rate: null, precision: null, calibrationImpact: null, uncalibrated };
   }
   const probabilities = samples.map((sample) => successProbability(sample, curve));
-  const curveVariance = sum([...binWeights(samples, curve)].map(([bin, weight]) => weight ** 2 * binVariance(bin)));
+  const weights = binWeights(samples, curve, () => 1 / n);
+  const curveVariance = sum([...weights].map(([bin, weight]) => weight ** 2 * binVariance(bin)));
   const halfWidth = Z * Math.sqrt(variance(probabilities) / n + curveVariance);
   return {
     n,

@@ -1,33 +1,73 @@
 import type { Point } from '../point.ts';
 import type { Attempt } from './attempt.ts';
-import { groupBy, pairs, sum } from '../lists.ts';
+import { DAY_MS, localMs } from '../../agent/protocol/hours.ts';
+import { groupBy, maxBy, pairs, sum } from '../lists.ts';
 
 /** Ours: samples further apart than this are not joined, since the way between them was not measured. */
 export const MAX_LEG_MS = 120_000;
 /** Ours: "passing in front of" a town hall (2.1.4). */
 export const TOWN_HALL_REACH_M = 200;
+/** Ours: road is unmeasured between two samples that are further apart than both of these. */
+export const UNMEASURED_FROM = { ms: 45_000, metres: 500 } as const;
 
 export type Leg = readonly [from: Attempt, to: Attempt];
 
 export interface Route {
   readonly legs: readonly Leg[];
+  /** Without the unmeasured road. */
   readonly distanceKm: number;
+  /** The samples on either side of each stretch of unmeasured road. */
+  readonly unmeasured: readonly Leg[];
 }
 
-function lengthM([from, to]: Leg): number {
+/** Whether the vehicle made an attempt outside the canton between two of its attempts inside. */
+export type WasOutside = (leg: Leg) => boolean;
+
+export function lengthM([from, to]: Leg): number {
   return from.odometerM === null || to.odometerM === null ? 0 : Math.max(0, to.odometerM - from.odometerM);
 }
 
-/** From samples in time order. Modems of one stream share a vehicle, so only the longest of their routes counts. */
-export function routeOf(samples: readonly Attempt[]): Route {
-  const streams = [...groupBy(samples, ({ stream }) => stream).values()].map((ofStream) =>
-    [...groupBy(ofStream, ({ imei }) => imei).values()].map((ofModem) =>
-      pairs(ofModem).filter(([from, to]) => to.timeMs - from.timeMs <= MAX_LEG_MS),
-    ),
-  );
-  const lengthsM = streams.map((modems) => Math.max(...modems.map((legs) => sum(legs.map(lengthM)))));
-  return { legs: streams.flatMap((modems) => modems.flat()), distanceKm: sum(lengthsM) / 1000 };
+export const isJoined = ([from, to]: Leg): boolean => to.timeMs - from.timeMs <= MAX_LEG_MS;
+
+/** Whether more road lies between two attempts than the pace explains. */
+export function isHole(leg: Leg): boolean {
+  return leg[1].timeMs - leg[0].timeMs > UNMEASURED_FROM.ms && lengthM(leg) > UNMEASURED_FROM.metres;
 }
+
+/** Samples lie within the hours, of which each half of a day has one window. */
+const windowOf = ({ timeMs }: Attempt): number => Math.floor(localMs(timeMs) / (DAY_MS / 2));
+
+/** Attempts in time order, as one list for each modem of each stream. */
+export function byModem<Own extends Attempt>(attempts: readonly Own[]): Own[][][] {
+  const streams = [...groupBy(attempts, ({ stream }) => stream).values()];
+  return streams.map((ofStream) => [...groupBy(ofStream, ({ imei }) => imei).values()]);
+}
+
+function routeOfModem(
+  samples: readonly Attempt[],
+  wasOutside: WasOutside,
+): Omit<Route, 'distanceKm'> & { metres: number } {
+  const steps = pairs(samples);
+  const unmeasured = new Set(
+    steps.filter((leg) => isHole(leg) && windowOf(leg[0]) === windowOf(leg[1]) && !wasOutside(leg)),
+  );
+  const legs = steps.filter(isJoined);
+  return { legs, unmeasured: [...unmeasured], metres: sum(legs.filter((leg) => !unmeasured.has(leg)).map(lengthM)) };
+}
+
+/** From samples in time order. Modems of one stream share a vehicle, so only the longest of their routes counts. */
+export function routeInCanton(samples: readonly Attempt[], wasOutside: WasOutside = () => false): Route {
+  const streams = byModem(samples).map((modems) => modems.map((own) => routeOfModem(own, wasOutside)));
+  const longest = streams.flatMap((routes) => maxBy(routes, ({ metres }) => metres) ?? []);
+  return {
+    legs: streams.flat().flatMap(({ legs }) => legs),
+    distanceKm: sum(longest.map(({ metres }) => metres)) / 1000,
+    unmeasured: longest.flatMap(({ unmeasured }) => unmeasured),
+  };
+}
+
+/** For a vehicle that stayed in the canton. */
+export const routeOf = (samples: readonly Attempt[]): Route => routeInCanton(samples);
 
 function distanceToLegM(place: Point, [from, to]: Leg): number {
   const [dx, dy] = [to.x - from.x, to.y - from.y];

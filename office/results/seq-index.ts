@@ -25,6 +25,14 @@ export class SeqIndex {
     page[seq % PAGE] = value;
   }
 
+  /** The numbers held of a stream that lie between two others. */
+  *between(stream: string, after: number, before: number): Generator<number> {
+    for (const [number, page] of this.streams.get(stream) ?? []) {
+      const end = Math.min(before, (number + 1) * PAGE);
+      for (let seq = Math.max(after + 1, number * PAGE); seq < end; seq++) if (page[seq % PAGE] !== UNSEEN) yield seq;
+    }
+  }
+
   /** The holes in each stream's count, which starts at 1. */
   gaps(): Gap[] {
     const gaps: Gap[] = [];

@@ -1,13 +1,12 @@
 import type { Point } from '../point.ts';
 import type { Sample } from './attempt.ts';
+import type { CommuneAt } from './failures.ts';
 import { groupBy } from '../lists.ts';
 
 /** Ours: a place this near to a sample counts as reached (2.1.4). */
 export const REACH_M = 2000;
-/** Ours: under this share of a zone reached, in percent, the samples are poorly spread. */
-export const WELL_SPREAD = 75;
 
-/** One of a regular grid of points that stand for the canton's area. */
+/** One of many points that each stand for as much of the canton: a regular grid over its area, or even steps along its roads. */
 export interface Probe extends Point {
   readonly covered: boolean;
 }
@@ -20,27 +19,45 @@ export interface Spread {
   readonly covered: number | null;
   /** The share of the canton's area that the map declares covered. */
   readonly coveredArea: number | null;
+  /** As `covered`, for its roads. Only where the roads are known. */
+  readonly coveredRoads?: number | null;
 }
 
 const share = (part: number, whole: number): number | null => (whole === 0 ? null : (100 * part) / whole);
 
-function reached(probes: readonly Point[], samples: readonly Point[]): number | null {
+const isCovered = ({ covered }: Probe): boolean => covered;
+
+function outOfReach(probes: readonly Probe[], samples: readonly Point[]): Probe[] {
   // Only the samples in a probe's own row, or in the next on either side, can reach it.
   const rowOf = ({ y }: Point): number => Math.floor(y / REACH_M);
   const rows = groupBy(samples, rowOf);
-  const near = probes.filter((probe) => {
+  return probes.filter((probe) => {
     const reaches = ({ x, y }: Point): boolean => (x - probe.x) ** 2 + (y - probe.y) ** 2 <= REACH_M ** 2;
-    return [0, -1, 1].some((offset) => rows.get(rowOf(probe) + offset)?.some(reaches));
+    return ![0, -1, 1].some((offset) => rows.get(rowOf(probe) + offset)?.some(reaches));
   });
-  return share(near.length, probes.length);
 }
 
-export function spreadOf(samples: readonly Sample[], probes: readonly Probe[]): Spread {
-  const isCovered = ({ covered }: Probe): boolean => covered;
-  const coveredProbes = probes.filter(isCovered);
+function reached(probes: readonly Probe[], samples: readonly Point[]): number | null {
+  return share(probes.length - outOfReach(probes, samples).length, probes.length);
+}
+
+export function spreadOf(samples: readonly Sample[], area: readonly Probe[], roads?: readonly Probe[]): Spread {
+  const [coveredArea, coveredSamples] = [area.filter(isCovered), samples.filter(isCovered)];
   return {
-    canton: reached(probes, samples),
-    covered: reached(coveredProbes, samples.filter(isCovered)),
-    coveredArea: share(coveredProbes.length, probes.length),
+    canton: reached(area, samples),
+    covered: reached(coveredArea, coveredSamples),
+    coveredArea: share(coveredArea.length, area.length),
+    ...(roads && { coveredRoads: reached(roads.filter(isCovered), coveredSamples) }),
   };
+}
+
+/** The communes where some of the covered zone is out of reach of its samples, those with most first. */
+export function communesOutOfReach(
+  samples: readonly Sample[],
+  probes: readonly Probe[],
+  communeAt: CommuneAt,
+): string[] {
+  return [...groupBy(outOfReach(probes.filter(isCovered), samples.filter(isCovered)), communeAt)]
+    .sort(([, a], [, b]) => b.length - a.length)
+    .flatMap(([commune]) => commune ?? []);
 }

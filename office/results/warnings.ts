@@ -1,10 +1,12 @@
 import { breachOfConditions, type Attempt, type Sample } from './attempt.ts';
 import { equipmentBias, type Bias } from './bias.ts';
+import { MIN_SPREAD } from './checks.ts';
+import { isKeptCall } from './curve.ts';
 import { groupBy, pairs, sum } from '../lists.ts';
 import { accessibilityRate } from './rates.ts';
 import { earliestDialMs, STRONG_LEVEL_DBM } from '../../agent/protocol/rules.ts';
 import type { Gap } from './seq-index.ts';
-import { WELL_SPREAD, type Spread } from './spread.ts';
+import type { Spread } from './spread.ts';
 
 /** Records bear GPS time, while the pace is kept on another clock. */
 const PACE_TOLERANCE_MS = 100;
@@ -29,13 +31,18 @@ export type Warning =
   | { readonly kind: 'no-odometer'; readonly count: number }
   | { readonly kind: 'pace'; readonly count: number; readonly worstMs: number }
   | { readonly kind: 'gaps'; readonly count: number; readonly gaps: readonly Gap[] }
-  | { readonly kind: 'strong-failures'; readonly imei: string; readonly count: number; readonly runs: number }
+  | {
+      readonly kind: 'strong-failures' | 'strong-drops';
+      readonly imei: string;
+      readonly count: number;
+      readonly runs: number;
+    }
   | ({ readonly kind: 'bias' } & Bias);
 
 function spreadWarnings(spread: Spread): Warning[] {
   return (['canton', 'covered'] as const).flatMap((zone) => {
     const reached = spread[zone];
-    return reached !== null && reached < WELL_SPREAD ? { kind: 'spread', zone, reached } : [];
+    return reached !== null && reached < MIN_SPREAD ? { kind: 'spread', zone, reached } : [];
   });
 }
 
@@ -94,15 +101,17 @@ function gapsNear(attempts: readonly Attempt[], allGaps: readonly Gap[]): Warnin
   return gaps.length > 0 ? [{ kind: 'gaps', count: sum(gaps.map(({ from, to }) => to - from + 1)), gaps }] : [];
 }
 
-function strongFailures(samples: readonly Attempt[]): Warning[] {
-  return [...groupBy(samples, ({ imei }) => imei)].flatMap(([imei, own]) => {
+/** A fault of the SIM, of VoLTE or of our own line looks like this. */
+function strongFailures(kind: 'strong-failures' | 'strong-drops', calls: readonly Attempt[]): Warning[] {
+  return [...groupBy(calls, ({ imei }) => imei)].flatMap(([imei, own]) => {
     const lengths = [0];
-    for (const { rang, rat, levelDbm } of own) {
-      const isStrongFailure = !rang && rat !== null && levelDbm !== null && levelDbm >= STRONG_LEVEL_DBM[rat];
+    for (const { outcome, rat, levelDbm } of own) {
+      const isStrongFailure =
+        outcome === 'failure' && rat !== null && levelDbm !== null && levelDbm >= STRONG_LEVEL_DBM[rat];
       lengths.push(isStrongFailure ? (lengths.pop() ?? 0) + 1 : 0);
     }
     const runs = lengths.filter((length) => length >= STRONG_FAILURES_A_RUN);
-    return runs.length > 0 ? { kind: 'strong-failures', imei, count: sum(runs), runs: runs.length } : [];
+    return runs.length > 0 ? { kind, imei, count: sum(runs), runs: runs.length } : [];
   });
 }
 
@@ -125,7 +134,8 @@ export function warningsOf({ attempts, samples, spread, gaps }: Evidence): Warni
     ...counted('no-odometer', withoutOdometer),
     ...paceBreaches(attempts),
     ...gapsNear(attempts, gaps),
-    ...strongFailures(samples),
+    ...strongFailures('strong-failures', samples),
+    ...strongFailures('strong-drops', attempts.filter(isKeptCall)),
     ...equipmentBias(samples).map((bias): Warning => ({ kind: 'bias', ...bias })),
   ];
 }

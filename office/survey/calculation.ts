@@ -4,13 +4,12 @@ import { inTimeOrder, type Attempt } from '../results/attempt.ts';
 import { departementOf } from '../results/canton-code.ts';
 import { calibrationCurve, isKeptCall, type Curve } from '../results/curve.ts';
 import { groupBy } from '../lists.ts';
-import type { Probe } from '../results/spread.ts';
+import type { Gap } from '../results/seq-index.ts';
 import type { Layers } from '../geo/layer.ts';
-import { loadSite, type Geography, type Site } from './geography.ts';
+import { loadSite, type Site } from './boundary.ts';
+import type { Ground } from './geography.ts';
 import type { Intake } from './intake.ts';
 import type { Survey } from './survey.ts';
-
-const PROBES_A_CANTON = 2500;
 
 export async function loadSites(survey: Survey, layers: Layers): Promise<Site[]> {
   const sites: Site[] = [];
@@ -42,28 +41,32 @@ export function* departementsOf(allSites: readonly Site[], intake: Intake): Gene
   }
 }
 
-export function probesOf({ zone }: Site, { covered }: Pick<Geography, 'covered'>): Probe[] {
-  return zone.grid(PROBES_A_CANTON).map(({ x, y }) => ({ x, y, covered: covered.contains({ x, y }) }));
-}
-
 export interface Inputs {
   readonly survey: Survey;
   readonly intake: Intake;
   readonly curve: Curve;
   readonly site: Site;
-  readonly geography: Pick<Geography, 'covered' | 'townHalls'>;
-  readonly probes?: readonly Probe[];
+  readonly ground: Ground;
+  /** They can only be known from all of each stream's records, of every operator. */
+  readonly gaps?: readonly Gap[];
 }
 
-export function assessSite({ survey, intake, curve, site, geography, probes }: Inputs): Assessment {
+export function assessSite({ survey, intake, curve, site, ground, gaps }: Inputs): Assessment {
+  const attempts = intake.attemptsIn(site);
   return assessCanton({
-    attempts: intake.attemptsIn(site),
+    attempts,
     curve,
-    isCovered: (place) => geography.covered.contains(place),
-    townHalls: geography.townHalls,
+    isCovered: (place) => ground.covered.contains(place),
+    townHalls: ground.townHalls,
+    communes: ground.toVisit,
+    communeAt: ground.communeAt,
     minDistanceKm: site.canton.minDistanceKm,
+    minSpread: site.canton.minSpread,
     threshold: survey.threshold,
-    probes,
-    gaps: intake.gaps(),
+    probes: ground.probes,
+    roadProbes: ground.roadProbes,
+    gaps,
+    wasOutside: intake.tripsOutOf(attempts),
+    notices: intake.noticesAmong(attempts),
   });
 }

@@ -1,13 +1,16 @@
 import Flatbush from 'flatbush';
 import { AttemptSet, toAttempt } from '../results/attempt-set.ts';
 import type { Point } from '../point.ts';
-import { breachOfConditions, isSample, withinPeriod, type Attempt } from '../results/attempt.ts';
+import { breachOfConditions, isSample, withinPeriod, type Attempt, type Period } from '../results/attempt.ts';
 import { localDay } from '../../agent/protocol/hours.ts';
 import type { CallRecord, UnitRecord } from '../../agent/protocol/record.ts';
-import type { Gap } from '../results/seq-index.ts';
+import type { WasOutside } from '../results/route.ts';
+import { SeqIndex, type Gap } from '../results/seq-index.ts';
+import type { Notice } from '../results/unmeasured.ts';
 import { knownOperator, operatorKey } from '../../config/operators.ts';
 import { toLambert, toLonLat } from '../geo/crs.ts';
-import type { Site } from './geography.ts';
+import type { Site } from './boundary.ts';
+import { noticeOf } from './notices.ts';
 
 const counted = (count: number, what: string): string =>
   `${count} ${count === 1 ? what.replace('calls', 'call') : what}`;
@@ -60,6 +63,10 @@ export class Intake {
   private readonly operatorKeys = new Map<string, string>();
   private readonly outside = new Map<string, Tally>();
   private readonly noSamples = new Map<string, Tally>();
+  /** The operator's calls, wherever they were made. */
+  private readonly calls = new SeqIndex();
+  private readonly notices: Notice[] = [];
+  private readonly narrowed = new Map<Site, Period>();
   private sorted: { rows: Map<Site, number[]>; gaps: Gap[] } | undefined;
   hasSample = false;
 
@@ -77,6 +84,28 @@ export class Intake {
     const attempt = record.kind === 'event' ? null : this.attemptOf(record);
     if (attempt) this.attempts.add(attempt);
     else this.attempts.skip(record);
+    const notice = record.kind === 'event' && noticeOf(record, this.operator);
+    if (notice) this.notices.push(notice);
+  }
+
+  /** Leaves out a canton's attempts beyond a part of its dates. */
+  narrow(site: Site, period: Period): void {
+    this.sorted = undefined;
+    this.narrowed.set(site, period);
+  }
+
+  /** From all of a canton's attempts: any other call of the operator that comes between two of them was made outside it. */
+  tripsOutOf(attempts: readonly Attempt[]): WasOutside {
+    const inside = new SeqIndex();
+    for (const { stream, seq } of attempts) inside.set(stream, seq, 1);
+    return ([{ stream, seq: after }, { seq: before }]) =>
+      [...this.calls.between(stream, after, before)].some((seq) => inside.get(stream, seq) === undefined);
+  }
+
+  /** Those of the streams of these attempts, in the order of their seq. */
+  noticesAmong(attempts: readonly Attempt[]): Notice[] {
+    const streams = new Set(attempts.map(({ stream }) => stream));
+    return this.notices.filter(({ stream }) => streams.has(stream)).sort((a, b) => a.seq - b.seq);
   }
 
   /** The operator's attempts inside a canton and its dates, each once. */
@@ -121,6 +150,7 @@ export class Intake {
     if (operator === undefined) this.operatorKeys.set(record.operator, (operator = operatorKey(record.operator)));
     const outside = (what: string): null => tally(this.outside, what, record);
     if (operator !== this.operator) return outside(`calls of another operator, ${JSON.stringify(operator)}`);
+    this.calls.set(record.stream, record.seq, 1);
 
     // The projection has no value at the far pole.
     const attempt = record.lat > 0 ? toAttempt(record, toLambert(record.lon, record.lat)) : null;
@@ -150,7 +180,7 @@ export class Intake {
     for (let row = 0; row < this.attempts.size; row++) {
       const attempt = this.attempts.at(row);
       for (const site of this.sitesAt(attempt)) {
-        if (withinPeriod(attempt.timeMs, site.canton.period)) rows.get(site)?.push(row);
+        if (withinPeriod(attempt.timeMs, this.narrowed.get(site) ?? site.canton.period)) rows.get(site)?.push(row);
       }
     }
     return (this.sorted = { rows, gaps: this.attempts.gaps() });

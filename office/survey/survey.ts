@@ -3,15 +3,18 @@ import { TomlDate } from 'smol-toml';
 import * as z from 'zod';
 import type { Period } from '../results/attempt.ts';
 import { cantonCode } from '../results/canton-code.ts';
-import { DEFAULT_THRESHOLD, MIN_DISTANCE_KM } from '../results/checks.ts';
+import { MIN_DISTANCE_KM, MIN_SPREAD } from '../results/checks.ts';
+import { DEFAULT_THRESHOLD } from '../results/verdict.ts';
 import { InputError } from '../../config/input-error.ts';
 import { operatorKey } from '../../config/operators.ts';
 import { readText } from '../../config/text.ts';
 import { loadToml, table } from '../../config/toml.ts';
-import { CRS_NAMES, crsNamed } from '../geo/crs.ts';
+import { CRS_ADVICE, crsNamed } from '../geo/crs.ts';
 import type { LayerSpec } from '../geo/layer.ts';
 
 export interface Canton {
+  /** Its place in the survey file, for a message. */
+  readonly source: string;
   readonly code: string;
   readonly name: string;
   readonly period: Period;
@@ -19,7 +22,11 @@ export interface Canton {
   readonly boundary: LayerSpec;
   readonly communes: LayerSpec | null;
   readonly townHalls: LayerSpec | null;
+  /** The codes or names of the communes that have no town hall. */
+  readonly noTownHall: readonly string[];
   readonly minDistanceKm: number;
+  /** In percent. */
+  readonly minSpread: number;
   /** Annex 3, 1.3, in French. */
   readonly correctiveMeasures: string | null;
 }
@@ -63,7 +70,7 @@ function layerSchema(folder: string): z.ZodType<LayerSpec> {
     file: z.string().trim().min(1),
     layer: name.optional(),
     filter: z.record(z.string(), values).optional(),
-    crs: parsed(ifScalar(crsNamed), `is not supported. Use one of: ${Object.keys(CRS_NAMES).join(', ')}.`).optional(),
+    crs: parsed(ifScalar(crsNamed), `is not supported. ${CRS_ADVICE}.`).optional(),
     name_field: name.optional(),
     code_field: name.optional(),
   });
@@ -89,12 +96,21 @@ function surveySchema(folder: string) {
     town_halls: layer.optional(),
     from: day.optional(),
     to: day.optional(),
+    min_spread: z
+      .number()
+      .min(0)
+      .max(100)
+      .refine((share) => share === 0 || share >= 1, 'is in percent. Write 75, not 0.75.')
+      .optional(),
     corrective_measures: text(20_000).optional(),
   };
   const canton = table({
     code: parsed(ifScalar(cantonCode), 'is not a canton\'s INSEE code. Write it as "4807", "0521" or "2A08".'),
     name,
     min_distance_km: z.number().min(0).max(MIN_DISTANCE_KM).default(MIN_DISTANCE_KM),
+    no_town_hall: z
+      .union([z.array(value), value.transform((one) => [one])], 'Write a list of codes, as ["48080"].')
+      .default([]),
     ...inherited,
   });
   return table({
@@ -117,7 +133,8 @@ export function loadSurvey(path: string): Survey {
   const file = loadToml(path, surveySchema(dirname(path)));
   refuseImpossibleDays(path);
   const cantons = file.canton.map((own, index): Canton => {
-    const fault = (cause: string): InputError => new InputError(`${path}: canton[${index + 1}]: ${cause}`);
+    const source = `${path}: canton[${index + 1}]`;
+    const fault = (cause: string): InputError => new InputError(`${source}: ${cause}`);
     const keys = { ...file, ...own };
     const { code, from = null, to = null, coverage_map: coverageMap, boundary } = keys;
     const first = file.canton.findIndex((other) => other.code === code);
@@ -126,6 +143,7 @@ export function loadSurvey(path: string): Survey {
     if (!boundary) throw fault('boundary is missing. Add it here, or above the first canton.');
     if (from !== null && to !== null && from > to) throw fault(`from (${from}) is after to (${to}).`);
     return {
+      source,
       code,
       name: own.name,
       period: { from, to },
@@ -133,7 +151,9 @@ export function loadSurvey(path: string): Survey {
       boundary,
       communes: keys.communes ?? null,
       townHalls: keys.town_halls ?? null,
+      noTownHall: own.no_town_hall.map((typed) => String(typed).trim()),
       minDistanceKm: own.min_distance_km,
+      minSpread: keys.min_spread ?? MIN_SPREAD,
       correctiveMeasures: keys.corrective_measures || null,
     };
   });

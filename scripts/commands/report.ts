@@ -63,7 +63,7 @@ function addCampaign(program: Command): void {
     .command('campaign')
     .summary("follow the year's audits, and pack their submission")
     .description(
-      "Shows where the year's cantons stand against the decision's dates: done, inconclusive, to drive or late, " +
+      "Shows where the year's cantons stand against the decision's dates: done, incomplete, inconclusive, to drive or late, " +
         "the maps to correct, and next year's re-audits.",
     )
     .requiredOption('--list <file>', "the regulator's list of cantons (.xlsx or .csv)")
@@ -100,7 +100,7 @@ function addMap(program: Command): void {
     .summary("draw an operator's coverage map for publication")
     .description(
       "Draws an operator's coverage over an area as annex 1 requires, as PDF sheets at a true scale with an index " +
-        'sheet, and writes the ESRI copy that article 1 asks for. Files are shapefiles, GeoPackages or GeoJSON.',
+        'sheet, and writes the ESRI copy that article 1 asks for. Files are shapefiles, GeoPackages, GeoJSON or KML.',
     )
     .requiredOption('--coverage <file>', "the operator's polygons")
     .requiredOption('--area <file>', 'the area to draw: a canton, a département')
@@ -112,7 +112,7 @@ function addMap(program: Command): void {
     .option('--scale <number>', '50000 for 1:50,000, or finer', parseScale, COARSEST_SCALE)
     .addOption(new Option('--paper <size>', 'of the sheets').choices(['A4', 'A3', 'A2', 'A1', 'A0']).default('A3'))
     .option('--title <text>', "the area's name, in French")
-    .option('--date <day>', 'the day as of which the coverage is shown', parseDay)
+    .option('--date <day>', "the day as of which the coverage is shown (default: the coverage's own)", parseDay)
     .option('--filter <field=values>', 'keep only these features; values are parted by commas', repeatable)
     .option('--layer <name>', 'the layer to read, in a file of several', repeatable)
     .option('--crs <code>', 'the coordinate system, for a file that states none', repeatable)

@@ -71,7 +71,7 @@ export function writeSurvey(world: World, folder: string): string {
     'mairies.geojson': collection(
       named.map(({ properties, townHall }) => [properties, { type: 'Point', coordinates: coordinates(townHall) }]),
     ),
-    'orange.geojson': collection([[{}, claimedZone(world)]]),
+    'orange.geojson': collection([[{ operateur: 'Orange', date: '2027-03-31' }, claimedZone(world)]]),
   };
   for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
   return join(folder, 'survey.toml');

@@ -12,12 +12,12 @@ import { startBackend } from '../../office/backend/backend.ts';
 import { print } from '../output.ts';
 import { writeReport } from '../../office/report/report.ts';
 import type { CantonResults } from '../../office/report/results.ts';
-import { aligned, rateText } from '../../office/report/summary.ts';
+import { aligned, intervalText, rateText } from '../../office/report/summary.ts';
 import { CANTON, CLAIMED_DBM, writeSurvey } from './canton.ts';
 import { equipVan, shiftsOf, STOP_MS } from './crew.ts';
 
 const DAYS = 2;
-const STOPS = 44;
+const STOPS = 48;
 const MINUTE_MS = 60_000;
 const DATABASE = 'backend.db';
 
@@ -116,6 +116,7 @@ export async function surveyDemo(seed: number, out: string): Promise<void> {
       '',
       ...comparison(world, drive, results),
       '',
+      `Over all the covered zone's roads, driven or not, coverage is ${intervalText(results.coverage.covered)}.`,
       `${failed.length === 0 ? 'Every check passes' : `Failed checks: ${failed.join(', ')}`}. Verdict on the operator's map: ${results.verdict}.`,
       `Open ${join(out, results.code, 'rapport.html')}. It was computed from what the backend stored in ${db}.`,
     ];

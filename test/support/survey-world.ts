@@ -1,4 +1,4 @@
-// A statistical world whose true rates are known: a field of levels, and chances of ringing and holding at each level.
+// A world for made-up records: a field of levels, and chances of ringing and holding at each level.
 import type { Point } from '../../office/point.ts';
 import type { CallRecord } from '../../agent/protocol/record.ts';
 import { toLonLat } from '../../office/geo/crs.ts';
@@ -28,22 +28,6 @@ const holdChance = (dbm: number) => 0.997 * logistic((dbm + 103) / 3);
 export function meanLevelDbm({ x, y }: Point) {
   const wave = (a: number, b: number, phase: number) => Math.sin(x / a + y / b + phase);
   return -81 + 13 * wave(2300, 5100, 0.4) + 11 * wave(-4700, 1900, 2) + 6 * wave(900, -1300, 1) + 3 * wave(410, 370, 0);
-}
-
-/** In percent, over these places, with the fading averaged out. */
-export function trueRates(places: readonly Point[]) {
-  const fades = Array.from({ length: 25 }, (_, index) => (index - 12) / 3);
-  const weights = fades.map((z) => Math.exp(-(z ** 2) / 2));
-  const total = weights.reduce((a, b) => a + b) * places.length;
-  let [accessibility, coverage] = [0, 0];
-  for (const place of places) {
-    fades.forEach((z, index) => {
-      const dbm = meanLevelDbm(place) + z * FADING_DB;
-      accessibility += weights[index]! * ringChance(dbm);
-      coverage += weights[index]! * ringChance(dbm) * holdChance(dbm);
-    });
-  }
-  return { accessibility: (100 * accessibility) / total, coverage: (100 * coverage) / total };
 }
 
 /** A winding road through these places, as a point for each attempt. */

@@ -13,7 +13,7 @@ it(
     expect(code).toBe(0);
     expect(stderr).toMatch(/radio, the modem and the GPS are simulated[^]*Day 2 of 2/);
     const results = JSON.parse(readFileSync(join(out, '4890/results.json'), 'utf8'));
-    expect(Object.values(results.checks).map(({ pass }) => pass)).toEqual([true, true, true, true, true]);
+    expect(Object.values(results.checks).map(({ pass }) => pass)).toEqual(Array(7).fill(true));
     expect(results.verdict).toBe('consistent');
     expect(results.warnings.map(({ kind }) => kind).filter((kind) => /pace|gap|hour|speed/.test(kind))).toEqual([]);
 

@@ -74,7 +74,7 @@ describe.skipIf(lacks('chromium') || lacks('pdftotext', 'poppler-utils') || lack
 
       const pdf = join(out, 'rapport.pdf');
       await page.pdf({ path: pdf, preferCSSPageSize: true });
-      expect((await run('pdfinfo', [pdf])).stdout).toMatch(/Pages: +[45]\n[^]*\(A4\)/);
+      expect((await run('pdfinfo', [pdf])).stdout).toMatch(/Pages: +[56]\n[^]*\(A4\)/);
       const [first, second] = (await run('pdftotext', [pdf, '-'])).stdout.split('\f');
       expect(first).toMatch(/Carte cohérente avec l’enquête[^]*Taux mesurés/);
       expect(second).toMatch(/Carte des mesures[^]*Auroux/);

@@ -1,31 +1,19 @@
 import type { CantonView, SurveyView } from '../api.ts';
 import { button, h, type Child } from './dom.ts';
-import { cantonState, checkTexts } from './format.ts';
+import { cantonNotes, cantonState, checkLines, type CheckLine } from './format.ts';
 
-type CheckName = keyof CantonView['checks'];
-
-const TITLES: Readonly<Record<CheckName, string>> = {
-  samples: 'Samples',
-  distance: 'Distance',
-  'town-halls': 'Town halls',
-  precision: 'Precision',
-  calibration: 'Calibration error',
-};
-
-function gauge(canton: CantonView, name: CheckName): HTMLElement {
-  const { pass, value, limit } = canton.checks[name];
-  const isCeiling = name === 'precision' || name === 'calibration';
+function gauge(canton: CantonView, { name, title, text, isCeiling, pass, value, limit }: CheckLine): HTMLElement {
   const goal = name === 'samples' ? canton.samplesNeeded : limit;
   const isDone = pass && (isCeiling || (value ?? 0) >= goal);
   const share = value === null ? 0 : isCeiling ? limit / value : value / goal;
   return h(
     'div',
     { class: isDone && 'done' },
-    h('dt', {}, TITLES[name], isDone && h('span', { role: 'img', 'aria-label': 'done' }, ' ✓')),
+    h('dt', {}, title, isDone && h('span', { role: 'img', 'aria-label': 'done' }, ' ✓')),
     h(
       'dd',
       {},
-      checkTexts(canton)[name],
+      text,
       isCeiling && h('small', {}, ` needs < ${limit}`),
       h('progress', { value: isDone ? 1 : Math.min(share, 0.97).toFixed(3), 'aria-hidden': 'true' }),
     ),
@@ -45,10 +33,11 @@ function card(canton: CantonView): HTMLElement {
       verdict !== 'inconclusive' && h('span', { class: 'verdict' }, `The operator's map is ${verdict}`),
       button('Map', 'canton', code, `Map of ${name}`),
     ),
+    cantonNotes(canton).map((note) => h('p', { class: 'banner' }, note)),
     h(
       'dl',
       { class: 'gauges' },
-      (Object.keys(TITLES) as CheckName[]).map((check) => gauge(canton, check)),
+      checkLines(canton).map((check) => gauge(canton, check)),
     ),
     Boolean(checks.samples.value) &&
       nextSteps.length > 0 &&

@@ -2,10 +2,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
 import { localDay } from '../../../agent/protocol/hours.ts';
-import { recordSchema, type CallRecord } from '../../../agent/protocol/record.ts';
+import { recordSchema, type UnitRecord } from '../../../agent/protocol/record.ts';
 import { InputError } from '../../../config/input-error.ts';
+import { operatorKey } from '../../../config/operators.ts';
 import { messageOf } from '../../../hal/errors.ts';
 import { openSurveyProgress, type CantonProgress, type SurveyProgress } from '../../report/progress.ts';
+import { noticeOf } from '../../survey/notices.ts';
+import type { AllChecks } from '../../results/checks.ts';
 import type { CantonView } from '../api.ts';
 import { openDatabase } from '../../database/database.ts';
 import { recordRows } from '../../database/records.ts';
@@ -19,37 +22,54 @@ const REST_FACTOR = 5;
 const tell = (news: WorkerNews): void => parentPort?.postMessage(news);
 
 function cantonView(progress: CantonProgress): CantonView {
-  const { code, name, verdict, checks, samplesNeeded, townHallsLeft, levelsToCalibrate, nextSteps } = progress;
-  const complete = Object.values(checks).every(({ pass }) => pass) && nextSteps.length === 0;
-  return { code, name, complete, verdict, checks, samplesNeeded, townHallsLeft, levelsToCalibrate, nextSteps };
+  const { code, name, complete, verdict, samplesNeeded, townHallsLeft, levelsToCalibrate, nextSteps, doubts } =
+    progress;
+  // The API names its checks itself, since the page is compiled apart. `satisfies` fails while it lacks one.
+  const checks: CantonView['checks'] = progress.checks;
+  const period = progress.period && { from: progress.period.from, to: progress.period.to };
+  return {
+    code,
+    name,
+    complete,
+    verdict,
+    checks: checks satisfies AllChecks,
+    samplesNeeded,
+    townHallsLeft,
+    levelsToCalibrate,
+    nextSteps,
+    period,
+    doubts,
+  };
 }
 
-function surveyCall({ from, to }: SurveyProgress, body: string): CallRecord | null {
+/** The operator's calls within the dates, and the events that say why it made none. */
+function surveyRecord({ operator, from, to }: SurveyProgress, body: string): UnitRecord | null {
   const record = recordSchema.safeParse(JSON.parse(body)).data;
-  if (!record || record.kind === 'event') return null;
+  if (record?.kind === 'event') return noticeOf(record, operator) && record;
+  if (!record || operatorKey(record.operator) !== operator) return null;
   const day = localDay(Date.parse(record.time));
   return day >= (from ?? day) && day <= (to ?? day) ? record : null;
 }
 
 async function follow(survey: SurveyProgress, database: Database, signal: AbortSignal): Promise<void> {
-  const calls: CallRecord[] = [];
+  const records: UnitRecord[] = [];
   let lastId = 0;
-  let callsTold: number | null = null;
+  let recordsTold: number | null = null;
   while (!signal.aborted) {
     let workMs = 0;
     try {
-      for await (const { id, body } of recordRows(database, lastId, survey.operator)) {
+      for await (const { id, body } of recordRows(database, lastId)) {
         signal.throwIfAborted();
-        const call = surveyCall(survey, body);
-        if (call) calls.push(call);
+        const record = surveyRecord(survey, body);
+        if (record) records.push(record);
         lastId = id;
       }
       const startMs = performance.now();
-      if (calls.length !== callsTold) tell({ type: 'progress', cantons: survey.compute(calls).map(cantonView) });
-      callsTold = calls.length;
+      if (records.length !== recordsTold) tell({ type: 'progress', cantons: survey.compute(records).map(cantonView) });
+      recordsTold = records.length;
       workMs = performance.now() - startMs;
     } catch (error) {
-      callsTold = null;
+      recordsTold = null;
       tell({ type: 'fault', message: messageOf(error), isInput: false });
     }
     await sleep(Math.max(LEAST_REST_MS, REST_FACTOR * workMs), undefined, { signal }).catch(() => undefined);

@@ -23,7 +23,16 @@ async function year() {
     put(
       folder,
       `${under}/${code}/results.json`,
-      JSON.stringify({ ...model, code, name, firstDay: lastDay, lastDay, verdict, ...more }),
+      JSON.stringify({
+        ...model,
+        code,
+        name,
+        firstDay: lastDay,
+        lastDay,
+        verdict,
+        checks: { samples: { pass: true } },
+        ...more,
+      }),
     );
   };
   add('2027/june', '4807', 'Langogne', '2027-06-16', 'consistent');
@@ -133,4 +142,58 @@ test('a list of over 380 cantons is flagged', async () => {
   const codes = Array.from({ length: 381 }, (_, index) => `${10 + Math.floor(index / 20)}${10 + (index % 20)}`);
   await review({ list: put(folder, 'long.csv', `code\n${codes.join('\n')}`), reports: [] });
   expect(warnings).toEqual([expect.stringContaining('381 cantons')]);
+});
+
+const textsOf = (zip: string) =>
+  Object.fromEntries(
+    Object.entries(unzipSync(readFileSync(zip))).map(([name, bytes]) => [name, Buffer.from(bytes).toString()]),
+  );
+
+test('a canton inconsistent in April and consistent in June is submitted with both surveys and its measures', async () => {
+  const { folder, add, review, log, out } = await year();
+  const list = put(folder, 'one.csv', 'code\n4807\n');
+  const submit = async () =>
+    writeCampaign(await review({ list, reports: [join(folder, 'twice')] }), { out, submission: true }, log);
+  add('twice/june', '4807', 'Langogne', '2027-06-16', 'consistent');
+  add('twice/april', '4807', 'Langogne', '2027-04-12', 'inconsistent');
+  await expect(submit()).rejects.toThrow(
+    /found inconsistent on 2027-04-12, and its survey file gives no corrective_measures/,
+  );
+
+  add('twice/april', '4807', 'Langogne', '2027-04-12', 'inconsistent', { correctiveMeasures: 'Carte revue.' });
+  await submit();
+  const archive = textsOf(join(out, 'transmission-2027.zip'));
+  expect(JSON.parse(archive['4807-2027-04-12/results.json']!)).toMatchObject({
+    verdict: 'inconsistent',
+    correctiveMeasures: 'Carte revue.',
+  });
+  expect(JSON.parse(archive['4807/results.json']!)).toMatchObject({ verdict: 'consistent' });
+  expect(Object.keys(archive)).toHaveLength(3 + 2 * CANTON_FILES.length);
+  expect(archive['synthese.csv']).toMatch(/\n4807;Langogne;12\/04\/2027;.*\r\n4807;Langogne;16\/06\/2027;/);
+
+  add('twice/april', '4807', 'Langogne', '2027-04-12', 'inconsistent');
+  add('twice/june', '4807', 'Langogne', '2027-06-16', 'consistent', { correctiveMeasures: 'Carte revue en mai.' });
+  expect(await submit()).toContain(join(out, 'transmission-2027.zip'));
+});
+
+test("release 0.1.0's results of an inconsistent survey that missed a town hall make no complete archive", async () => {
+  const { folder, add, review, log, out } = await year();
+  add('released', '4807', 'Langogne', '2027-06-16', 'inconsistent');
+  cpSync(join(import.meta.dirname, '../../fixtures/results-format-1.json'), join(folder, 'released/4807/results.json'));
+  const overview = await review({
+    list: put(folder, 'one.csv', 'code\n4807\n'),
+    reports: [join(folder, 'released')],
+    today: '2027-07-01',
+  });
+  expect(overviewText(overview)).toMatch(
+    /0 done, 1 incomplete[^]*4807 +Langogne +list +incomplete +inconsistent +2027-06-15 +2027-09-15[^]*again in 2028.*\n +4807/,
+  );
+  await expect(writeCampaign(overview, { out, submission: true }, log)).rejects.toThrow(
+    /incomplete \(failed: town-halls\), though its finding/,
+  );
+
+  await writeCampaign(overview, { out, submission: true, allowIncomplete: true }, log);
+  const archive = textsOf(join(out, 'transmission-2027-INCOMPLETE.zip'));
+  expect(archive['ELEMENTS-MANQUANTS.txt']).toContain('enquête incomplète ; le constat d’incohérence demeure');
+  expect(archive['synthese.csv']).toContain('4807;Langogne;15/06/2027;Example Mesures;90,00;');
 });

@@ -95,6 +95,7 @@ describe.skipIf(lacks('pdftoppm', 'poppler-utils'))('the rendered sheets', () =>
           ),
         ),
         title: 'Canton de Crest-Nord',
+        date: '2027-03-31',
       });
       expect(warnings).toEqual([]);
       const [index, ...pages] = textOf(pdf, '-raw').replace(/[ \n]/g, '').split('\f').slice(0, -1);
@@ -126,7 +127,7 @@ describe.skipIf(lacks('pdftoppm', 'poppler-utils'))('the rendered sheets', () =>
 });
 
 test('the ESRI copy is the coverage over the area, and each missing layer is named', async () => {
-  const { esri, warnings } = await mapOf({ filter: ['niveau=TBC,BC'] });
+  const { esri, warnings } = await mapOf({ filter: ['niveau=BC'], date: '2027-03-31' });
   const shapes = (await new Layers().open({ file: esri })).whole('area');
   expect(areaOf(shapes.flatMap(({ paths }) => paths)) / 1e6).toBeCloseTo(50, 3);
   expect(warnings.map((warning) => /Add (--\w+)/.exec(warning)?.[1])).toEqual(['--centres', '--roads', '--communes']);
@@ -154,4 +155,34 @@ test('names that crowd one place move apart, with a line back to it', () => {
   expect(placed).toHaveLength(12);
   expect(placed.filter((one) => placed.some((other) => other !== one && overlaps(one.frame, other.frame)))).toEqual([]);
   expect(placed.at(-1)!.hasLeader).toBe(true);
+});
+
+describe('what the coverage says of itself', () => {
+  const mapWith = (properties: object, options: Partial<MapOptions> = {}) => {
+    const coverage = put(
+      scratch(),
+      'own.geojson',
+      geoJson([feature('Polygon', [square(0, 0, 5000, 5000)], properties)]),
+    );
+    return mapOf({ coverage, scale: 50_000, ...options });
+  };
+  const aboutDates = ({ warnings }: { warnings: string[] }) => warnings.filter((warning) => /date/.test(warning));
+
+  test.skipIf(lacks('pdftotext', 'poppler-utils'))('its date is printed where none is given', async () => {
+    const map = await mapWith({ date: '2027-03-31' });
+    expect(textOf(map.pdf)).toMatch(/Couverture au 31\smars 2027/);
+    expect(aboutDates(map)).toEqual([]);
+  });
+
+  test('a map with no date, or with two that differ, is warned of', async () => {
+    expect(aboutDates(await mapWith({}))).toEqual([expect.stringMatching(/undated.*--date/)]);
+    expect(aboutDates(await mapWith({ date: '2027-03-31' }, { date: '2027-06-30' }))).toEqual([
+      expect.stringContaining('own date, 2027-03-31'),
+    ]);
+  });
+
+  test("another operator's is refused, and a filter's value that matches nothing is named", async () => {
+    await expect(mapWith({ operateur: 'SFR0' })).rejects.toThrow(/says SFR0, and the operator is orange/);
+    expect((await mapWith({ niveau: 'BC' }, { filter: ['niveau=BC,LC'] })).warnings[0]).toContain('niveau = "LC"');
+  });
 });

@@ -100,7 +100,7 @@ describe('the files', () => {
     const lte = recordAt(6, 5600, 5000, { rat: 'lte', levelDbm: -104.5, accessMinDbm: -128 });
     const { path } = await reportOf({ records: [...SQUARE_RECORDS, lte] });
     expect(csvRows(path('mesures.csv')).map((row) => row.slice(7).join(';'))).toEqual([
-      'RxLev;RxLev_Access_Min;Technologie',
+      'RxLev (indice 0 à 63 en GSM, dBm en UMTS et LTE);RxLev_Access_Min (indice 0 à 63 en GSM, dBm en UMTS et LTE);Technologie',
       '27;8;GSM',
       ';;',
       '13;8;GSM',

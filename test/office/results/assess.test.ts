@@ -40,7 +40,7 @@ describe('a survey worked out on paper', () => {
   });
 
   test('accessibility', () => {
-    expect(figures().accessibility).toEqual({
+    expect(figures().accessibility).toMatchObject({
       canton: { n: 8, rate: 75, precision: near(30.006) }, // 1.96 √(0.75 × 0.25 / 8)
       covered: { n: 5, rate: 80, precision: near(35.062) },
       uncovered: { n: 3, rate: near(66.667), precision: near(53.344) },
@@ -50,7 +50,7 @@ describe('a survey worked out on paper', () => {
   test('coverage', () => {
     // ΣPr = 3.76136 and s² = 0.081513. wA = (0.5 + 10/22 + 2)/8, wB = (2.5 + 12/22)/8.
     // vA = 0.25/12, vB = (9.5/13)(3.5/13)/14, so Σw²v = 0.0048782.
-    expect(figures().coverage.canton).toEqual({
+    expect(figures().coverage.canton).toMatchObject({
       n: 8,
       rate: near(47.017),
       precision: near(24.059),
@@ -87,8 +87,14 @@ describe('rates', () => {
 
   test('a zone with no sample has no rate, and with no kept call there is no coverage', () => {
     const { accessibility, coverage } = assess(many(3));
-    expect(accessibility.uncovered).toEqual({ n: 0, rate: null, precision: null });
-    expect(coverage.canton).toMatchObject({ n: 3, rate: null, precision: null, calibrationImpact: null });
+    expect(accessibility.uncovered).toEqual({ n: 0, rate: null, precision: null, interval: null });
+    expect(coverage.canton).toMatchObject({
+      n: 3,
+      rate: null,
+      precision: null,
+      calibrationImpact: null,
+      interval: null,
+    });
   });
 
   test('technologies are never mixed, and one with no curve takes the share of all the calls', () => {
@@ -114,12 +120,13 @@ describe('rates', () => {
 });
 
 describe('the verdict', () => {
-  const failing = (count: number, total = 600) => many(total, (n) => (n <= count ? FAILURE : {}));
+  /** The failures are evenly scattered. */
+  const failing = (count: number, total = 600) => many(total, (n) => ((n * count) % total < count ? FAILURE : {}));
   const sound = () => calls(-83, 200);
 
   test('is consistent when coverage reaches the mark and every check passes', () => {
-    const figures = assess(failing(30), sound());
-    expect(figures).toMatchObject({ verdict: 'consistent', coverage: { covered: { rate: 95 } } });
+    const figures = assess(failing(12), sound());
+    expect(figures).toMatchObject({ verdict: 'consistent', coverage: { covered: { rate: 98 } } });
     expect(figures.remaining).toEqual({ samples: 0, distanceKm: 0, calibration: [] });
   });
 
@@ -127,6 +134,15 @@ describe('the verdict', () => {
     ['samples', () => assess(many(499), sound(), { minDistanceKm: 100 })],
     ['distance', () => assess(many(500), sound())],
     ['town-halls', () => assess(many(600), sound(), { townHalls: null })],
+    ['spread', () => assess(many(600), sound(), { probes: [{ x: 0, y: 9000, covered: true }] })],
+    [
+      'unmeasured',
+      () =>
+        assess(
+          many(700).filter(({ seq }) => seq < 100 || seq > 140),
+          sound(),
+        ),
+    ],
     ['precision', () => assess(many(600), sound(), { isCovered: ({ x }) => x < 9000 })],
     [
       'calibration',
@@ -142,13 +158,14 @@ describe('the verdict', () => {
     expect(verdict).toBe('inconclusive');
   });
 
-  test('is inconclusive under the mark by less than the precision', () => {
+  test('is inconclusive while the interval reaches the mark', () => {
     expect(assess(failing(36), sound()).verdict).toBe('inconclusive');
   });
 
-  test('is inconsistent on accessibility alone, given enough samples', () => {
-    expect(assess(failing(60, 500), [], { townHalls: null }).verdict).toBe('inconsistent');
-    expect(assess(failing(300, 499)).verdict).toBe('inconclusive');
+  test('is inconsistent on accessibility alone, given enough samples and road', () => {
+    expect(assess(failing(90), [], { townHalls: null }).verdict).toBe('inconsistent');
+    expect(assess(failing(300, 500)).verdict).toBe('inconclusive');
+    expect(assess(failing(300, 499), [], { minDistanceKm: 100 }).verdict).toBe('inconclusive');
   });
 
   test('is inconsistent on coverage only once the calibration passes', () => {
@@ -156,8 +173,16 @@ describe('the verdict', () => {
     expect(assess(many(600), calls(-83, 20, 10)).verdict).toBe('inconclusive');
   });
 
+  test('is not swayed by a bad stretch that is driven again and again', () => {
+    const again = (n: number) => (n > 600 ? { ...FAILURE, x: 300 * (1 + (n % 6)) } : n <= 6 ? FAILURE : {});
+    const { accessibility, verdict } = assess(many(680, again), sound());
+    expect(accessibility.covered.rate! + accessibility.covered.precision!).toBeLessThan(90);
+    expect(accessibility.covered.interval!.rate).toBeGreaterThan(98);
+    expect(verdict).toBe('inconclusive');
+  });
+
   test('follows the mark that it is given', () => {
-    expect(assess(failing(30), sound(), { threshold: 98 }).verdict).toBe('inconsistent');
+    expect(assess(failing(36), sound(), { threshold: 98 }).verdict).toBe('inconsistent');
   });
 });
 
@@ -190,5 +215,39 @@ test('a survey gives its first and last days, none if it has no sample, and the 
     lastDay: null,
     townHallsMissed: [],
     spread: { canton: null, covered: null, coveredArea: null },
+  });
+});
+
+test('the spread is checked on the roads where they are known, against the least that is asked', () => {
+  const places = (...ys: number[]) => ys.map((y) => ({ x: 300, y, covered: true }));
+  const survey = {
+    probes: places(0, 5000, 6000, 7000),
+    communeAt: ({ y }: { y: number }) => (y > 5500 ? 'Nord' : 'Sud'),
+  };
+  expect(assess(many(1), [], survey)).toMatchObject({
+    checks: { spread: { pass: false, value: 25, limit: 75 } },
+    outOfReach: ['Nord', 'Sud'],
+  });
+  expect(assess(many(1), [], { ...survey, minSpread: 25 }).checks.spread.pass).toBe(true);
+  const roadProbes = [...places(0, 100, 200, 5000), { x: 0, y: 9000, covered: false }];
+  expect(assess(many(1), [], { ...survey, roadProbes })).toMatchObject({
+    checks: { spread: { pass: true, value: 75 } },
+    spread: { covered: 25, coveredRoads: 75 },
+    outOfReach: ['Sud'],
+  });
+  expect(assess(many(1), [], { roadProbes: [] }).checks.spread).toMatchObject({ pass: false, value: null });
+});
+
+test('one town hall of a commune suffices, and a commune with none is missed', () => {
+  const [passed, far] = [0, 5000].map((y) => ({ name: 'Mairie', x: 450, y }));
+  const communes = [
+    { name: 'Deux', townHalls: [far!, passed!] },
+    { name: 'Loin', townHalls: [far!] },
+    { name: 'Sans', townHalls: [] },
+  ];
+  expect(assess(many(2), [], { communes })).toMatchObject({
+    checks: { 'town-halls': { pass: false, value: 1, limit: 3 } },
+    townHallsMissed: ['Loin', 'Sans'],
+    townHallsUnknown: ['Sans'],
   });
 });

@@ -125,3 +125,22 @@ test('the first inconsistency sets the deadline, unless a report that starts on 
   expect(correctBy(audit('0101', 'inconsistent', '2027-06-20', '2027-06-17'))).toBe('2027-09-16');
   expect(correctBy(audit('0101', 'inconsistent', '2027-06-20', '2027-06-16'))).toBe('2027-09-20');
 });
+
+test('an inconsistent survey that fails a check is incomplete, and its finding stands', () => {
+  const standing = (pass: boolean, verdict: Verdict = 'inconsistent') => {
+    const audits = [
+      { ...audit('0101', verdict, '2027-06-16'), checks: { samples: { pass: true }, 'town-halls': { pass } } },
+    ];
+    return campaignOf({ ...YEAR, list: [listed('0101')], audits }).cantons[0];
+  };
+  expect(standing(false)).toMatchObject({ state: 'incomplete', lateness: 'overdue', correctBy: '2027-09-16' });
+  expect(standing(true)).toMatchObject({ state: 'done', lateness: null, correctBy: '2027-09-16' });
+  expect(standing(false, 'inconclusive')).toMatchObject({ state: 'inconclusive' });
+});
+
+test("a canton's surveys are the last report of each, and a copy counts once", () => {
+  const april = audit('0101', 'inconsistent', '2027-04-13', '2027-04-12');
+  const june = audit('0101', 'consistent', '2027-06-16', '2027-06-15');
+  const audits = [june, audit('0101', 'inconclusive', '2027-06-15'), april, { ...april }];
+  expect(campaignOf({ ...YEAR, audits }).cantons[0]!.surveys).toEqual([april, june]);
+});

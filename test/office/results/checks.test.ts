@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { runChecks, verdictOf } from '../../../office/results/checks.ts';
+import { runChecks } from '../../../office/results/checks.ts';
+import { verdictOf } from '../../../office/results/verdict.ts';
 
 const SOUND = { n: 500, rate: 99, precision: 1, calibrationImpact: 0.5, uncalibrated: 0 };
 const DRIVE = { distanceKm: 150, minDistanceKm: 150, townHalls: { passed: 4, total: 4 } };
@@ -20,6 +21,8 @@ test('500 samples, 150 km and every town hall are just enough (2.1.4)', () => {
     samples: { pass: true, value: 500, limit: 500 },
     distance: { pass: true, value: 150, limit: 150 },
     'town-halls': { pass: true, value: 4, limit: 4 },
+    spread: { pass: true, value: null, limit: 75 },
+    unmeasured: { pass: true, value: null, limit: 5 },
     precision: { pass: true, value: 1, limit: 3 },
     calibration: { pass: true, value: 0.5, limit: 3 },
   });
@@ -27,6 +30,21 @@ test('500 samples, 150 km and every town hall are just enough (2.1.4)', () => {
   expect(checks({}, { distanceKm: 149.9 }).distance.pass).toBe(false);
   expect(checks({}, { townHalls: { passed: 3, total: 4 } })['town-halls'].pass).toBe(false);
   expect(checks({}, { townHalls: null })['town-halls']).toMatchObject({ pass: false, value: null });
+});
+
+test('the spread must reach its least, and needs a covered zone', () => {
+  expect([60, 59.9, null].map((reached) => checks({}, { spread: { reached, least: 60 } }).spread.pass)).toEqual([
+    true,
+    false,
+    false,
+  ]);
+});
+
+test('unmeasured road must be under 5 % of all that was driven', () => {
+  const unmeasured = (distanceKm: number, unmeasuredKm: number) => checks({}, { distanceKm, unmeasuredKm }).unmeasured;
+  expect(unmeasured(190, 10)).toEqual({ pass: false, value: 5, limit: 5 });
+  expect(unmeasured(191, 9)).toEqual({ pass: true, value: 4.5, limit: 5 });
+  expect(unmeasured(0, 0)).toMatchObject({ pass: false, value: null });
 });
 
 describe('the precision check', () => {
@@ -67,6 +85,42 @@ test.each([
   [{ 'accessibility covered': { rate: 50 }, 'accessibility canton': { n: 499 } }, 'inconclusive'],
   [{ 'accessibility covered': { rate: null, precision: null } }, 'inconclusive'],
   [{ 'accessibility canton': { rate: 50 }, 'coverage canton': { rate: 50 } }, 'consistent'],
-])('against a mark of 95, with a precision of 1, %j is %s', (changes, verdict) => {
+])('against a mark of 95, with a precision of 1 and no interval, %j is %s', (changes, verdict) => {
   expect(verdictOf(rates(changes), checks(changes), 95)).toBe(verdict);
+});
+
+const onRoads = (rate: number, low: number, high: number) => ({ interval: { rate, low, high, effectiveN: 100 } });
+
+test.each([
+  [{ 'coverage covered': { rate: 95, ...onRoads(95, 92, 97) } }, 'consistent'],
+  [{ 'coverage covered': onRoads(95, 91.9, 97) }, 'inconclusive'],
+  [{ 'coverage covered': onRoads(94.9, 93, 97) }, 'inconclusive'],
+  [{ 'coverage covered': { rate: 94.9, ...onRoads(97, 94, 99) } }, 'inconclusive'],
+  [{ 'coverage covered': { rate: 90, ...onRoads(90, 85, 95) } }, 'inconclusive'],
+  [{ 'coverage covered': { rate: 94.9, ...onRoads(90, 85, 94.9) } }, 'inconsistent'],
+  [{ 'coverage covered': { rate: 95, ...onRoads(90, 85, 94.9) } }, 'inconclusive'],
+  [{ 'accessibility covered': { rate: 90, ...onRoads(90, 85, 94.9) } }, 'inconsistent'],
+  [{ 'coverage covered': { rate: null, precision: null, interval: null } }, 'inconclusive'],
+])('against a mark of 95, %j is %s', (changes, verdict) => {
+  expect(verdictOf(rates(changes), checks(changes), 95)).toBe(verdict);
+});
+
+test('a finding of inconsistency needs the distance, and no other check of the route', () => {
+  const poor = { 'accessibility covered': { rate: 50 } };
+  const verdict = (drive: object) => verdictOf(rates(poor), checks(poor, drive), 95);
+  expect(verdict({ distanceKm: 149 })).toBe('inconclusive');
+  expect(verdict({ townHalls: null, spread: { reached: 1, least: 75 }, unmeasuredKm: 90 })).toBe('inconsistent');
+});
+
+test('the five checks of release 0.1.0 are enough for a verdict', () => {
+  const { spread, unmeasured, ...released } = checks();
+  expect(verdictOf(rates(), released, 95)).toBe('consistent');
+});
+
+test.each([
+  { rate: 96, precision: 4.1 },
+  { rate: 99, precision: null },
+  { rate: null, precision: 1 },
+])('a coverage of %j gets no verdict, even from checks that pass', (covered) => {
+  expect(verdictOf(rates({ 'coverage covered': covered }), checks(), 95)).toBe('inconclusive');
 });

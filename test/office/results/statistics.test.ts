@@ -1,60 +1,55 @@
-import { expect, test } from 'vitest';
-import { proportionPrecision, toAttempt, type Point } from '../../../office/protocol.ts';
-import { assess } from '../../support/attempts.ts';
-import { drive, meanLevelDbm, roadThrough, trueRates } from '../../support/survey-world.ts';
+// The truth here is a rate over all of a canton's roads, most of which no survey drives. `npm run trial` runs many more.
+import { describe, expect, test } from 'vitest';
+import { mean } from '../../../office/lists.ts';
+import { proportionPrecision } from '../../../office/protocol.ts';
+import { CORK_FILE, corkTrial } from '../../../scripts/bench/verdict-cork.ts';
+import { scoreOf, type Score } from '../../../scripts/bench/verdict-score.ts';
+import { lacksData, publicData } from '../../support/tools.ts';
 
-// 190 km, to and fro over a canton of 20 km by 18.
-const road = roadThrough(
-  Array.from({ length: 10 }, (_, turn) => ({ x: 708_000 + (turn % 2) * 20_000, y: 1_960_000 + turn * 2000 })),
+const CREWS = [
+  { km: 170, stops: 55, insists: false },
+  { km: 320, stops: 55, insists: false },
+  { km: 320, stops: 55, insists: true },
+];
+
+test.each([
+  [92, 'consistent'],
+  [95, 'inconsistent'],
+] as const)(
+  'of 201 maps at %i against a mark of 95, the interval holds 95 in 100, and at most 2 in 100 are %s',
+  (coverage, wrong) => {
+    const scores = CREWS.map((crew) => scoreOf(67, coverage, crew));
+    const overall = (of: (score: Score) => number) => mean(scores.map(of));
+    expect(overall(({ verdicts }) => verdicts[wrong])).toBeLessThanOrEqual(2);
+    for (const kind of ['accessibility', 'coverage'] as const) {
+      expect(
+        overall(({ intervalHeld }) => intervalHeld[kind]),
+        kind,
+      ).toBeGreaterThanOrEqual(95);
+      // These worlds are hard enough to matter: the regulator's precision does not hold in them.
+      expect(
+        overall(({ precisionHeld }) => precisionHeld[kind]),
+        kind,
+      ).toBeLessThan(80);
+    }
+  },
 );
 
-/** The map declares covered wherever the mean level reaches `fromDbm`. */
-function survey(seed: number, fromDbm: number, stops?: number) {
-  const attempts = drive({ seed, road, stops }).map(({ record, place }) => toAttempt(record, place));
-  return assess(attempts, attempts, { isCovered: (place: Point) => meanLevelDbm(place) >= fromDbm });
-}
-
-const truthFrom = (fromDbm: number) => trueRates(road.filter((place) => meanLevelDbm(place) >= fromDbm));
-/** A map that is about at the pass mark, where the interval decides the verdict. */
-const MAP_FROM_DBM = -104;
-const seeds = (count: number) => Array.from({ length: count }, (_, seed) => seed);
-
-test('over 300 surveys, each checked interval holds the true rate at least 93 times in 100', () => {
-  const surveys = seeds(300).map((seed) => survey(seed, MAP_FROM_DBM, 25));
-  const truths = {
-    canton: trueRates(road),
-    covered: truthFrom(MAP_FROM_DBM),
-    uncovered: trueRates(road.filter((place) => meanLevelDbm(place) < MAP_FROM_DBM)),
-  };
-  for (const kind of ['accessibility', 'coverage'] as const) {
-    for (const zone of ['canton', 'covered', 'uncovered'] as const) {
-      const held = surveys.filter(
-        ({ [kind]: rates }) => Math.abs(rates[zone].rate! - truths[zone][kind]) <= rates[zone].precision!,
-      );
-      // Outside the covered zone, the levels lie at the curve's weak end, where its being flat overstates Pb.
-      const least = kind === 'coverage' && zone === 'uncovered' ? 90 : 93;
-      expect.soft(held.length / 3, `${kind}, ${zone}`).toBeGreaterThanOrEqual(least);
-    }
-  }
+test('a map far from the mark gets its verdict in 320 km', () => {
+  expect(scoreOf(20, 85, CREWS[1]!).verdicts.inconsistent).toBeGreaterThanOrEqual(90);
+  expect(scoreOf(20, 99, CREWS[1]!).verdicts.consistent).toBeGreaterThanOrEqual(90);
 });
 
-test('a map drawn too generously is found inconsistent, and a faithful one consistent', () => {
-  const [generous, faithful] = [-125, -90];
-  expect(truthFrom(generous).coverage).toBeLessThan(91);
-  expect(truthFrom(faithful).coverage).toBeGreaterThan(98);
-  for (const [fromDbm, right] of [
-    [generous, 'inconsistent'],
-    [faithful, 'consistent'],
-  ] as const) {
-    const others = seeds(40)
-      .map((seed) => survey(seed, fromDbm, 60).verdict)
-      .filter((verdict) => verdict !== right);
-    expect(others.length).toBeLessThanOrEqual(4);
-    expect(others.filter((verdict) => verdict !== 'inconclusive')).toEqual([]);
-  }
+describe.skipIf(lacksData(CORK_FILE))('on real drives', () => {
+  test("the interval of a third of them holds the whole set's rate, and the precision does not", () => {
+    const { samples, interval, precision } = corkTrial(publicData(CORK_FILE), 100);
+    expect(samples).toBeGreaterThan(5000);
+    expect(Math.min(interval.byRoad, interval.bySample)).toBeGreaterThanOrEqual(95);
+    expect(precision.bySample).toBeLessThan(90);
+  });
 });
 
-test("worked out exactly, accessibility's interval holds less often above 98 %", () => {
+test("worked out exactly, accessibility's precision holds less often above 98 %", () => {
   function holds(p: number, n: number) {
     let [chance, total] = [p ** n, 0];
     for (let failures = 0; failures <= n; chance *= (((n - failures) / ++failures) * (1 - p)) / p) {

@@ -128,3 +128,12 @@ test('a bias is a warning', () => {
   const twoHandsets = [...many(10, () => ({ imei: 'a' })), ...many(10, () => ({ imei: 'b', levelDbm: -93 }))];
   expect(warnings(twoHandsets)).toMatchObject([{ kind: 'bias', of: 'handset', subject: 'b', offsetDb: -10 }]);
 });
+
+test('five calibration calls dropped in a row at a strong level point at our own line', () => {
+  const dropped = (count: number, levelDbm: number) =>
+    warnings(
+      many(count, (n) => ({ kind: 'calibration', outcome: 'failure', levelDbm, timeMs: attempt(10 * n).timeMs })),
+    );
+  expect(dropped(5, -85)).toMatchObject([{ kind: 'strong-drops', count: 5, runs: 1 }]);
+  expect([...dropped(4, -85), ...dropped(8, -86)]).toEqual([]);
+});

@@ -36,7 +36,9 @@ test('a canton inherits what it does not state, and paths are relative to the fi
 test.each([
   [`${SQUARE_SURVEY}town_hall = "a"`, /canton\[1\]: unknown key "town_hall"\. Did you mean "town_halls"/],
   [`${SQUARE_SURVEY}communes = { file = "a", filtre = 1 }`, /communes: unknown key "filtre"/],
-  [`${SQUARE_SURVEY}communes = { file = "a", crs = "EPSG:3857" }`, /communes.crs: "EPSG:3857" is not supported/],
+  [`${SQUARE_SURVEY}communes = { file = "a", crs = "EPSG:2056" }`, /communes.crs: "EPSG:2056" is not supported/],
+  [`${SQUARE_SURVEY}min_spread = 0.6`, /min_spread: is in percent/],
+  [`${SQUARE_SURVEY}no_town_hall = true`, /no_town_hall: Write a list of codes/],
   [SQUARE_SURVEY.replace('"4807"', '"../4807"'), /canton\[1\]\.code: "\.\.\/4807" is not a canton's INSEE code/],
   [SQUARE_SURVEY.replace('code = "4807"', ''), /canton\[1\]\.code: is missing/],
   [SQUARE_SURVEY.replace('coverage_map', '#'), /coverage_map is missing/],

@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
 import { InputError } from '../../../../config/input-error.ts';
+import { cantonNotes, checkLines } from '../../../../office/backend/page/format.ts';
+import { CHECK_NAMES } from '../../../../office/results/checks.ts';
 import { openSurveyProgress } from '../../../../office/report/progress.ts';
 import { testBackend } from '../../../support/backend.ts';
 import { scratch, until } from '../../../support/process.ts';
@@ -35,4 +37,38 @@ test('a faulty survey stops the start, as bad input', async () => {
   const error = await testBackend({ survey }).catch((thrown) => thrown);
   expect(error).toBeInstanceOf(InputError);
   expect(error.message).toMatch('gone.geojson');
+});
+
+test("the page follows a canton's latest survey, and says so", async () => {
+  const backend = await testBackend({ survey: squareSurvey(scratch()).survey });
+  const lastYear = [1, 2, 3, 4, 5].map((n) => recordAt(5 + n, 4400, 5000, { time: `2026-06-15T08:0${n}:00Z` }));
+  await (await connectUnit(backend.brokerUrl)).send('records', batch([...SQUARE_RECORDS, ...lastYear]));
+  const canton = await until('the period', async () =>
+    (await backend.get('cantons')).cantons.find(({ period }) => period),
+  );
+  expect(canton).toMatchObject({ period: { from: '2027-06-15', to: '2027-06-15' }, checks: { samples: { value: 3 } } });
+  expect(cantonNotes(canton)).toEqual([expect.stringContaining('latest survey, from 2027-06-15 to 2027-06-15')]);
+  expect(checkLines(canton).map(({ name }) => name)).toEqual(CHECK_NAMES);
+});
+
+test("the page explains unmeasured road by the unit's alarms, and takes no other operator's call for a lost one", async () => {
+  const backend = await testBackend({ survey: squareSurvey(scratch()).survey });
+  const later = (seq: number, minutes: number) =>
+    recordAt(seq, 100, 5000, { time: `2027-06-15T07:${minutes}:00Z`, odometerM: 1000 * minutes });
+  const records = [
+    later(1, 10),
+    event(2, { event: 'alarm', code: 'gps' }),
+    later(3, 20),
+    { ...later(4, 21), operator: 'sfr' },
+    later(5, 25),
+  ];
+  const unit = await connectUnit(backend.brokerUrl);
+  const adviceWith = (samples: number) =>
+    until('the advice', async () =>
+      (await backend.get('cantons')).cantons.find(({ checks }) => checks.samples.value === samples)?.nextSteps.join(),
+    );
+  await unit.send('records', batch(records));
+  expect(await adviceWith(3)).toContain('15.0 km were driven with no sample, mostly for no GPS fix');
+  await unit.send('records', batch([{ ...later(6, 26), operator: 'sfr' }, later(7, 45)]));
+  expect(await adviceWith(4)).toContain('35.0 km were driven with no sample, mostly for no attempt, and no alarm');
 });
