@@ -46,7 +46,7 @@ export interface Explanations {
 }
 
 function whyNoSample(attempt: Attempt): string | null {
-  if (attempt.kind === 'calibration' || isSample(attempt)) return null;
+  if (isSample(attempt)) return null;
   return attempt.outcome === 'void' ? attempt.reason : ('left-out' satisfies OtherCause);
 }
 
@@ -70,14 +70,19 @@ function kmByCause(pieces: readonly { cause: string; metres: number }[]): [strin
 }
 
 function voiceUnprovenKm(streams: readonly Attempt[][][]): number {
-  const isUnproven = ({ kind, reason }: Attempt): boolean => kind === 'access' && reason === 'voice-unproven';
+  const isUnproven = ({ reason }: Attempt): boolean => reason === 'voice-unproven';
   const metresOf = (attempts: readonly Attempt[]): number =>
-    sum(pairs(attempts).map((piece) => (isJoined(piece) && piece.some(isUnproven) ? lengthM(piece) : 0)));
+    sum(
+      pairs(attempts).map((piece) =>
+        (isJoined(piece) || !isHole(piece)) && piece.some(isUnproven) ? lengthM(piece) : 0,
+      ),
+    );
   return sum(streams.map((modems) => Math.max(...modems.map(metresOf)))) / 1000;
 }
 
 export function unmeasuredRoad(route: Route, explanations: Explanations): Unmeasured {
-  const streams = byModem(explanations.attempts.filter(({ odometerM }) => odometerM !== null));
+  const onTheMove = explanations.attempts.filter(({ kind, odometerM }) => kind === 'access' && odometerM !== null);
+  const streams = byModem(onTheMove);
   const next = new Map(streams.flat().flatMap(pairs));
   const stretches = route.unmeasured.map(([from, to]) => {
     const path = [from];

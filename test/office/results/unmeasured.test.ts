@@ -94,6 +94,18 @@ describe('its cause', () => {
     ).toEqual({ busy: 1.2 });
   });
 
+  test('is still the void attempts where a calibration stop comes before them', () => {
+    const afterStop = [3, 4, 5].map((n) =>
+      attempt(n, { timeMs: attempt(40 + n).timeMs, ...(n < 5 && voided('voice-unproven')) }),
+    );
+    const { unmeasured } = assess([
+      attempt(1),
+      attempt(2, { kind: 'calibration', odometerM: 500 }),
+      ...afterStop.map((one) => ({ ...one, odometerM: one.odometerM! - 200 })),
+    ]);
+    expect([unmeasured.kmByCause, unmeasured.voiceUnprovenKm]).toEqual([{ 'voice-unproven': 1 }, 1]);
+  });
+
   test('loses no length to an attempt with no odometer', () => {
     expect(
       causes(many(5, (n) => (n > 1 && n < 5 ? { ...voided('equipment'), ...(n === 3 && { odometerM: null }) } : {}))),
