@@ -98,6 +98,22 @@ function warnOfOddities(
   }
 }
 
+/** What a reader of the overview alone would not know of the findings. */
+function warnOfFindings({ cantons }: Campaign<Report>, reports: readonly Report[], warn: Warn): void {
+  for (const { code, surveys, correctBy } of cantons) {
+    for (const { folder, warnings } of surveys) {
+      for (const { message } of warnings.filter(({ isGrave }) => isGrave)) warn(`${folder}: ${message}`);
+    }
+    const replaced = reports.find((report) => report.code === code && report.verdict === 'inconsistent');
+    if (replaced && correctBy === null) {
+      warn(
+        `${replaced.folder} found canton ${code} inconsistent. A later report overlaps its dates, and so withdraws that finding. ` +
+          'If these are two surveys, give the later one its own from and to.',
+      );
+    }
+  }
+}
+
 export async function reviewCampaign(options: CampaignOptions, log: (line: string) => void): Promise<Overview> {
   const warn: Warn = (message) => log(printable(`Warning: ${message}`));
   const list = await readCantonList(options.list);
@@ -116,6 +132,7 @@ export async function reviewCampaign(options: CampaignOptions, log: (line: strin
   [audits, lastYear].forEach(refuseRivals);
   const campaign = campaignOf({ year, today, list: list.cantons, audits, lastYear });
   warnOfOddities(campaign, list.cantons, audits, warn);
+  warnOfFindings(campaign, audits, warn);
   return { campaign, operator, withEarlyThird: options.earlyThird ?? false };
 }
 

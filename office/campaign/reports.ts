@@ -25,6 +25,7 @@ const resultsSchema = z.object({
   verdict: z.enum(VERDICTS),
   correctiveMeasures: z.string().nullable().default(null),
   nextSteps: z.array(z.string()).default([]),
+  warnings: z.array(z.object({ message: z.string().default(''), isGrave: z.boolean().optional() })).default([]),
 });
 
 /** A canton's results, and the folder that holds them. */

@@ -12,6 +12,13 @@ export function folded(text: string): string {
     .replace(/[^\p{L}\p{N}]/gu, '');
 }
 
+const SHAPEFILE_NAME_LENGTH = 10;
+
+/** These fields, and then their names as a shapefile cuts them. */
+export const withCutNames = (fields: readonly string[]): string[] => [
+  ...new Set([...fields, ...fields.map((field) => field.slice(0, SHAPEFILE_NAME_LENGTH))]),
+];
+
 /** The first of these fields that a feature has, in any case. Undefined if it has none of them. */
 export function valueOf(attributes: Attributes, fields: readonly string[]): Attributes[string] | undefined {
   const names = Object.keys(attributes);

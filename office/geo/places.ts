@@ -1,7 +1,7 @@
 import polylabel from 'polylabel';
 import type { Point } from '../point.ts';
 import { groupBy, maxBy } from '../lists.ts';
-import { fieldsOf, textOf, valueOf } from './attributes.ts';
+import { fieldsOf, textOf, valueOf, withCutNames } from './attributes.ts';
 import { Clipper } from './clip.ts';
 import type { Layer, LayerSpec } from './layer.ts';
 import { areaOf, grow, signedArea, vertices, type Attributes, type Box, type Path, type Shape } from './shapes.ts';
@@ -11,7 +11,7 @@ import type { Zone } from './zone.ts';
 export const PLACES_MARGIN_M = 5000;
 
 /** As in INSEE's, IGN's and OpenStreetMap's files. */
-const NAME_FIELDS = [
+const NAME_FIELDS = withCutNames([
   'nom',
   'name',
   'nom_com',
@@ -25,8 +25,8 @@ const NAME_FIELDS = [
   'nom de la commune',
   'nom commune',
   'libellé',
-];
-const CODE_FIELDS = [
+]);
+const CODE_FIELDS = withCutNames([
   'code',
   'code_insee',
   'insee',
@@ -35,7 +35,7 @@ const CODE_FIELDS = [
   'code insee',
   'code commune',
   'code_commune',
-];
+]);
 
 export const nameFields = ({ nameField }: LayerSpec): string[] => (nameField ? [nameField] : NAME_FIELDS);
 export const codeFields = ({ codeField }: LayerSpec): string[] => (codeField ? [codeField] : CODE_FIELDS);

@@ -19,6 +19,7 @@ const WORDS: Readonly<Record<VoidReason | OtherCause, readonly [english: string,
   disk: ['a full card', 'mémoire du dispositif saturée'],
   paused: ['a pause command', 'mesures suspendues par l’exploitant'],
   'left-out': ['attempts under 5 km/h', 'tentatives à moins de 5 km/h'],
+  restart: ['restarts of the unit', 'dispositif éteint ou en redémarrage'],
   'missing-records': ['records that are missing', 'enregistrements manquants'],
   unexplained: ['no attempt, and no alarm to say why', 'aucune tentative, sans cause enregistrée'],
 };

@@ -26,6 +26,16 @@ export function inputWords(warning: InputWarning): InputWords {
         `The map is dated ${warning.date}, after the survey began on ${warning.firstDay}. Give the map that was published on that day.`,
         `La carte contrôlée est datée du ${fr.date(warning.date)}, après le début de l’enquête (${fr.date(warning.firstDay)}). La décision demande celle qui était publiée ce jour-là (annexe 3, 1.1).`,
       );
+    case 'map-dates':
+      return grave(
+        `The map has polygons of several dates, and all were taken: ${some(warning.names)}. If they are editions, pick one with a filter.`,
+        `La carte contrôlée réunit des polygones de plusieurs dates : ${some(warning.names.map(fr.date))}.`,
+      );
+    case 'map-uncovered':
+      return grave(
+        `Every polygon of the map counts as covered, even those that say: ${some(warning.names)}. Leave them out with a filter.`,
+        `Tous les polygones de la carte sont comptés comme couverts, y compris ceux qui portent la mention : ${some(warning.names)}.`,
+      );
     case 'filter': {
       const { file, field, values, leftOut } = warning;
       const quoted = some(values.map((value) => JSON.stringify(value)));
@@ -60,13 +70,13 @@ export function inputWords(warning: InputWarning): InputWords {
       );
     case 'old-calibration':
       return grave(
-        `The curve has ${plural(warning.count, 'calibration call')} of another year than the samples. Set from and to, for every canton of the département.`,
-        `La courbe d’étalonnage compte ${fr.count(warning.count, 'appel(s)')} d’une autre année que les mesures.`,
+        `The curve has ${plural(warning.count, 'calibration call')} of another year than the samples, or over ${MAX_SURVEY_DAYS} days from any. Set from and to, for every canton of the département.`,
+        `La courbe d’étalonnage compte ${fr.count(warning.count, 'appel(s)')} d’une autre année que les mesures, ou à plus de ${MAX_SURVEY_DAYS} jours de celles-ci.`,
       );
     case 'boundary-code':
       return grave(
-        `The boundary's file says that it is canton ${warning.code}. Check boundary in the survey file.`,
-        `Le fichier des limites porte le code d’un autre canton : ${warning.code}.`,
+        `The boundary's file gives it the code ${warning.code}, which is not the canton's. Check boundary in the survey file.`,
+        `Le fichier des limites porte un autre code que celui du canton : ${warning.code}.`,
       );
     case 'boundary-union':
       return grave(
@@ -77,6 +87,11 @@ export function inputWords(warning: InputWarning): InputWords {
       return grave(
         `The communes make up only ${Math.floor(warning.share)} % of the canton, so a town hall may be missing unseen. Check communes in the survey file.`,
         `Les communes fournies ne couvrent que ${fr.cut(warning.share)} % du canton : la liste des mairies peut être incomplète.`,
+      );
+    case 'communes-outside':
+      return grave(
+        `The file of communes seems to be the canton's own, yet its boundary leaves out: ${some(warning.names)}. Check boundary in the survey file.`,
+        `Le fichier des communes en compte qui sont hors des limites du canton : ${some(warning.names)}.`,
       );
     case 'town-halls-unchecked':
       return minor(

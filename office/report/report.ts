@@ -91,7 +91,11 @@ function resultsOf(
     correctBy: verdict === 'inconsistent' && lastDay !== null ? correctionDeadline(lastDay) : null,
     correctiveMeasures: canton.correctiveMeasures,
     nextSteps: nextSteps(figures),
-    warnings: warnings.map(({ warning, english }) => ({ ...warning, message: english })),
+    warnings: warnings.map(({ warning, english, isGrave }) => ({
+      ...warning,
+      message: english,
+      ...(isGrave && { isGrave }),
+    })),
   };
 }
 

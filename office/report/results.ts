@@ -28,7 +28,7 @@ export interface CantonResults extends Omit<Figures, 'warnings'> {
   readonly correctBy: string | null;
   readonly correctiveMeasures: string | null;
   readonly nextSteps: readonly string[];
-  readonly warnings: readonly (ReportWarning & { readonly message: string })[];
+  readonly warnings: readonly (ReportWarning & { readonly message: string; readonly isGrave?: boolean })[];
 }
 
 export const RESULTS_FILE = 'results.json';

@@ -96,7 +96,7 @@ export function assessCanton(survey: CantonSurvey): Assessment {
   const samples = attempts.filter(isSample);
   const route = routeInCanton(samples, survey.wasOutside);
   const rates = ratesOf(samples, route, curve);
-  const unmeasured = unmeasuredRoad(route, { attempts, notices, gaps });
+  const unmeasured = unmeasuredRoad(route, { attempts, notices, gaps, wasOutside: survey.wasOutside });
   const missed = communesMissed(route, communes);
   const spread = spreadOf(samples, probes, roadProbes);
   const reached = roadProbes ? (spread.coveredRoads ?? null) : spread.covered;

@@ -15,6 +15,11 @@ export interface DrivenPeriod {
 const daysApart = (from: string, to: string): number => (Date.parse(to) - Date.parse(from)) / DAY_MS;
 const yearOf = (day: string): string => day.slice(0, 4);
 
+/** Whether a day could belong to one survey with any of these. */
+export function isNearAny(day: string, others: readonly string[]): boolean {
+  return others.some((other) => yearOf(other) === yearOf(day) && Math.abs(daysApart(day, other)) <= MAX_SURVEY_DAYS);
+}
+
 /** Days in order, cut at each new year, then at the longest pause until no part is too long. */
 function split(days: readonly string[]): (readonly string[])[] {
   const [first = '', last = ''] = [days[0], days.at(-1)];

@@ -18,24 +18,28 @@ export interface Route {
   readonly distanceKm: number;
   /** The samples on either side of each stretch of unmeasured road. */
   readonly unmeasured: readonly Leg[];
+  /** By stream, the IMEI of the modem whose route counts. */
+  readonly imeis: ReadonlyMap<string, string>;
 }
 
 /** Whether the vehicle made an attempt outside the canton between two of its attempts inside. */
 export type WasOutside = (leg: Leg) => boolean;
 
+/** The odometer starts again with the agent, so across a restart only the straight line is known. */
 export function lengthM([from, to]: Leg): number {
+  if (from.stream !== to.stream) return Math.hypot(to.x - from.x, to.y - from.y);
   return from.odometerM === null || to.odometerM === null ? 0 : Math.max(0, to.odometerM - from.odometerM);
 }
 
 export const isJoined = ([from, to]: Leg): boolean => to.timeMs - from.timeMs <= MAX_LEG_MS;
 
 /** Whether more road lies between two attempts than the pace explains. */
-export function isHole(leg: Leg): boolean {
-  return leg[1].timeMs - leg[0].timeMs > UNMEASURED_FROM.ms && lengthM(leg) > UNMEASURED_FROM.metres;
+export function isHole(leg: Leg, metres = lengthM(leg)): boolean {
+  return leg[1].timeMs - leg[0].timeMs > UNMEASURED_FROM.ms && metres > UNMEASURED_FROM.metres;
 }
 
 /** Samples lie within the hours, of which each half of a day has one window. */
-const windowOf = ({ timeMs }: Attempt): number => Math.floor(localMs(timeMs) / (DAY_MS / 2));
+export const windowOf = ({ timeMs }: Attempt): number => Math.floor(localMs(timeMs) / (DAY_MS / 2));
 
 /** Attempts in time order, as one list for each modem of each stream. */
 export function byModem<Own extends Attempt>(attempts: readonly Own[]): Own[][][] {
@@ -46,7 +50,7 @@ export function byModem<Own extends Attempt>(attempts: readonly Own[]): Own[][][
 function routeOfModem(
   samples: readonly Attempt[],
   wasOutside: WasOutside,
-): Omit<Route, 'distanceKm'> & { metres: number } {
+): Pick<Route, 'legs' | 'unmeasured'> & { metres: number } {
   const steps = pairs(samples);
   const unmeasured = new Set(
     steps.filter((leg) => isHole(leg) && windowOf(leg[0]) === windowOf(leg[1]) && !wasOutside(leg)),
@@ -57,12 +61,15 @@ function routeOfModem(
 
 /** From samples in time order. Modems of one stream share a vehicle, so only the longest of their routes counts. */
 export function routeInCanton(samples: readonly Attempt[], wasOutside: WasOutside = () => false): Route {
-  const streams = byModem(samples).map((modems) => modems.map((own) => routeOfModem(own, wasOutside)));
+  const streams = byModem(samples).map((modems) =>
+    modems.map((own) => ({ first: own[0], ...routeOfModem(own, wasOutside) })),
+  );
   const longest = streams.flatMap((routes) => maxBy(routes, ({ metres }) => metres) ?? []);
   return {
     legs: streams.flat().flatMap(({ legs }) => legs),
     distanceKm: sum(longest.map(({ metres }) => metres)) / 1000,
     unmeasured: longest.flatMap(({ unmeasured }) => unmeasured),
+    imeis: new Map(longest.flatMap(({ first }) => (first ? [[first.stream, first.imei]] : []))),
   };
 }
 

@@ -1,9 +1,9 @@
 // Ours: the road that was driven in the canton and gave no sample, and why. Faults are likeliest where coverage is worst,
 // so such road flatters the operator.
-import { groupBy, pairs, sum } from '../lists.ts';
+import { groupBy, maxBy, pairs, sum } from '../lists.ts';
 import type { Point } from '../point.ts';
-import { isSample, type Attempt } from './attempt.ts';
-import { byModem, isHole, isJoined, lengthM, type Leg, type Route } from './route.ts';
+import { breachOfConditions, isSample, type Attempt } from './attempt.ts';
+import { byModem, isHole, isJoined, lengthM, windowOf, type Leg, type Route, type WasOutside } from './route.ts';
 import type { Gap } from './seq-index.ts';
 
 /** What can keep a unit from dialling at all. */
@@ -17,15 +17,15 @@ export interface Notice {
 }
 
 /** The causes other than the reason of a void attempt. */
-export type OtherCause = Hindrance | 'left-out' | 'missing-records' | 'unexplained';
+export type OtherCause = Hindrance | 'left-out' | 'restart' | 'missing-records' | 'unexplained';
 
 export interface UnmeasuredStretch {
-  /** Of the sample before it, in UTC. */
+  /** Of the attempt at which it begins, in UTC. */
   readonly time: string;
   readonly lengthM: number;
   /** That of most of its length. */
   readonly cause: string;
-  /** The two samples, and the attempts between them. The way from one to the next is not known. */
+  /** The attempts along it, with any sample at either end. The way from one to the next is not known. */
   readonly path: readonly Point[];
 }
 
@@ -43,6 +43,7 @@ export interface Explanations {
   readonly attempts: readonly Attempt[];
   readonly notices: readonly Notice[];
   readonly gaps: readonly Gap[];
+  readonly wasOutside?: WasOutside;
 }
 
 function whyNoSample(attempt: Attempt): string | null {
@@ -58,6 +59,7 @@ function whyNoAttempt([from, to]: Leg, { notices, gaps }: Explanations): OtherCa
 
 /** Of the road between two attempts that follow each other. A void attempt does not explain a long silence beside it. */
 function causeOf(piece: Leg, explanations: Explanations): string {
+  if (piece[0].stream !== piece[1].stream) return 'restart' satisfies OtherCause;
   const ofAttempts = whyNoSample(piece[1]) ?? whyNoSample(piece[0]);
   if (ofAttempts !== null && !isHole(piece)) return ofAttempts;
   return whyNoAttempt(piece, explanations) ?? (isJoined(piece) ? ofAttempts : null) ?? 'unexplained';
@@ -80,17 +82,56 @@ function voiceUnprovenKm(streams: readonly Attempt[][][]): number {
   return sum(streams.map((modems) => Math.max(...modems.map(metresOf)))) / 1000;
 }
 
+/** Each van's attempts through all of its restarts, of one modem at a time. A van is known by its lowest IMEI. */
+function byVan(streams: readonly Attempt[][][], { imeis }: Route): Attempt[][] {
+  const vans = groupBy(streams, (modems) => modems.map(([first]) => first?.imei).sort()[0]);
+  const counted = (modems: readonly Attempt[][]): Attempt[] =>
+    modems.find(([first]) => first && imeis.get(first.stream) === first.imei) ??
+    maxBy(modems, ({ length }) => length) ??
+    [];
+  return [...vans.values()].map((own) => own.flatMap(counted));
+}
+
+/** The steps from one sample to the next, and those before the first and after the last. */
+function stepsBetweenSamples(attempts: readonly Attempt[]): Leg[][] {
+  const runs: Leg[][] = [];
+  for (const step of pairs(attempts)) {
+    if (runs.length === 0 || isSample(step[0])) runs.push([]);
+    runs.at(-1)?.push(step);
+  }
+  return runs;
+}
+
+function isLongEnough(steps: readonly Leg[]): boolean {
+  const [first, last] = [steps[0], steps.at(-1)];
+  return first !== undefined && last !== undefined && isHole([first[0], last[1]], sum(steps.map(lengthM)));
+}
+
+/** Leaves out the steps that cross a break in the hours, or a trip out of the canton. */
+function partsInCanton(steps: readonly Leg[], wasOutside?: WasOutside): Leg[][] {
+  const parts: Leg[][] = [[]];
+  for (const step of steps) {
+    if (windowOf(step[0]) !== windowOf(step[1]) || wasOutside?.(step)) parts.push([]);
+    else parts.at(-1)?.push(step);
+  }
+  return parts;
+}
+
 export function unmeasuredRoad(route: Route, explanations: Explanations): Unmeasured {
-  const onTheMove = explanations.attempts.filter(({ kind, odometerM }) => kind === 'access' && odometerM !== null);
+  const onTheMove = explanations.attempts.filter(
+    (attempt) => attempt.kind === 'access' && attempt.odometerM !== null && breachOfConditions(attempt) !== 'hours',
+  );
   const streams = byModem(onTheMove);
-  const next = new Map(streams.flat().flatMap(pairs));
-  const stretches = route.unmeasured.map(([from, to]) => {
-    const path = [from];
-    for (let at = next.get(from); at && at !== to; at = next.get(at)) path.push(at);
-    path.push(to);
-    const pieces = pairs(path).map((piece) => ({ cause: causeOf(piece, explanations), metres: lengthM(piece) }));
-    return { from, metres: lengthM([from, to]), path, pieces };
-  });
+  const stretches = byVan(streams, route)
+    .flatMap(stepsBetweenSamples)
+    .filter(isLongEnough)
+    .flatMap((steps) => partsInCanton(steps, explanations.wasOutside))
+    .filter(isLongEnough)
+    .flatMap((steps) => {
+      const from = steps[0]?.[0];
+      const pieces = steps.map((piece) => ({ cause: causeOf(piece, explanations), metres: lengthM(piece) }));
+      return from ? { from, metres: sum(steps.map(lengthM)), path: [from, ...steps.map(([, to]) => to)], pieces } : [];
+    });
   return {
     km: sum(stretches.map(({ metres }) => metres)) / 1000,
     kmByCause: Object.fromEntries(kmByCause(stretches.flatMap(({ pieces }) => pieces))),

@@ -1,6 +1,6 @@
 // Picks a canton out of its boundary file, which may hold it alone, many cantons, or communes.
 import { cantonCode, fiveCharacterCode } from '../results/canton-code.ts';
-import { folded, matches, textOf, valueOf, type Filter } from '../geo/attributes.ts';
+import { folded, matches, textOf, valueOf, withCutNames, type Filter } from '../geo/attributes.ts';
 import { dissolve } from '../geo/dissolve.ts';
 import type { Layer, Layers } from '../geo/layer.ts';
 import { codeFields, nameFields } from '../geo/places.ts';
@@ -14,7 +14,7 @@ const MAX_UNFILTERED_KM2 = 2000;
 const PICK_REMEDY = 'Pick it with a filter, as in boundary = { file = "…", filter = { code = "4807" } }';
 
 /** IGN's files give a canton's number within its département. Others give its whole code under such a name. */
-const CANTON_FIELDS = ['insee_can', 'code_cant', 'code_canton', 'code_can'];
+const CANTON_FIELDS = withCutNames(['insee_can', 'code_cant', 'code_canton', 'code_can']);
 const DEPARTEMENT_FIELDS = ['insee_dep', 'code_dept', 'code_dep'];
 /** A file with one of these is of communes. */
 const COMMUNE_FIELDS = ['insee_com', 'code_com'];
@@ -97,7 +97,7 @@ function boundaryFilter(layer: Layer, canton: Canton): Filter | undefined {
 /** What the features that were taken say against their being this canton. */
 function doubtsAbout(
   layer: Layer,
-  { code, communes }: Canton,
+  { code, name, communes }: Canton,
   taken: readonly Attributes[],
   wasPicked: boolean,
 ): InputWarning[] {
@@ -107,6 +107,11 @@ function doubtsAbout(
   );
   if (stated[0] !== undefined && !stated.includes(code)) return [{ kind: 'boundary-code', code: stated[0] }];
   const names = [...new Set(taken.map((attributes) => textOf(attributes, nameFields(layer.spec))))].filter(Boolean);
+  // A canton may be made of one commune, whose name it then has.
+  const [only = ''] = taken.length === 1 && stated.length === 0 ? taken.map(codeOf) : [];
+  if (/^\d[\dAB]\d{3}$/i.test(only) && !names.some((typed) => folded(name).startsWith(folded(typed)))) {
+    return [{ kind: 'boundary-code', code: only }];
+  }
   const isBlindUnion = !wasPicked && communes?.file !== layer.spec.file && names.length > 1 && !taken.some(codeOf);
   return isBlindUnion ? [{ kind: 'boundary-union', names }] : [];
 }

@@ -1,6 +1,7 @@
 // The steps from a survey file and records to figures, which the report and the fleet page share.
+import { localDay } from '../../agent/protocol/hours.ts';
 import { assessCanton, type Assessment } from '../results/assess.ts';
-import { inTimeOrder, type Attempt } from '../results/attempt.ts';
+import { inTimeOrder, isSample, type Attempt } from '../results/attempt.ts';
 import { departementOf } from '../results/canton-code.ts';
 import { calibrationCurve, isKeptCall, type Curve } from '../results/curve.ts';
 import { groupBy } from '../lists.ts';
@@ -22,22 +23,24 @@ export interface Departement {
   /** The calls that the curve keeps, in time order, each with the canton where it was made. */
   readonly calls: readonly { readonly call: Attempt; readonly site: Site }[];
   readonly curve: Curve;
+  /** The local days on which any of its cantons was sampled. */
+  readonly sampledDays: readonly string[];
 }
 
 /** 3.2.1: the cantons of one département pool their calibration calls. */
 export function* departementsOf(allSites: readonly Site[], intake: Intake): Generator<Departement> {
   for (const sites of groupBy(allSites, ({ canton }) => departementOf(canton.code)).values()) {
+    const days = new Set<string>();
     const calls = sites
-      .flatMap((site) =>
-        intake
-          .attemptsIn(site)
-          .filter(isKeptCall)
-          .map((call) => ({ call, site })),
-      )
+      .flatMap((site) => {
+        const attempts = intake.attemptsIn(site);
+        for (const { timeMs } of attempts.filter(isSample)) days.add(localDay(timeMs));
+        return attempts.filter(isKeptCall).map((call) => ({ call, site }));
+      })
       .sort((a, b) => inTimeOrder(a.call, b.call))
       // Boundaries from two sources may overlap, and a call there counts once.
       .filter(({ call }, index, all) => index === 0 || inTimeOrder(call, all[index - 1]?.call ?? call) !== 0);
-    yield { sites, calls, curve: calibrationCurve(calls.map(({ call }) => call)) };
+    yield { sites, calls, curve: calibrationCurve(calls.map(({ call }) => call)), sampledDays: [...days] };
   }
 }
 

@@ -1,7 +1,7 @@
 // What a coverage map says of itself: whose it is, and of what day.
 import * as z from 'zod';
 import { knownOperator, OPERATORS } from '../../config/operators.ts';
-import { folded, textOf } from '../geo/attributes.ts';
+import { folded, textOf, withCutNames } from '../geo/attributes.ts';
 import type { Layer } from '../geo/layer.ts';
 import { coverageOf } from '../geo/places.ts';
 import type { Attributes, Shape } from '../geo/shapes.ts';
@@ -9,8 +9,10 @@ import type { Zone } from '../geo/zone.ts';
 import { layerWarnings, type InputWarning } from './input-warnings.ts';
 
 /** As in ARCEP's files. The operator that sells the service comes first: another may own the masts. */
-const OPERATOR_FIELDS = ['operateur_commercial', 'operateur', 'opérateur', 'operator'];
+const OPERATOR_FIELDS = withCutNames(['operateur_commercial', 'operateur', 'opérateur', 'operator']);
 const DATE_FIELDS = ['date', 'date_maj', 'date_carte', 'millesime'];
+/** Folded. A map may draw its white zones too. */
+const SAYS_UNCOVERED = /^((pasde|absencede|aucune|sans)couverture|(zone)?noncouverte?|zoneblanche)$/;
 /** ARCEP's tags. */
 const TAGS = new Map([
   ['of', 'orange'],
@@ -66,16 +68,27 @@ function checkOperator(layer: Layer, features: readonly Attributes[], operator: 
   );
 }
 
+function uncoveredAmong(features: readonly Attributes[]): InputWarning[] {
+  const values = new Set(features.flatMap((attributes) => Object.values(attributes)));
+  const names = [...values].map(String).filter((typed) => SAYS_UNCOVERED.test(folded(typed)));
+  return names.length > 0 ? [{ kind: 'map-uncovered', names }] : [];
+}
+
 /** `operator` is spelt as in the records. */
 export function readCoverageMap(layer: Layer, area: Zone, areaName: string, operator: string): CoverageMap {
   const shapes = coverageOf(layer, area, areaName);
   const features = [...new Set(shapes.map(({ attributes }) => attributes))];
-  const dates = [...new Set(features.map((attributes) => textOf(attributes, DATE_FIELDS)))].flatMap(
-    (typed) => dayOf(typed) ?? [],
-  );
+  const typedDates = new Set(features.map((attributes) => textOf(attributes, DATE_FIELDS)));
+  const dates = [...new Set([...typedDates].flatMap((typed) => dayOf(typed) ?? []))].sort();
+  const mixed: InputWarning[] = dates.length > 1 ? [{ kind: 'map-dates', names: dates }] : [];
   return {
     shapes,
-    date: dates.sort().at(-1) ?? null,
-    warnings: [...checkOperator(layer, features, operator), ...layerWarnings(layer, shapes)],
+    date: dates.at(-1) ?? null,
+    warnings: [
+      ...checkOperator(layer, features, operator),
+      ...mixed,
+      ...uncoveredAmong(features),
+      ...layerWarnings(layer, shapes),
+    ],
   };
 }

@@ -6,8 +6,9 @@ import { communesOf, type Commune } from '../geo/places.ts';
 import type { Shape } from '../geo/shapes.ts';
 import { Zone } from '../geo/zone.ts';
 import type { Site } from './boundary.ts';
+import { communesWarnings, isCantonItself } from './communes.ts';
 import { readCoverageMap } from './coverage-map.ts';
-import { layerWarnings, type InputWarning } from './input-warnings.ts';
+import type { InputWarning } from './input-warnings.ts';
 import { loadTownHalls } from './town-halls.ts';
 
 const PROBES_A_CANTON = 2500;
@@ -48,8 +49,9 @@ export async function loadGeography(site: Site, layers: Layers, operator: string
   const covered = new Zone(map.shapes.flatMap(({ paths }) => paths));
   const communesLayer = canton.communes && (await layers.open(canton.communes));
   const communes = communesLayer ? communesOf(communesLayer, zone, named) : [];
-  const communesWarnings = communesLayer ? layerWarnings(communesLayer) : [];
-  const halls = canton.townHalls && loadTownHalls(await layers.open(canton.townHalls), site, communes);
+  const doubts = communesLayer ? communesWarnings(communesLayer, site, communes) : [];
+  const listed = isCantonItself(site, communes) ? [] : communes;
+  const halls = canton.townHalls && loadTownHalls(await layers.open(canton.townHalls), site, listed);
   return {
     ground: {
       covered,
@@ -61,6 +63,6 @@ export async function loadGeography(site: Site, layers: Layers, operator: string
     coverage: map.shapes,
     mapDate: map.date,
     communes,
-    warnings: [...map.warnings, ...site.warnings, ...communesWarnings, ...(halls?.warnings ?? [])],
+    warnings: [...map.warnings, ...site.warnings, ...doubts, ...(halls?.warnings ?? [])],
   };
 }

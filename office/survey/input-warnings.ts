@@ -24,7 +24,10 @@ export type InputWarning =
   | {
       readonly kind:
         | 'boundary-union'
+        | 'communes-outside'
+        | 'map-dates'
         | 'map-operator'
+        | 'map-uncovered'
         | 'no-town-hall'
         | 'town-halls-exempt'
         | 'town-halls-misplaced'

@@ -98,8 +98,12 @@ export class Intake {
   tripsOutOf(attempts: readonly Attempt[]): WasOutside {
     const inside = new SeqIndex();
     for (const { stream, seq } of attempts) inside.set(stream, seq, 1);
-    return ([{ stream, seq: after }, { seq: before }]) =>
+    const hasOther = (stream: string, after: number, before: number): boolean =>
       [...this.calls.between(stream, after, before)].some((seq) => inside.get(stream, seq) === undefined);
+    return ([from, to]) =>
+      from.stream === to.stream
+        ? hasOther(from.stream, from.seq, to.seq)
+        : hasOther(from.stream, from.seq, Infinity) || hasOther(to.stream, 0, to.seq);
   }
 
   /** Those of the streams of these attempts, in the order of their seq. */

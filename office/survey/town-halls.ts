@@ -5,15 +5,13 @@ import { eachOnItsOwn, type CommuneToVisit, type TownHall } from '../results/tow
 import { folded } from '../geo/attributes.ts';
 import type { Layer } from '../geo/layer.ts';
 import { communeCode, PLACES_MARGIN_M, placesWithin, type CommuneOfArea } from '../geo/places.ts';
-import { areaOf, grow } from '../geo/shapes.ts';
+import { grow } from '../geo/shapes.ts';
 import { windingAt } from '../geo/zone.ts';
 import type { Site } from './boundary.ts';
 import { layerWarnings, type InputWarning } from './input-warnings.ts';
 
 /** Published limits are simplified, and may leave a town hall this far on the wrong side. */
 const LIMIT_TOLERANCE_M = 100;
-/** Communes that make up less of the canton than this, in percent, are not all of them. Limits from two sources differ by less. */
-const LEAST_COMMUNES_SHARE = 90;
 
 export interface TownHalls {
   /** Those inside the canton that count. */
@@ -106,12 +104,10 @@ export function loadTownHalls(layer: Layer, { canton, zone }: Site, communes: re
     ...due.filter((one) => !elsewhere.includes(one)).map(({ name, own }) => ({ name, townHalls: hallsOf(own) })),
     ...eachOnItsOwn(hallsOf(places.filter(({ commune }) => commune === undefined))),
   ];
-  const share = (100 * areaOf(communes.flatMap(({ rings }) => rings))) / areaOf(zone.rings);
   return {
     townHalls: toVisit.flatMap(({ townHalls }) => townHalls),
     toVisit,
     warnings: [
-      ...(share < LEAST_COMMUNES_SHARE ? [{ kind: 'communes-partial', share } as const] : []),
       ...naming(
         'no-town-hall',
         due.filter(({ own }) => own.length === 0),

@@ -176,6 +176,20 @@ test('a canton inconsistent in April and consistent in June is submitted with bo
   expect(await submit()).toContain(join(out, 'transmission-2027.zip'));
 });
 
+test("a finding that a later report replaces is named, and so are the doubts on a report's first page", async () => {
+  const { folder, add, review, warnings } = await year();
+  add('pooled/may', '4807', 'Langogne', '2027-05-25', 'inconsistent');
+  add('pooled/both', '4807', 'Langogne', '2027-06-16', 'consistent', {
+    firstDay: '2027-05-25',
+    warnings: [{ message: 'The map is late.', isGrave: true }, { message: 'A trifle.' }],
+  });
+  await review({ reports: [join(folder, 'pooled')] });
+  expect(warnings.join('\n')).toMatch(/may.4807 found canton 4807 inconsistent.*withdraws that finding/);
+  expect(warnings.filter((line) => /is late|trifle/.test(line))).toEqual([
+    expect.stringMatching(/both.4807: The map is late/),
+  ]);
+});
+
 test("release 0.1.0's results of an inconsistent survey that missed a town hall make no complete archive", async () => {
   const { folder, add, review, log, out } = await year();
   add('released', '4807', 'Langogne', '2027-06-16', 'inconsistent');

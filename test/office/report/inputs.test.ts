@@ -84,6 +84,14 @@ describe('two surveys of one canton', () => {
   });
 });
 
+test.each([
+  ['2027-04-15', 1],
+  ['2027-04-16', undefined],
+])('a calibration call of %s, beside samples of 15 June, counts as old: %s', async (day, count) => {
+  const call = recordAt(8, 4000, 5000, { ...HELD, time: `${day}T08:00:00Z` });
+  expect((await report({ records: [...SQUARE_RECORDS, call] })).warning('old-calibration')?.count).toBe(count);
+});
+
 describe('town halls', () => {
   const survey = `${SQUARE_SURVEY}communes = "communes.geojson"\n`;
   const hall = (nom: string, x: number, y = 5000) => feature('Point', [ORIGIN.x + x, ORIGIN.y + y], { nom });
@@ -136,6 +144,24 @@ describe('town halls', () => {
     expect(results.beforeVerdict).toMatch(/ne couvrent que (59|60) % du canton/);
   });
 
+  test('so is a list that lacks one small commune, but not one whose limits stray a little', async () => {
+    const upTo = async (toX: number) =>
+      (await withHalls([hall('Centre', 4500)], '', [area(0, toX, { nom: 'Centre' })])).warning('communes-partial');
+    expect([(await upTo(9500))?.share, await upTo(9750)]).toEqual([expect.closeTo(95), undefined]);
+  });
+
+  test('the canton itself is no list of communes', async () => {
+    const results = await withHalls([hall('A', 4500)], '', [area(0, 10_000, { code: '48007', nom: 'Canton' })]);
+    expect(results.warning('town-halls-unchecked')).toBeDefined();
+  });
+
+  test("a commune of the canton's own list that the boundary leaves out is named", async () => {
+    const communes = [0, 1, 2, 3, 4].map((n) => area(2500 * n, 2500 * (n + 1), { nom: `C${n}` }));
+    expect((await withHalls([hall('C1', 4500)], '', communes)).beforeVerdict).toMatch(
+      /hors des limites du canton : C4\./,
+    );
+  });
+
   test('a town shared with another canton is not asked for a town hall that lies there', async () => {
     const results = await withHalls([hall('Centre', 4500), hall('Ville', 12_000)], '', [
       area(0, 8000, { nom: 'Centre' }),
@@ -171,6 +197,7 @@ describe('the coverage map', () => {
   test.each([
     { operateur: 'SFR' },
     { OPERATEUR: 20820 },
+    { operateur_: 'SFR' },
     { operateur: 'BOUY' },
     { operateur: 'OF', operateur_commercial: 'Free Mobile' },
   ])('of %j is refused for Orange', async (fields) => {
@@ -207,6 +234,14 @@ describe('the coverage map', () => {
       );
     },
   );
+
+  test('of two dates, or with polygons that say they are not covered, is said on the first page', async () => {
+    const files = mapOf({ date: '2025-03-31', niveau: 'BC' }, { date: '2027-03-31', niveau: 'Pas de couverture' });
+    expect((await report({ files })).beforeVerdict).toMatch(
+      /plusieurs dates : 31 mars 2025, 31 mars 2027.*Pas de couverture/,
+    );
+    expect((await report({ files, survey: filtered('niveau = "BC"') })).beforeVerdict).not.toContain('Réserves');
+  });
 
   test('dated on the first day raises nothing, and the report gives its SHA-256', async () => {
     const files = mapOf({ date: '2027-06-15' });
@@ -305,6 +340,13 @@ describe('the boundary', () => {
     );
   });
 
+  test("of one commune is said on the first page, unless it has the canton's name", async () => {
+    const of = (nom: string) =>
+      report({ files: { 'canton.geojson': geoJson([area(0, 10_000, { code: '48105', nom })]) } });
+    expect((await of('Naussac')).warning('boundary-code')).toMatchObject({ code: '48105', isGrave: true });
+    expect((await of('Langogne')).warning('boundary-code')).toBeUndefined();
+  });
+
   test.skipIf(lacksData('cantons'))('three real cantons of Lozère, without Langogne, are refused', async () => {
     const all = JSON.parse(readFileSync(publicData('cantons/cantons-48-lozere.geojson'), 'utf8')).features;
     const others = all.filter(({ properties }) => properties.code !== '48007').slice(0, 3);
@@ -343,4 +385,14 @@ test.each([
   expect(
     (await report({ records: [recordAt(1, 100, 5000), between, recordAt(40, 100, 9000)] })).unmeasured.kmByCause,
   ).toEqual(kmByCause);
+});
+
+test('the road across a restart is unmeasured, unless a call of either stream was made outside the canton', async () => {
+  const [before, after] = [{ stream: '00000000000000aa' }, { stream: '00000000000000bb' }];
+  const causes = async (...more: object[]) => {
+    const records = [recordAt(1, 100, 5000, before), recordAt(40, 100, 9000, after), ...more];
+    return (await report({ records })).unmeasured.kmByCause;
+  };
+  expect(await causes()).toEqual({ restart: expect.closeTo(4, 1) });
+  for (const stream of [before, after]) expect(await causes(recordAt(20, -500, 5000, stream))).toEqual({});
 });

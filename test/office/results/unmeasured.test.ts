@@ -31,11 +31,32 @@ describe('road is unmeasured', () => {
     ]).toEqual([9, 9, 0, 0, 0]);
   });
 
-  test('unless the van left the canton, or its odometer started again', () => {
+  test('unless the van left the canton', () => {
     expect(
       assess(between(600, 9000), [], { wasOutside: ([from, to]) => from.seq === 1 && to.seq === 9 }).unmeasured.km,
     ).toBe(0);
-    expect(assess(between(600, 9000, { stream: 'before' })).unmeasured.km).toBe(0);
+  });
+
+  test('across a restart of the unit, by the straight line, and for one van only', () => {
+    const across = (first: Partial<Attempt>, more = {}) =>
+      assess(between(600, 0, { stream: 'before', ...first }), [], more).unmeasured;
+    expect(across({}).kmByCause).toEqual({ restart: 2.4 });
+    expect([across({ x: 2300 }).km, across({ imei: 'other' }).km]).toEqual([0, 0]);
+    expect(across({}, { wasOutside: () => true }).km).toBe(0);
+  });
+
+  test('where void attempts begin or end a drive, or are all of it', () => {
+    const km = (isVoid: (n: number) => boolean) =>
+      assess(many(21, (n) => (isVoid(n) ? voided('equipment') : {}))).unmeasured.kmByCause;
+    expect([km((n) => n <= 10), km((n) => n > 11), km(() => true)]).toEqual(
+      [3, 3, 6].map((equipment) => ({ equipment })),
+    );
+  });
+
+  test('on both sides of a trip out of the canton, and not before the hours', () => {
+    const attempts = many(22, (n) => (n > 1 && n < 22 ? voided('equipment') : {}));
+    expect(assess(attempts, [], { wasOutside: ([from, to]) => from.seq <= 11 && to.seq >= 12 }).unmeasured.km).toBe(6);
+    expect(assess(many(21, (n) => ({ timeMs: attempt(n - 20).timeMs }))).unmeasured.km).toBe(0);
   });
 
   test('for the modem whose route counts, and not for another of its van', () => {
@@ -119,7 +140,6 @@ test('the road that a module without VoLTE could not judge counts even before th
   const later = attempt(60, voided('voice-unproven'));
   const stop = attempt(21, { kind: 'calibration', ...voided('voice-unproven') });
   expect(assess([...unproven(later.imei, 10), ...unproven('b', 4), stop, later]).unmeasured).toMatchObject({
-    km: 0,
     voiceUnprovenKm: 3,
   });
 });
