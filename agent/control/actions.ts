@@ -3,7 +3,7 @@ import { withDeadline, type Clock } from '../../hal/clock.ts';
 import type { Cycle } from '../cycle/cycle.ts';
 import { localDay } from '../protocol/hours.ts';
 import { kept } from '../store/ledger.ts';
-import { count } from '../store/ranges.ts';
+import { count } from '../messages/ranges.ts';
 import { markForResending } from '../store/retention.ts';
 import type { Store } from '../store/store.ts';
 import type { Actions } from './commands.ts';

@@ -1,4 +1,4 @@
-import { count, intersect, subtract, union, type Range, type Ranges } from './ranges.ts';
+import { count, intersect, subtract, union, type Range, type Ranges } from '../messages/ranges.ts';
 
 /** What has become of each record. A few ranges, so that opening takes no longer with a million waiting. */
 export interface Ledger {

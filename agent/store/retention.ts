@@ -1,6 +1,6 @@
 import { kept, prunable } from './ledger.ts';
 import type { Space } from './medium.ts';
-import { intersect, pieces, subtract, type Range } from './ranges.ts';
+import { intersect, pieces, subtract, type Range } from '../messages/ranges.ts';
 import { trustedTimeOf, withUnit } from './stamp.ts';
 import type { Store } from './store.ts';
 

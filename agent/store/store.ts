@@ -3,7 +3,7 @@ import { messageOf } from '../../hal/errors.ts';
 import { findEntries, indexOfKey, RECORD_KEYS, recordKey, seal, unseal } from './entry.ts';
 import { EMPTY_LEDGER, kept, prunable, type Ledger } from './ledger.ts';
 import type { Change, Medium } from './medium.ts';
-import { count, intersect, members, rangesOf, subtract, union, type Range } from './ranges.ts';
+import { count, intersect, members, rangesOf, subtract, union, type Range } from '../messages/ranges.ts';
 
 export interface StoredRecord {
   readonly index: number;

@@ -1,5 +1,5 @@
 import { gzipSync } from 'node:zlib';
-import type { Range } from '../store/ranges.ts';
+import type { Range } from '../messages/ranges.ts';
 import { identityOf, withUnit } from '../store/stamp.ts';
 import type { StoredRecord } from '../store/store.ts';
 

@@ -1,6 +1,6 @@
 import { MAX_BATCH_RECORDS, type Ack } from '../messages/delivery.ts';
 import { undelivered, type Ledger } from '../store/ledger.ts';
-import { count, pieces, type Range, type Ranges } from '../store/ranges.ts';
+import { count, pieces, type Range, type Ranges } from '../messages/ranges.ts';
 import type { Batch } from './batch.ts';
 import { Retries } from './retries.ts';
 import { SentStreams } from './sent-streams.ts';

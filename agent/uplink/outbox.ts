@@ -2,7 +2,7 @@ import type { Settings } from '../../config/settings.ts';
 import type { Clock } from '../../hal/clock.ts';
 import { ackSchema, type Ack } from '../messages/delivery.ts';
 import { undelivered } from '../store/ledger.ts';
-import { union } from '../store/ranges.ts';
+import { union } from '../messages/ranges.ts';
 import type { Store } from '../store/store.ts';
 import { encodeRecords, firstBatch } from './batch.ts';
 import { Delivery } from './delivery.ts';

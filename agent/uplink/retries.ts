@@ -1,6 +1,6 @@
 import { backoffMs } from '../../hal/clock.ts';
 import { undelivered, type Ledger } from '../store/ledger.ts';
-import { intersect, subtract, type Range, type Ranges } from '../store/ranges.ts';
+import { intersect, subtract, type Range, type Ranges } from '../messages/ranges.ts';
 
 const ACK_WAIT_MS = 30_000;
 const LONGEST_RETRY_MS = 1_800_000;

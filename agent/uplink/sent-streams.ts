@@ -1,6 +1,6 @@
 import type { Ack } from '../messages/delivery.ts';
 import { undelivered, type Ledger } from '../store/ledger.ts';
-import { count, intersect, type Range, type Ranges } from '../store/ranges.ts';
+import { count, intersect, type Range, type Ranges } from '../messages/ranges.ts';
 import type { Batch } from './batch.ts';
 
 /** An ack names records by stream and seq, and the store by number. This turns the one into the other. */

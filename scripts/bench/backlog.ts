@@ -5,7 +5,7 @@ import { connectAsync } from 'mqtt';
 import { connectToAgent } from '../../agent/control/socket.ts';
 import { recordKey, seal } from '../../agent/store/entry.ts';
 import { LevelMedium } from '../../agent/store/level-medium.ts';
-import { members, pieces } from '../../agent/store/ranges.ts';
+import { members, pieces } from '../../agent/messages/ranges.ts';
 import { withUnit } from '../../agent/store/stamp.ts';
 import { fetchStatus } from '../unit/status.ts';
 import { freePort, median, residentMib, Stage, until, type Row } from './harness.ts';

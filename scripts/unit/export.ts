@@ -1,7 +1,7 @@
 import { askAgent } from '../../agent/control/socket.ts';
 import type { Memory } from '../../agent/memory.ts';
 import type { Ledger } from '../../agent/store/ledger.ts';
-import { count } from '../../agent/store/ranges.ts';
+import { count } from '../../agent/messages/ranges.ts';
 import { exportLines } from '../../agent/store/retention.ts';
 import { withSnapshot } from '../../agent/store/snapshot.ts';
 import type { Store } from '../../agent/store/store.ts';

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { backlogOf } from '../../../agent/store/ledger.ts';
 import { LevelMedium } from '../../../agent/store/level-medium.ts';
-import { count } from '../../../agent/store/ranges.ts';
+import { count } from '../../../agent/messages/ranges.ts';
 import { exportLines, markForResending, pruneBefore } from '../../../agent/store/retention.ts';
 import { withSnapshot } from '../../../agent/store/snapshot.ts';
 import { storedJson } from '../../../agent/store/stamp.ts';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { findEntries, seal, unseal } from '../../../agent/store/entry.ts';
-import { count, intersect, members, pieces, rangesOf, subtract, union } from '../../../agent/store/ranges.ts';
+import { count, intersect, members, pieces, rangesOf, subtract, union } from '../../../agent/messages/ranges.ts';
 
 const numbers = fc.uniqueArray(fc.integer({ min: 1, max: 40 }));
 
