@@ -11,6 +11,7 @@ const VAN_PACKAGES = [
   'pino',
   'serialport',
   'smol-toml',
+  'ws',
   'zod',
 ];
 const VAN = ['hal/', 'config/', 'agent/', 'node:', ...VAN_PACKAGES];

@@ -18,6 +18,9 @@ interface Entry {
 // Measuring stops while the store fails, so only events can pile up.
 const MAX_WAITING_EVENTS = 200;
 
+const unwritable = (cause: string | null): string | null =>
+  cause === null ? null : `the store cannot be written (${cause})`;
+
 /** The one writer of records and of the agent's memory: it numbers the stream, and holds on to what the store refuses. */
 export class Journal {
   memory = EMPTY_MEMORY;
@@ -30,6 +33,8 @@ export class Journal {
   private draining: Promise<void> | null = null;
   private seq = 0;
   private droppedEvents = 0;
+  /** A write that failed may have reached the card all the same, so the next one sets its documents right. */
+  private readonly doubtful = new Set<keyof Memory>();
 
   constructor(
     readonly stream: string,
@@ -45,7 +50,7 @@ export class Journal {
       if (document !== null) this.memory = { ...this.memory, [name]: document };
     }
     this.isOpen = true;
-    this.fault = null;
+    this.fault = unwritable(this.store.fault);
   }
 
   /** True once it is on the disk. If false, nothing has changed. */
@@ -63,20 +68,36 @@ export class Journal {
       this.droppedEvents++;
       return Promise.resolve(false);
     }
-    const utcMs = this.trustedUtcMs();
-    const time = new Date(utcMs ?? this.clock.systemMs()).toISOString();
     const dropped = this.droppedEvents > 0 ? { eventsDroppedBefore: this.droppedEvents } : {};
     this.droppedEvents = 0;
-    return this.record(
-      { kind: 'event', time, timeSource: utcMs === null ? 'system' : 'gps', event, ...fields, ...dropped },
-      amend,
-    );
+    return this.record(this.eventBody(event, { ...fields, ...dropped }), amend);
+  }
+
+  /** An event that is only true if its change is stored. If false, nothing has changed and nothing is held. */
+  eventOrNothing(event: string, fields: object, amend: Amend): Promise<boolean> {
+    return this.add({ body: this.eventBody(event, fields), amend, waits: false });
   }
 
   /** Tries all that is held. Resolves when nothing is left or the store has failed again. */
   flush(): Promise<void> {
     this.draining ??= Promise.resolve().then(() => this.drain());
     return this.draining;
+  }
+
+  private eventBody(event: string, fields: object): object {
+    const utcMs = this.trustedUtcMs();
+    const time = new Date(utcMs ?? this.clock.systemMs()).toISOString();
+    return { kind: 'event', time, timeSource: utcMs === null ? 'system' : 'gps', event, ...fields };
+  }
+
+  private async commit({ body, amend }: Entry): Promise<void> {
+    const changes = amend(this.memory);
+    const memory = { ...this.memory, ...changes };
+    for (const name of Object.keys(changes)) this.doubtful.add(name as keyof Memory);
+    const documents = Object.fromEntries([...this.doubtful].map((name) => [name, memory[name]]));
+    await this.store.commit(body && storedJson(this.stream, this.seq + 1, body), documents);
+    this.doubtful.clear();
+    this.memory = memory;
   }
 
   private add(entry: Omit<Entry, 'settle'>): Promise<boolean> {
@@ -89,9 +110,7 @@ export class Journal {
   private async drain(): Promise<void> {
     try {
       for (let entry = this.queue[0]; entry && this.isOpen; entry = this.queue[0]) {
-        const changes = entry.amend(this.memory);
-        await this.store.commit(entry.body && storedJson(this.stream, this.seq + 1, entry.body), changes);
-        this.memory = { ...this.memory, ...changes };
+        await this.commit(entry);
         this.queue.shift();
         if (entry.body) {
           this.seq++;
@@ -99,9 +118,9 @@ export class Journal {
         }
         entry.settle(true);
       }
-      if (this.isOpen) this.fault = null;
+      if (this.isOpen) this.fault = unwritable(this.store.fault);
     } catch (error) {
-      this.fault = `the store cannot be written (${messageOf(error)})`;
+      this.fault = unwritable(messageOf(error));
     }
     this.draining = null;
     for (const entry of this.queue.splice(0)) {

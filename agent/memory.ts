@@ -1,6 +1,6 @@
 import type { Settings } from '../config/settings.ts';
 import type { PinTry } from '../hal/modem/sim-card.ts';
-import type { Reply } from './messages/command.ts';
+import type { Command, Reply } from './messages/command.ts';
 import type { DayCounts } from './messages/status.ts';
 import type { CallKind } from './protocol/call.ts';
 import type { CallRecord } from './protocol/record.ts';
@@ -50,6 +50,8 @@ export interface Memory {
   readonly settings: Partial<Settings>;
   /** Oldest first. */
   readonly commands: readonly SeenCommand[];
+  /** The commands that were still waiting when the agent stopped, oldest first. */
+  readonly deferred: readonly Command[];
   /** Digests of each modem and SIM that have made a call ring from LTE, and of the way that it went. */
   readonly voice: readonly string[];
   /** Digests of each modem and SIM that the operator has refused, and not registered since. */
@@ -67,6 +69,7 @@ export const EMPTY_MEMORY: Memory = {
   paused: false,
   settings: {},
   commands: [],
+  deferred: [],
   voice: [],
   refused: [],
   causes: [],

@@ -22,9 +22,11 @@ import type { Status } from './messages/status.ts';
 import { DAY_MS, localMs } from './protocol/hours.ts';
 import { advanceMotion, UNKNOWN_MOTION } from './protocol/stop.ts';
 import { settingsInForce, type SettingsInForce } from './settings.ts';
+import { Catalogue } from './store/catalogue.ts';
 import { backlogOf } from './store/ledger.ts';
 import type { Medium } from './store/medium.ts';
 import { Store } from './store/store.ts';
+import { Comparison } from './uplink/comparison.ts';
 import { Outbox } from './uplink/outbox.ts';
 import type { Transport } from './uplink/transport.ts';
 import { Uplink } from './uplink/uplink.ts';
@@ -85,6 +87,7 @@ export class Unit {
     this.startMs = clock.monotonicMs();
     this.gps = new Gps(clock, parts.gpsLink, (fix) => this.onFix(fix));
     const store = (this.store = new Store(medium, (damage) => this.housekeeper.noteDamage(damage)));
+    const catalogue = new Catalogue(store, config.timezone);
     const journal = (this.journal = new Journal(stream, store, clock, utcMs));
     const alarms = (this.alarms = new Alarms(journal, log, () => this.bestUtcMs()));
     const days = (this.days = new DayKeeper(journal, () => this.gps.tracker.odometerM));
@@ -114,12 +117,13 @@ export class Unit {
       clock,
       medium,
       store,
+      catalogue,
       journal,
       alarms,
       days,
       utcMs,
       isDayOver: () => localMs(utcMs() ?? 0, config.timezone) % DAY_MS >= this.closingMinute() * 60_000,
-      onOpened: () => void this.commands.resume(),
+      onOpened: () => this.commands.resume(),
     });
 
     const outbox = (this.outbox = new Outbox({
@@ -152,6 +156,7 @@ export class Unit {
         log,
         transport,
         outbox,
+        comparison: new Comparison({ clock, store, catalogue, journal, flush: () => outbox.flush() }),
         status: () => this.status(),
         maySend: () => this.maySend(),
         onCommand: (payload) => this.commands.receive(payload),
@@ -182,6 +187,7 @@ export class Unit {
   /** Ends the calls, stores their records, sends what the link allows, and closes everything. */
   async stop(why: string): Promise<void> {
     for (const cancel of this.timers.splice(0)) cancel();
+    this.commands.leaveToNextStart();
     await Promise.all(this.cycles.map((cycle) => cycle.stop()));
     this.stoppedBecause = why;
     await this.housekeeper.stop();
@@ -254,6 +260,7 @@ export class Unit {
       'backend-silent',
       isSilent ? 'the broker takes the records, but no backend acknowledges them' : null,
     );
+    this.alarms.set('broker-refuses', this.uplink?.lastingRefusal ?? null);
   }
 
   private closingMinute(): number {

@@ -6,6 +6,8 @@ import type { UnitFile } from './unit-schema.ts';
 /** How to reach the broker. The URL holds no secret, so it can be logged. */
 export interface BrokerAccess {
   readonly url: string;
+  /** What follows the path of a WebSocket's URL, where some brokers want a token. */
+  readonly query?: string | undefined;
   readonly username?: string | undefined;
   readonly password?: string | undefined;
   readonly ca?: string | undefined;
@@ -13,14 +15,24 @@ export interface BrokerAccess {
   readonly key?: string | undefined;
 }
 
+export const BROKER_PORTS = { mqtt: 1883, mqtts: 8883, ws: 80, wss: 443 } as const;
+
+/**
+ * How long one of a host's addresses gets before the next is tried. Node allows 250 ms and never comes back to it, so
+ * on a slow link with no IPv6 it would leave the one address that works.
+ */
+export const ADDRESS_ATTEMPT_MS = 8_000;
+
+export const usesTls = (url: string): boolean => /^(mqtts|wss):/.test(url);
+
 type Locate = (path: string | undefined) => string | undefined;
 
 const TLS_KEYS = { ca: 'ca_file', cert: 'cert_file', key: 'key_file' } as const;
 
 function readTls(place: string, mqtt: NonNullable<UnitFile['mqtt']>, locate: Locate): TlsParts {
   const given = Object.values(TLS_KEYS).find((name) => mqtt[name] !== undefined);
-  if (given && !mqtt.url.startsWith('mqtts:')) {
-    throw new InputError(`${place}.${given}: needs TLS. Start url with mqtts://.`);
+  if (given && !usesTls(mqtt.url)) {
+    throw new InputError(`${place}.${given}: needs TLS. Start url with mqtts:// or wss://.`);
   }
   const paths = { ca: locate(mqtt.ca_file), cert: locate(mqtt.cert_file), key: locate(mqtt.key_file) };
   return readTlsFiles(paths, TLS_KEYS, `${place}.`);
@@ -42,5 +54,7 @@ export function brokerAccess(place: string, mqtt: NonNullable<UnitFile['mqtt']>,
   const password = readSecret(`${place}.password`, secret) ?? decodeUserInfo(url.password);
   if (password !== undefined && username === undefined)
     throw new InputError(`${place}.username: a password needs one. Add it.`);
-  return { url: `${url.protocol}//${url.host}`, username, password, ...readTls(place, mqtt, locate) };
+  const origin = `${url.protocol}//${url.host}`;
+  const address = origin.startsWith('ws') ? { url: origin + url.pathname, query: url.search } : { url: origin };
+  return { ...address, username, password, ...readTls(place, mqtt, locate) };
 }

@@ -63,8 +63,8 @@ const modem = ({ dialects, powerKeyPresets }: KnownNames) =>
 
 const mqtt = table({
   url: text.refine(
-    (url) => /^mqtts?:\/\/./.test(url) && URL.canParse(url),
-    'is not a broker\'s address. Write it as "mqtts://broker.example.org".',
+    (url) => /^(mqtt|ws)s?:\/\/./.test(url) && URL.canParse(url),
+    'is not a broker\'s address. Write it as "mqtts://broker.example.org" or "wss://broker.example.org/mqtt".',
   ),
   flush_seconds: setting.flush_seconds.default(DEFAULT_SETTINGS.flush_seconds),
   status_seconds: setting.status_seconds.default(DEFAULT_SETTINGS.status_seconds),

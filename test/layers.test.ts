@@ -28,7 +28,7 @@ it.each([
   ['office/geo/a.ts', "export { a } from '../results/rates.ts'"],
   ['office/survey/a.ts', "await import('../backend/backend.ts')"],
   ['office/report/a.ts', "import type { A } from '../../office/backend/api.ts'"],
-  ['office/backend/store/a.ts', "import { a } from '../../../agent/messages/ranges.ts'"],
+  ['office/backend/store/a.ts', "import { a } from '../../../agent/store/ledger.ts'"],
   ['office/fleet/a.ts', "import { a } from '../../scripts/output.ts'"],
   ['scripts/commands/a.ts', "import { a } from '../../office/report/report.ts'"],
 ])('the linter refuses, in %s: %s', (file, code) => {

@@ -31,7 +31,11 @@ const explain = ({ issues }: z.ZodError): string =>
 /** Carries out the office's commands: each once, in order, to a final state and an event record. */
 export class Commands {
   private readonly waiting: unknown[] = [];
+  /** Final replies that the store has not taken yet, so that a command that comes again does not run. */
+  private readonly unstored = new Map<string, Reply>();
   private running: Promise<void> | null = null;
+  private mustResume = false;
+  private isStopping = false;
 
   constructor(
     private readonly journal: Journal,
@@ -41,8 +45,50 @@ export class Commands {
     private readonly reply: (reply: Reply) => void,
   ) {}
 
+  /** Takes up what the last run left, before any command of this one. */
+  resume(): void {
+    this.mustResume = true;
+    this.waiting.unshift(...this.journal.memory.deferred);
+    this.running ??= this.work();
+  }
+
+  /** One beyond the limit is dropped unanswered, so the backend sends it again. */
+  receive(payload: Buffer): void {
+    if (this.waiting.length >= MAX_WAITING) return;
+    this.waiting.push(parseJson(payload));
+    if (this.isStopping) this.leaveToNextStart();
+    else this.running ??= this.work();
+  }
+
+  /** An agent that is stopping could only fail a command, and the broker will not deliver it again. So it is stored. */
+  leaveToNextStart(): void {
+    this.isStopping = true;
+    const commands = this.waiting.splice(0).flatMap((message) => commandSchema.safeParse(message).data ?? []);
+    if (commands.length === 0) return;
+    void this.journal.remember(({ deferred, commands: seen }) => {
+      const byId = new Map([...deferred, ...commands].map((command) => [command.id, command]));
+      for (const { reply } of seen) byId.delete(reply.id);
+      return { deferred: [...byId.values()].slice(0, MAX_WAITING) };
+    });
+  }
+
+  markReplied({ id, state }: Reply): void {
+    const isIt = (seen: SeenCommand): boolean => seen.reply.id === id && seen.reply.state === state && !seen.replied;
+    if (state === 'executing' || !this.journal.memory.commands.some(isIt)) return;
+    void this.journal.remember(({ commands }) => ({
+      commands: commands.map((seen) => (isIt(seen) ? { ...seen, replied: true } : seen)),
+    }));
+  }
+
+  private async work(): Promise<void> {
+    do await (this.mustResume ? this.settleLastRun() : this.handle(this.waiting.shift()));
+    while (this.mustResume || this.waiting.length > 0);
+    this.running = null;
+  }
+
   /** Settles what the last run left open, and repeats the replies that never reached the broker. */
-  async resume(): Promise<void> {
+  private async settleLastRun(): Promise<void> {
+    this.mustResume = false;
     for (const seen of this.journal.memory.commands) {
       const { id, state } = seen.reply;
       if (state !== 'executing') {
@@ -55,32 +101,11 @@ export class Commands {
     }
   }
 
-  /** One beyond the limit is dropped unanswered, so the backend sends it again. */
-  receive(payload: Buffer): void {
-    if (this.waiting.length >= MAX_WAITING) return;
-    this.waiting.push(parseJson(payload));
-    this.running ??= this.work();
-  }
-
-  markReplied({ id, state }: Reply): void {
-    const isIt = (seen: SeenCommand): boolean => seen.reply.id === id && seen.reply.state === state && !seen.replied;
-    if (state === 'executing' || !this.journal.memory.commands.some(isIt)) return;
-    void this.journal.remember(({ commands }) => ({
-      commands: commands.map((seen) => (isIt(seen) ? { ...seen, replied: true } : seen)),
-    }));
-  }
-
-  private async work(): Promise<void> {
-    do await this.handle(this.waiting.shift());
-    while (this.waiting.length > 0);
-    this.running = null;
-  }
-
   private async handle(message: unknown): Promise<void> {
     const id = withId.safeParse(message).data?.id;
-    const seen = this.journal.memory.commands.find(({ reply }) => reply.id === id);
-    if (id === undefined) this.log.warn({}, 'ignored a command that has no valid id');
-    else if (seen) this.reply(seen.reply);
+    if (id === undefined) return this.log.warn({}, 'ignored a command that has no valid id');
+    const given = this.unstored.get(id) ?? this.journal.memory.commands.find(({ reply }) => reply.id === id)?.reply;
+    if (given) this.reply(given);
     else await this.carryOut(id, message);
   }
 
@@ -90,7 +115,8 @@ export class Commands {
     try {
       if (parsed.error) throw new Error(`malformed command: ${explain(parsed.error)}`);
       const done = await this.execute(command);
-      if (!done.unfinished) await this.settle(command, { id, state: 'successful', result: done.result }, done.amend);
+      if (done.unfinished) this.leaveToNextStart();
+      else await this.settle(command, { id, state: 'successful', result: done.result }, done.amend);
     } catch (error) {
       await this.settle(command, { id, state: 'failed', reason: messageOf(error) });
     }
@@ -109,30 +135,42 @@ export class Commands {
     const executing: Reply = { id, state: 'executing' };
     const isStored = await this.journal.remember(this.noting(command, executing));
     // Without a trace on the disk it could run twice. Diagnostics may, and are most wanted then.
-    if (!isStored && name !== 'diagnostics') throw new Error(this.journal.fault ?? 'the store cannot be written');
+    if (!isStored && name !== 'diagnostics') throw this.storeFault();
     this.reply(executing);
     return (this.actions[name] as (args: unknown) => Done | Promise<Done>)(args.data);
   }
 
-  private async settle(command: Pick<Command, 'name' | 'expires'>, reply: Reply, amend?: Amend): Promise<void> {
+  /** Rejects if the command's change cannot be stored, and then nothing has changed. */
+  private async settle(command: Pick<Command, 'name' | 'expires'>, reply: Reply, change?: Amend): Promise<void> {
     const { id, state, reason } = reply;
-    this.log.info({ command: command.name, id, reason }, state);
     // Diagnostics are too large to keep, and stale by the time that anyone asks again.
-    const noting = this.noting(command, command.name === 'diagnostics' ? { id, state, reason } : reply);
-    await this.journal.event('command', { id, name: command.name, state, reason }, (memory) => ({
-      ...amend?.(memory),
-      ...noting(memory),
-    }));
+    const kept = command.name === 'diagnostics' ? { id, state, reason } : reply;
+    const noting = this.noting(command, kept);
+    const fields = { id, name: command.name, state, reason };
+    if (change) {
+      const amend: Amend = (memory) => ({ ...change(memory), ...noting(memory) });
+      if (!(await this.journal.eventOrNothing('command', fields, amend))) throw this.storeFault();
+    } else if (!(await this.journal.event('command', fields, noting)) && this.unstored.size < MAX_REMEMBERED) {
+      this.unstored.set(id, kept);
+    }
+    this.log.info({ command: command.name, id, reason }, state);
     this.reply(reply);
+  }
+
+  private storeFault(): Error {
+    return new Error(this.journal.fault ?? 'the store cannot be written');
   }
 
   /** Makes room by forgetting the command that expires first, which is the least likely to come again and run. */
   private noting({ name, expires }: Pick<Command, 'name' | 'expires'>, reply: Reply): Amend {
-    return ({ commands }) => {
+    return ({ commands, deferred }) => {
       const others = commands.filter((seen) => seen.reply.id !== reply.id);
       const [soonest] =
         others.length < MAX_REMEMBERED ? [] : others.toSorted((a, b) => Date.parse(a.expires) - Date.parse(b.expires));
-      return { commands: [...others.filter((seen) => seen !== soonest), { name, expires, reply, replied: false }] };
+      return {
+        commands: [...others.filter((seen) => seen !== soonest), { name, expires, reply, replied: false }],
+        deferred: deferred.filter(({ id }) => id !== reply.id),
+      };
     };
   }
 }

@@ -2,9 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { ackSchema } from '../messages/delivery.ts';
 import { storedJson } from '../store/stamp.ts';
 import { encodeRecords } from '../uplink/batch.ts';
-import { mqttTransport } from '../uplink/mqtt-transport.ts';
+import { mqttVisit } from '../uplink/mqtt-transport.ts';
 import { parseJson } from '../uplink/outbox.ts';
-import type { Connection } from '../uplink/transport.ts';
+import { NO_RETAIN, type Connection } from '../uplink/transport.ts';
+import { usesTls } from '../../config/broker.ts';
 import type { UnitConfig } from '../../config/unit.ts';
 import { Nap, realClock, withDeadline } from '../../hal/clock.ts';
 import { messageOf } from '../../hal/errors.ts';
@@ -20,10 +21,9 @@ export async function* checkBroker({ id, uplink, settings }: UnitConfig): Findin
   const ack = { nap: new Nap(realClock), hasCome: false };
   let connection: Connection | undefined;
   try {
-    connection = await mqttTransport(
+    connection = await mqttVisit(
       id,
       uplink,
-      true,
     )({
       message(channel, payload) {
         if (channel !== 'ack' || ackSchema.safeParse(parseJson(payload)).data?.stream !== stream) return;
@@ -33,9 +33,13 @@ export async function* checkBroker({ id, uplink, settings }: UnitConfig): Findin
       closed: () => ack.nap.wake(),
     });
     const { url, cert } = uplink.broker;
-    if (url.startsWith('mqtts:'))
-      yield ok('broker', `connected to ${url} over TLS${cert ? ', with a client certificate' : ''}`);
-    else yield warning('broker', `connected to ${url} without TLS, so positions travel in the clear. Use mqtts://`);
+    if (usesTls(url)) yield ok('broker', `connected to ${url} over TLS${cert ? ', with a client certificate' : ''}`);
+    else
+      yield warning(
+        'broker',
+        `connected to ${url} without TLS, so positions travel in the clear. Use mqtts:// or wss://`,
+      );
+    if (!connection.retains) yield warning('broker', `${NO_RETAIN}. Allow them if you can`);
     for (const channel of connection.refusedSubscriptions) {
       yield failure('broker', `it will not let this unit read its ${channel} topic. Check its ACL`);
     }
@@ -48,7 +52,7 @@ export async function* checkBroker({ id, uplink, settings }: UnitConfig): Findin
       'the broker to take a record',
       connection.publish('records', payload),
     );
-    if (uplink.confirm === 'backend') await ack.nap.wait(ACK_WAIT_MS);
+    if (uplink.confirm === 'backend' && !ack.hasCome) await ack.nap.wait(ACK_WAIT_MS);
     if (ack.hasCome) yield ok('broker', 'a test record was stored and acknowledged by the backend');
     else if (uplink.confirm === 'broker') yield ok('broker', 'it took a test record');
     else

@@ -12,6 +12,7 @@ export type AlarmCode =
   | 'under-voltage'
   | 'temperature'
   | 'backend-silent'
+  | 'broker-refuses'
   | 'strong-failures'
   | 'calibration-line'
   | 'subscription'

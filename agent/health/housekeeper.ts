@@ -6,8 +6,9 @@ import { recordInterrupted } from '../cycle/turn-record.ts';
 import type { DayKeeper } from '../day.ts';
 import type { Journal } from '../journal.ts';
 import { DAY_MS, localDay } from '../protocol/hours.ts';
+import type { Catalogue } from '../store/catalogue.ts';
 import type { Medium } from '../store/medium.ts';
-import { isLow, pruneBefore, pruneForSpace } from '../store/retention.ts';
+import { isLow, pruneForAge, pruneForSpace } from '../store/retention.ts';
 import type { Damage, Store } from '../store/store.ts';
 import type { Alarms } from './alarms.ts';
 
@@ -16,6 +17,7 @@ export interface HousekeeperParts {
   readonly clock: Clock;
   readonly medium: Medium;
   readonly store: Store;
+  readonly catalogue: Catalogue;
   readonly journal: Journal;
   readonly alarms: Alarms;
   readonly days: DayKeeper;
@@ -39,6 +41,7 @@ export class Housekeeper {
   private damagedMs = -Infinity;
   private prunedUnreported = 0;
   private choresDue = false;
+  private pruningDue = false;
   private stopped = false;
   private running: Promise<void> = Promise.resolve();
 
@@ -94,9 +97,10 @@ export class Housekeeper {
     let trouble: string | null;
     try {
       if (!journal.isOpen) await this.open();
-      trouble = await this.tendDisk();
-      await journal.flush();
+      trouble = await this.tendDisk().finally(() => journal.flush());
       if (journal.fault === null) await this.tendDay();
+      // The agent is not ready before the first round ends, so that one reads no more than it must.
+      if (journal.fault === null && !isFirst) await this.tendRecords();
     } catch (error) {
       if (isFirst && error instanceof InputError) throw error;
       trouble = `the store cannot be used (${messageOf(error)}). Check the card and the rights on data_dir`;
@@ -114,19 +118,22 @@ export class Housekeeper {
   }
 
   private async tendDisk(): Promise<string | null> {
-    const { medium, store } = this.parts;
+    const { medium, store, catalogue } = this.parts;
     let space = await medium.space();
-    if (isLow(space)) {
-      this.notePruning(await pruneForSpace(store, () => medium.space()), 'space');
-      space = await medium.space();
+    try {
+      if (isLow(space)) {
+        this.notePruning(await pruneForSpace(store, catalogue, () => medium.space()), 'space');
+        space = await medium.space();
+      }
+    } finally {
+      this.freeMb = Math.floor(space.freeBytes / MEGABYTE);
     }
-    this.freeMb = Math.floor(space.freeBytes / MEGABYTE);
     if (!store.hasReserve) await store.holdReserve();
     return isLow(space) ? `the disk is nearly full: ${this.freeMb} MB are left` : null;
   }
 
   private async tendDay(): Promise<void> {
-    const { config, store, journal, days } = this.parts;
+    const { config, journal, days } = this.parts;
     const utcMs = this.parts.utcMs();
     if (utcMs === null) return;
     const day = localDay(utcMs, config.timezone);
@@ -137,8 +144,17 @@ export class Housekeeper {
 
     await (isNewDay ? days.turnTo(day) : days.storeDistance());
     if (isEvening && !isNewDay) await days.summarise();
-    if (!isNewDay && !isEvening) return;
-    this.notePruning(await pruneBefore(store, utcMs - config.keepDays * DAY_MS), 'age');
+    this.pruningDue ||= isNewDay || isEvening;
+  }
+
+  /** Keeps the catalogue up to date. Pruning by age waits for it, since it tells on which days the unit measured. */
+  private async tendRecords(): Promise<void> {
+    const { config, store, catalogue } = this.parts;
+    const isUpToDate = await catalogue.update();
+    const utcMs = this.parts.utcMs();
+    if (!isUpToDate || !this.pruningDue || utcMs === null) return;
+    this.pruningDue = false;
+    this.notePruning(await pruneForAge(store, catalogue, utcMs - config.keepDays * DAY_MS), 'age');
   }
 
   /** On a disk that stays low, each event would be delivered, pruned, and reported by another: so small runs add up. */

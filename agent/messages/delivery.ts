@@ -1,11 +1,19 @@
 import * as z from 'zod';
 import { streamSchema } from '../protocol/record.ts';
+import { spansSchema } from './comparison.ts';
 
 /** A batch holds consecutive records of one stream. */
 export const MAX_BATCH_RECORDS = 500;
 
 export const ackSchema = z
-  .object({ stream: streamSchema, from: z.int().min(1), to: z.int().min(1) })
+  .object({
+    stream: streamSchema,
+    from: z.int().min(1),
+    to: z.int().min(1),
+    missing: spansSchema
+      .optional()
+      .describe("Makes it the answer to a status's compare or acked: the records that the backend lacks"),
+  })
   .describe('The records from..to of a stream, both included, are committed');
 export type Ack = z.infer<typeof ackSchema>;
 

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { settingsSchema } from '../../config/settings.ts';
 import { RATS, timeSchema } from '../protocol/record.ts';
+import { questionSchema } from './comparison.ts';
 
 // States and codes are text rather than enums, so that a backend still reads the status of a newer unit.
 const activity = {
@@ -17,8 +18,8 @@ export const alarmSchema = z.object({
   code: z
     .string()
     .describe(
-      'modem, sim, gps, disk, store, gpio, under-voltage, temperature, backend-silent, strong-failures, ' +
-        'calibration-line, subscription or voice-unproven',
+      'modem, sim, gps, disk, store, gpio, under-voltage, temperature, backend-silent, broker-refuses, ' +
+        'strong-failures, calibration-line, subscription or voice-unproven',
     ),
   operator: z.string().optional().describe('The modem that it is about'),
   message: z.string(),
@@ -77,5 +78,7 @@ export const statusSchema = z.object({
   settings: z
     .object(settingsSchema.shape)
     .describe('The settings in force. A status comes every status_seconds while measuring, else ten times less often'),
+  acked: z.int().min(1).optional().describe('Now and then: the records 1 to this one of `stream` were acknowledged'),
+  compare: questionSchema.optional(),
 });
 export type Status = z.infer<typeof statusSchema>;

@@ -9,9 +9,27 @@ export interface Ledger {
   readonly delivered: Ranges;
   readonly pruned: Ranges;
   readonly lost: Ranges;
+  /** The records that the backend was found to hold when the two last compared. */
+  readonly compared: Ranges;
+  /** The record that was acknowledged last, which is the first that a restore of the backend takes away. */
+  readonly lastAcked: number;
+  /** The next spot check of compared records goes on below this one. */
+  readonly spotCheckedFrom: number;
 }
 
-export const EMPTY_LEDGER: Ledger = { last: 0, sentThrough: 0, delivered: [], pruned: [], lost: [] };
+/** What delivery may change in the ledger. */
+export type Note = Partial<Omit<Ledger, 'last' | 'pruned' | 'lost'>>;
+
+export const EMPTY_LEDGER: Ledger = {
+  last: 0,
+  sentThrough: 0,
+  delivered: [],
+  pruned: [],
+  lost: [],
+  compared: [],
+  lastAcked: 0,
+  spotCheckedFrom: 0,
+};
 
 /** The records that should be readable. */
 export function kept({ last, pruned, lost }: Ledger, within: Range = [1, last]): Ranges {
@@ -28,3 +46,9 @@ export function prunable(ledger: Ledger): Ranges {
 }
 
 export const backlogOf = (ledger: Ledger): number => count(undelivered(ledger));
+
+/** Makes records wait for delivery as if they had never been sent. */
+export function dueAgain({ delivered, sentThrough }: Ledger, records: Ranges): Note {
+  const first = records[0]?.[0] ?? Infinity;
+  return { delivered: subtract(delivered, records), sentThrough: Math.min(sentThrough, first - 1) };
+}

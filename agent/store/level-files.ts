@@ -1,22 +1,21 @@
-import { readFile } from 'node:fs/promises';
+import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { filesIn, unlessMissing } from './files.ts';
+import { BLOCK_BYTES, HEADER_BYTES, LENGTH_AT } from './level-log.ts';
 
 // The little that the store must know of LevelDB's own files, because LevelDB passes over some damage without a word.
 
-// A log, and a manifest too, is cut into blocks. Each piece of an entry has a header: checksum, length and type.
-const BLOCK_BYTES = 32_768;
-const HEADER_BYTES = 7;
-const LENGTH_AT = 4;
+/** What a unit's data folder holds. */
+export const LAYOUT = {
+  database: 'records',
+  witness: 'witness',
+  reserve: 'reserve',
+  before: 'before-opening',
+  repairing: 'repairing',
+} as const;
 
 export const isLog = (name: string): boolean => name.endsWith('.log');
 export const isTable = (name: string): boolean => name.endsWith('.ldb');
-
-/** The header at the start of a block would split the entry that runs across it. */
-export function withoutBlockHeaders(log: Buffer): Buffer {
-  const blocks = [];
-  for (let at = 0; at < log.length; at += BLOCK_BYTES) blocks.push(log.subarray(at + HEADER_BYTES, at + BLOCK_BYTES));
-  return Buffer.concat(blocks);
-}
 
 function endsInMidEntry(manifest: Buffer): boolean {
   let at = manifest.length - (manifest.length % BLOCK_BYTES);
@@ -31,4 +30,17 @@ export async function hiddenDamage(folder: string, names: readonly string[]): Pr
   const manifest = (await readFile(join(folder, 'CURRENT'), 'latin1')).trim();
   const isCut = names.includes(manifest) && endsInMidEntry(await readFile(join(folder, manifest)));
   return isCut ? 'its MANIFEST was cut short' : null;
+}
+
+// A new manifest, a new log, and the slack of a filesystem's blocks.
+const REPAIR_MARGIN_BYTES = 256 * 1024;
+
+/** A repair turns each log into a table, and then writes every table again while the old ones are still kept. */
+export async function bytesToRepair(folder: string): Promise<number> {
+  let bytes = REPAIR_MARGIN_BYTES;
+  for (const name of await filesIn(folder)) {
+    const size = (await unlessMissing(stat(join(folder, name))))?.size ?? 0;
+    bytes += isLog(name) ? 2 * size : size;
+  }
+  return bytes;
 }

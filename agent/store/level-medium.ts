@@ -1,13 +1,15 @@
 import { constants, existsSync } from 'node:fs';
 import { mkdir, open, readdir, readFile, rm, type FileHandle } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { Level } from 'level';
 import { InputError } from '../../config/input-error.ts';
 import { codeOf, messageOf } from '../../hal/errors.ts';
-import { filesIn, holdReserve, keepCopies, spaceOf, unlessMissing } from './files.ts';
+import { filesIn, holdReserve, keepCopies, spaceOf, unlessMissing, writeAtomically } from './files.ts';
 import { checkFormat, stateFormat } from './format.ts';
-import { hiddenDamage, isLog, isTable, withoutBlockHeaders } from './level-files.ts';
-import type { Change, Medium, Space } from './medium.ts';
+import { bytesToRepair, hiddenDamage, isLog, isTable, LAYOUT } from './level-files.ts';
+import { wholeWrites } from './level-log.ts';
+import type { Change, Medium, Space, StandIn } from './medium.ts';
+import { scratchCopy } from './scratch-copy.ts';
 
 // What `level` is on Node, which its types leave out because a browser has neither.
 type Database = Level & { compactRange(from: string, to: string): Promise<void> };
@@ -21,13 +23,7 @@ const READS_BEFORE_UNMAPPING = 50_000;
 const READS_A_WRITE = 10;
 // A manifest that has lost its end has forgotten the newest tables.
 const NEWEST_TABLES = 16;
-
-export const LAYOUT = {
-  database: 'records',
-  witness: 'witness',
-  reserve: 'reserve',
-  before: 'before-opening',
-} as const;
+const MEGABYTE = 1024 * 1024;
 
 const causeOf = (error: unknown): unknown => (error instanceof Error && error.cause) || error;
 
@@ -46,15 +42,12 @@ export class LevelMedium implements Medium {
     const names = await filesIn(this.path('database'));
     const atRisk = [...names.filter(isLog), ...names.filter(isTable).sort().slice(-NEWEST_TABLES)];
     await this.keepOriginals(atRisk);
-    const damage = (await hiddenDamage(this.path('database'), names)) ?? (await this.openOrDiagnose());
-    if (damage === null) {
-      await this.forgetUnchanged(atRisk);
-      return null;
-    }
-    const aside = await this.setAside();
-    await this.repair();
+    const damage =
+      (await hiddenDamage(this.path('database'), names)) ??
+      (existsSync(this.path('repairing')) ? 'a repair was left unfinished' : await this.openOrDiagnose());
+    const report = damage && `${damage}; the damaged files are kept in ${await this.repair()}`;
     await this.forgetUnchanged(atRisk);
-    return `${damage}; the damaged files are kept in ${aside}`;
+    return report;
   }
 
   async close(): Promise<void> {
@@ -93,17 +86,36 @@ export class LevelMedium implements Medium {
     return aside;
   }
 
-  async repair(): Promise<void> {
+  /** A file stands for as long as the repair is owed. It names the copy, so that each new try makes no other. */
+  async repair(): Promise<string> {
     await this.close();
+    const marker = await open(this.path('repairing'), 'a+');
+    const earlier = await marker.readFile('utf8').finally(() => marker.close());
+    await this.requireRoomToRepair();
+    const aside = earlier ? join(this.dataDir, earlier) : await this.setAside();
+    await writeAtomically(this.path('repairing'), basename(aside));
     await repairDatabase(this.path('database'));
     await this.openDatabase();
     // A repair puts every table on one level, where a look-up can meet an old value before the new one.
     await this.compact('', '~');
+    await rm(this.path('repairing'));
+    return aside;
   }
 
-  async replayedLogs(): Promise<Buffer[]> {
+  async loggedChanges(): Promise<Change[]> {
     const names = (await filesIn(this.path('before'))).filter(isLog).sort();
-    return Promise.all(names.map(async (name) => withoutBlockHeaders(await readFile(join(this.path('before'), name)))));
+    const logs = await Promise.all(names.map((name) => readFile(join(this.path('before'), name))));
+    return logs.flatMap(wholeWrites).flat();
+  }
+
+  async standIn(): Promise<StandIn & { folder: string }> {
+    const folder = await scratchCopy(this.dataDir);
+    const medium = new LevelMedium(folder);
+    return {
+      folder,
+      medium,
+      discard: () => medium.close().finally(() => rm(folder, { recursive: true, force: true })),
+    };
   }
 
   readWitness(): Promise<string | undefined> {
@@ -147,6 +159,13 @@ export class LevelMedium implements Medium {
   private async forgetUnchanged(kept: string[]): Promise<void> {
     const tables = kept.filter((name) => isTable(name) && existsSync(join(this.path('database'), name)));
     await Promise.all(tables.map((name) => rm(join(this.path('before'), name), { force: true })));
+  }
+
+  /** Short of room, LevelDB's repair drops each log that it cannot turn into a table, and reports success. */
+  private async requireRoomToRepair(): Promise<void> {
+    const neededBytes = await bytesToRepair(this.path('database'));
+    if ((await this.space()).freeBytes >= neededBytes) return;
+    throw new Error(`it is damaged, and its repair needs ${Math.ceil(neededBytes / MEGABYTE)} MB of free space`);
   }
 
   private async countReads(reads: number): Promise<void> {

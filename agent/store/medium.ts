@@ -21,10 +21,12 @@ export interface Medium {
 
   /** Keeps the files as they are now, and says where. */
   setAside(): Promise<string>;
-  /** For a database that opens but cannot be read. Leaves it open. */
-  repair(): Promise<void>;
-  /** The raw bytes of the logs that the last opening replayed. */
-  replayedLogs(): Promise<Buffer[]>;
+  /** For a database that opens but cannot be read. Leaves it open, and says where the damaged files are kept. */
+  repair(): Promise<string>;
+  /** The changes of each whole write in the logs that the last opening replayed, oldest first. */
+  loggedChanges(): Promise<Change[]>;
+  /** A copy elsewhere, not yet open, for when this one cannot be opened: opening a LevelDB writes to it. */
+  standIn(): Promise<StandIn>;
 
   /** A few bytes outside the database, which tell what it should hold. */
   readWitness(): Promise<string | undefined>;
@@ -34,4 +36,11 @@ export interface Medium {
   /** Sets space aside, to be freed when the disk is full. False if there is no room for it. */
   holdReserve(): Promise<boolean>;
   releaseReserve(): Promise<void>;
+}
+
+/** What is written to it never reaches the card. */
+export interface StandIn {
+  readonly medium: Medium;
+  /** Closes and removes it. */
+  readonly discard: () => Promise<void>;
 }

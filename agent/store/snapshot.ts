@@ -1,10 +1,9 @@
-import { copyFile, mkdir, mkdtemp, rm, symlink } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { filesIn, unlessMissing } from './files.ts';
+import { filesIn } from './files.ts';
 import { checkFormat } from './format.ts';
-import { isTable } from './level-files.ts';
-import { LAYOUT, LevelMedium } from './level-medium.ts';
+import { LAYOUT } from './level-files.ts';
+import { LevelMedium } from './level-medium.ts';
+import { withoutCopy } from './recovery.ts';
 import { Store, type Damage } from './store.ts';
 
 /**
@@ -18,24 +17,16 @@ export async function withSnapshot<T>(
   read: (store: Store) => Promise<T>,
 ): Promise<T | null> {
   await checkFormat(dataDir);
-  const database = join(dataDir, LAYOUT.database);
-  const names = await filesIn(database);
-  if (names.length === 0) return null;
+  if ((await filesIn(join(dataDir, LAYOUT.database))).length === 0) return null;
 
-  const copy = await mkdtemp(join(tmpdir(), 'cantonnier-'));
-  const store = new Store(new LevelMedium(copy), (damage) =>
-    onDamage({ ...damage, message: damage.message.replace(/(;|, which) .*kept in .*/, '').replaceAll(copy, dataDir) }),
+  const standIn = await new LevelMedium(dataDir).standIn();
+  const store = new Store(standIn.medium, (damage) =>
+    onDamage({ ...damage, message: withoutCopy(damage.message).replaceAll(standIn.folder, dataDir) }),
   );
   try {
-    await mkdir(join(copy, LAYOUT.database));
-    for (const name of names) {
-      await (isTable(name) ? symlink : copyFile)(join(database, name), join(copy, LAYOUT.database, name));
-    }
-    await unlessMissing(copyFile(join(dataDir, LAYOUT.witness), join(copy, LAYOUT.witness)));
     await store.open();
     return await read(store);
   } finally {
-    await store.close();
-    await rm(copy, { recursive: true, force: true });
+    await store.close().finally(() => standIn.discard());
   }
 }

@@ -17,8 +17,17 @@ export function identityOf(json: string): { stream: string; seq: number } {
   return { stream, seq: Number(seq) };
 }
 
-/** Null for a record that is dated by the system clock, which may be years off. */
-export function trustedTimeOf(json: string): number | null {
-  const { time, timeSource } = JSON.parse(json) as { time: string; timeSource?: string };
-  return timeSource === 'system' ? null : Date.parse(time);
+export interface Dating {
+  /**
+   * When it was stored. Null for an event that is dated by the system clock, which may be years off, and for an attempt
+   * that was recovered after a power cut, which bears the time of an earlier run.
+   */
+  readonly utcMs: number | null;
+  readonly isCall: boolean;
+}
+
+export function datingOf(json: string): Dating {
+  const { kind, time, timeSource, odometerM } = JSON.parse(json) as Record<string, unknown>;
+  const isDated = typeof time === 'string' && timeSource !== 'system' && odometerM !== null;
+  return { utcMs: isDated ? Date.parse(time) : null, isCall: kind !== 'event' };
 }

@@ -27,3 +27,28 @@ export function encodeRecords(unit: string, stored: readonly Pick<StoredRecord, 
   const lines = Buffer.from(stored.map(({ json }) => `${withUnit(unit, json)}\n`).join(''));
   return compress ? gzipSync(lines) : lines;
 }
+
+/** What one publish carries: a batch, or a part of one. */
+export interface Parcel {
+  readonly batch: Batch;
+  readonly payload: Buffer;
+}
+
+function slice({ records, range: [first], ...batch }: Batch, start: number, end: number): Batch {
+  return { ...batch, range: [first + start, first + end - 1], records: records.slice(start, end) };
+}
+
+/** The start of a batch that fits in `maxBytes`, or else its first record, and what is left of it. */
+export function firstParcel(
+  batch: Batch,
+  maxBytes: number,
+  encode: (records: readonly StoredRecord[]) => Buffer,
+): Parcel & { readonly rest: Batch | null } {
+  const { length } = batch.records;
+  for (let size = length; ;) {
+    const payload = encode(batch.records.slice(0, size));
+    if (payload.length <= maxBytes || size === 1)
+      return { batch: slice(batch, 0, size), payload, rest: size < length ? slice(batch, size, length) : null };
+    size = Math.max(1, Math.floor((size * maxBytes) / payload.length));
+  }
+}

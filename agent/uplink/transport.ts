@@ -7,6 +7,8 @@ export interface Connection {
   close(graceful: boolean): Promise<void>;
   /** The channels that the broker will not let this unit read. */
   readonly refusedSubscriptions: readonly Channel[];
+  /** False on a broker that allows no retained message. Such a message is then sent as an ordinary one. */
+  readonly retains: boolean;
 }
 
 export interface ConnectionListener {
@@ -21,3 +23,19 @@ export type Transport = (listener: ConnectionListener) => Promise<Connection>;
 export class Refusal extends Error {
   override readonly name = 'Refusal';
 }
+
+export class TooLarge extends Refusal {
+  constructor(
+    message: string,
+    /** The largest payload that the broker takes, where it has said. */
+    readonly limitBytes: number | null,
+  ) {
+    super(message);
+  }
+}
+
+export const NO_RETAIN =
+  'the broker allows no retained message, so a backend that starts learns of this unit only at its next status';
+
+/** MQTT 3.1.1 has no way to refuse a message but to hang up. So many in a row are taken for a refusal. */
+export const HANG_UPS_A_REFUSAL = 3;

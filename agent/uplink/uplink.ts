@@ -2,16 +2,20 @@ import { backoffMs, Nap, sleep, withDeadline, type Clock } from '../../hal/clock
 import { messageOf } from '../../hal/errors.ts';
 import type { Log } from '../log.ts';
 import type { Reply } from '../messages/command.ts';
+import { ackSchema } from '../messages/delivery.ts';
 import type { Status } from '../messages/status.ts';
 import type { Channel } from '../messages/topics.ts';
-import type { Outbox } from './outbox.ts';
-import { Refusal, type Connection, type Transport } from './transport.ts';
+import type { Comparison } from './comparison.ts';
+import { parseJson, type Outbox } from './outbox.ts';
+import type { StandingRefusal } from './refused.ts';
+import { HANG_UPS_A_REFUSAL, NO_RETAIN, Refusal, type Connection, type Transport } from './transport.ts';
 
 export interface UplinkParts {
   readonly clock: Clock;
   readonly log: Log;
   readonly transport: Transport;
   readonly outbox: Outbox;
+  readonly comparison: Comparison;
   readonly status: () => Status;
   /** False while traffic would disturb a measurement. */
   readonly maySend: () => boolean;
@@ -30,6 +34,7 @@ const GATE_POLL_MS = 500;
 const STATUS_GAP_MS = 5_000;
 const IDLE_STATUS_FACTOR = 10;
 const MAX_REPLIES = 100;
+const LASTING_MS = 60_000;
 const FAREWELL = { totalMs: 6_000, ackMs: 1_500, pollMs: 50 };
 
 /** What is worth a status message of its own. */
@@ -42,10 +47,18 @@ const gist = ({ state, modems, alarms, settings, gps }: Status): string =>
     settings,
   ]);
 
+/** What the broker does not allow, or that all is well. */
+function describe({ refusedSubscriptions, retains }: Connection): string {
+  const refused = refusedSubscriptions.join(' and ');
+  if (refused) return `the broker will not let the unit read ${refused}. Check its ACL`;
+  return retains ? 'connected' : `connected, but ${NO_RETAIN}`;
+}
+
 /** Keeps a connection to the broker, and sends records, status and replies over it. Measuring never waits for it. */
 export class Uplink {
-  state: Status['uplink'] = { state: 'connecting', reason: 'connecting to the broker' };
-
+  private link: Status['uplink'] = { state: 'connecting', reason: 'connecting to the broker' };
+  private refusedConnection: StandingRefusal | null = null;
+  private readonly hangUps = new Map<Channel, number>();
   private readonly nap: Nap;
   private readonly replies: Reply[] = [];
   private connection: Connection | null = null;
@@ -56,6 +69,17 @@ export class Uplink {
 
   constructor(private readonly parts: UplinkParts) {
     this.nap = new Nap(parts.clock);
+  }
+
+  get state(): Status['uplink'] {
+    const refusal = this.connection && this.parts.outbox.refused.standing;
+    return refusal ? { state: 'connected', reason: refusal.reason } : this.link;
+  }
+
+  /** Why the broker has been refusing the unit, or some of its records, for a while. */
+  get lastingRefusal(): string | null {
+    const refusal = this.refusedConnection ?? this.parts.outbox.refused.standing;
+    return refusal && this.parts.clock.monotonicMs() - refusal.sinceMs >= LASTING_MS ? refusal.reason : null;
   }
 
   /** Resolves when it has stopped. Rejects only on a bug. */
@@ -101,8 +125,10 @@ export class Uplink {
         this.connection = null;
         if (wasSteady) failures = 0;
         const reason = messageOf(error);
-        if (reason !== this.state.reason) log.warn({}, reason);
-        this.state = { state: 'connecting', reason };
+        if (reason !== this.link.reason) log.warn({}, reason);
+        this.link = { state: 'connecting', reason };
+        if (error instanceof Refusal)
+          this.refusedConnection = { reason, sinceMs: this.refusedConnection?.sinceMs ?? clock.monotonicMs() };
         const longestMs = LONGEST_BACKOFF_MS[error instanceof Refusal ? 'refused' : 'unreachable'];
         if (!this.isStopping()) await this.nap.wait(backoffMs(failures++, 1_000, longestMs) * (1 - jitter / 4));
       }
@@ -125,12 +151,10 @@ export class Uplink {
       },
     });
     this.connection = connection;
-    const refused = connection.refusedSubscriptions.join(' and ');
-    this.state = {
-      state: 'connected',
-      reason: refused ? `the broker will not let the unit read ${refused}. Check its ACL` : 'connected',
-    };
-    log.info({}, refused ? this.state.reason : 'connected to the broker');
+    this.refusedConnection = null;
+    const reason = describe(connection);
+    this.link = { state: 'connected', reason };
+    log.info({}, reason === 'connected' ? 'connected to the broker' : reason);
     this.published.atMs = -Infinity;
     outbox.connected();
     await this.announce('presence', 'online', true);
@@ -157,14 +181,18 @@ export class Uplink {
   private async sendReply(): Promise<boolean> {
     const [reply] = this.replies;
     if (!reply) return false;
-    await this.announce('reply', JSON.stringify(reply));
+    const isTaken = await this.announce('reply', JSON.stringify(reply));
+    // Diagnostics may be too large for the broker, and the command's state must get through without them.
+    if (!isTaken && reply.result)
+      await this.announce('reply', JSON.stringify({ ...reply, result: { omitted: this.link.reason } }));
     if (this.replies[0] === reply) this.replies.shift();
     this.parts.onReplied(reply);
     return true;
   }
 
   private async sendStatus(): Promise<boolean> {
-    const nowMs = this.parts.clock.monotonicMs();
+    const { clock, comparison } = this.parts;
+    const nowMs = clock.monotonicMs();
     const ageMs = nowMs - this.published.atMs;
     if (ageMs < 1_000) return false;
     const status = this.parts.status();
@@ -172,10 +200,20 @@ export class Uplink {
       status.settings.status_seconds *
       1000 *
       ([status.state, this.published.state].includes('measuring') ? 1 : IDLE_STATUS_FACTOR);
-    if (ageMs < periodMs && (ageMs < STATUS_GAP_MS || gist(status) === this.published.gist)) return false;
+    const isNews = (): boolean => comparison.isUrgent || gist(status) !== this.published.gist;
+    if (ageMs < periodMs && (ageMs < STATUS_GAP_MS || !isNews())) return false;
     this.published = { gist: gist(status), state: status.state, atMs: nowMs };
-    await this.announce('status', JSON.stringify(status), true);
+    await this.announceStatus(status);
     return true;
+  }
+
+  private async announceStatus(status: Status): Promise<void> {
+    const { comparison } = this.parts;
+    const claims = await comparison.claims(status.state === 'measuring' || status.state === 'parked');
+    const isTaken = await this.announce('status', JSON.stringify({ ...status, ...claims }), true);
+    if (isTaken || !claims.compare) return;
+    comparison.askForLess();
+    await this.announce('status', JSON.stringify(status), true);
   }
 
   /** A long backlog waits for the next start: the goodbye matters more. */
@@ -186,24 +224,46 @@ export class Uplink {
     while (await this.sendReply());
     while ((await this.sendRecords()) && clock.monotonicMs() < untilMs);
     while (outbox.awaitsAck && clock.monotonicMs() < untilMs) await sleep(clock, FAREWELL.pollMs);
-    await this.announce('status', JSON.stringify(this.parts.status()), true);
+    await this.announceStatus(this.parts.status());
     await this.announce('presence', 'offline', true);
     await connection.close(true);
     this.connection = null;
   }
 
   private receive(channel: Channel, payload: Buffer): void {
-    if (channel === 'command') this.parts.onCommand(payload);
-    else if (this.parts.outbox.receiveAck(payload)) this.wake();
-    else this.parts.log.debug({}, 'ignored a malformed ack');
+    const { outbox, comparison, onCommand, log } = this.parts;
+    if (channel === 'command') return onCommand(payload);
+    const ack = ackSchema.safeParse(parseJson(payload)).data;
+    if (!ack) return log.debug({}, 'ignored a malformed ack');
+    if (ack.missing) {
+      void comparison.receive(ack.stream, ack.missing).then(() => this.wake());
+      return;
+    }
+    comparison.sawAck();
+    outbox.acknowledge(ack);
+    this.wake();
   }
 
-  /** A broker that refuses these must not hold up the records. */
-  private async announce(channel: Channel, text: string, retain = false): Promise<void> {
-    await this.publish(channel, text, retain).catch((error: unknown) => {
-      if (!(error instanceof Refusal)) throw error;
-      this.state = { state: 'connected', reason: error.message };
-    });
+  /** False if the broker refuses it, which must not hold up the records. */
+  private async announce(channel: Channel, text: string, retain = false): Promise<boolean> {
+    const hangUps = this.hangUps.get(channel) ?? 0;
+    try {
+      if (hangUps >= HANG_UPS_A_REFUSAL) {
+        // The next one is tried, but gets a single chance.
+        this.hangUps.set(channel, hangUps - 1);
+        throw new Refusal(`the link is lost each time that a ${channel} is sent. Check the broker's log`);
+      }
+      await this.publish(channel, text, retain);
+      this.hangUps.delete(channel);
+      return true;
+    } catch (error) {
+      if (error instanceof Refusal) {
+        this.link = { state: 'connected', reason: error.message };
+        return false;
+      }
+      this.hangUps.set(channel, hangUps + 1);
+      throw error;
+    }
   }
 
   private async publish(channel: Channel, payload: Buffer | string, retain = false): Promise<void> {

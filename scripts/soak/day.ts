@@ -11,9 +11,11 @@ import { vehicleOn, World } from '../../hal/sim/world.ts';
 import { ORANGE, vanConfig } from '../demo/van.ts';
 import { auditRecords } from './audit-records.ts';
 import { auditDelivery, auditGaps, auditPace, auditRecovery } from './audit.ts';
+import type { Disk } from './disks.ts';
 import { scheduleFaults, type Episode } from './faults.ts';
 import { describeHabits, drawHabits, modemWith } from './habits.ts';
 import type { Heard } from './heard.ts';
+import { settleLosses } from './losses.ts';
 import { parisOffsetMs } from './paris-time.ts';
 import { Rig } from './rig.ts';
 import type { Truth } from './truth.ts';
@@ -21,6 +23,8 @@ import type { Truth } from './truth.ts';
 export interface DayResult {
   readonly dials: number;
   readonly records: number;
+  /** Those that were both pruned and lost in a restore, and reported. */
+  readonly gone: number;
   readonly episodes: readonly Episode[];
   /** A line for each modem. */
   readonly modems: readonly string[];
@@ -47,7 +51,7 @@ export function powerKeys(modems: readonly SimulatedModem[]): Gpio {
 }
 
 /** One seeded day of a unit under every kind of fault. The seed also picks the date, the canton and the modems. */
-export async function simulateDay(seed: number): Promise<DayResult> {
+export async function simulateDay(seed: number, disk?: (clock: VirtualClock) => Disk): Promise<DayResult> {
   const random = new Random(seed);
   const midnightMs = CLOCK_CHANGES[seed % 10] ?? Date.UTC(2027, 0, 1) + Math.floor(random.between(0, 365)) * DAY_MS;
   const noonMs = midnightMs + 12 * HOUR_MS;
@@ -87,12 +91,14 @@ export async function simulateDay(seed: number): Promise<DayResult> {
     modems,
     (utcMs) => (gps.lost ? null : vehicle(utcMs)),
     () => ({ gpio: powerKeys(modems) }),
+    disk?.(clock),
   );
 
   const episodes = scheduleFaults(rig, random, gps, ON_FOR_MS);
   await clock.finish(rig.start());
   await clock.advance(ON_FOR_MS + CATCH_UP_MS);
   await clock.finish(rig.stop());
+  const losses = settleLosses(rig);
 
   const truthOf = (heard: Heard, at: number): Truth => ({
     startUtcMs,
@@ -117,8 +123,9 @@ export async function simulateDay(seed: number): Promise<DayResult> {
   return {
     dials: vans.reduce((sum, { dials }) => sum + dials.length, 0),
     records: rig.office.records.size,
+    gone: losses.reported,
     episodes,
     modems: vans.map(({ habits }) => describeHabits(habits)),
-    breaches: [...breaches, ...auditDelivery(rig.stored(), rig.office)],
+    breaches: [...breaches, ...losses.breaches, ...auditDelivery(rig.stored(), rig.office)],
   };
 }

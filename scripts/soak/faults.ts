@@ -1,5 +1,6 @@
 import type { SimulatedModem } from '../../hal/sim/modem.ts';
 import type { Random } from '../../hal/sim/random.ts';
+import { LOSS_FAULTS } from './loss-faults.ts';
 import { MODEM_FAULTS } from './modem-faults.ts';
 import type { Rig } from './rig.ts';
 
@@ -98,6 +99,7 @@ export const FAULTS: Readonly<Record<string, Fault>> = {
   'half-open link': officeFault(({ office }) => (office.link = 'half-open')),
   'dropped batches': officeFault(({ office }) => (office.backend = 'deaf')),
   'lost acks': officeFault(({ office }) => (office.backend = 'loses-acks')),
+  ...LOSS_FAULTS,
 };
 
 /** When a fault was present, on the monotonic clock. */

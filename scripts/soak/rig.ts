@@ -8,6 +8,7 @@ import type { Vehicle } from '../../hal/sim/receiver.ts';
 import type { VirtualClock } from '../../hal/sim/virtual-clock.ts';
 import { simulatedParts } from '../demo/van.ts';
 import { Card } from './card.ts';
+import type { Disk } from './disks.ts';
 import { Life } from './life.ts';
 import { Office } from './office.ts';
 
@@ -25,8 +26,9 @@ export class Rig {
     readonly modems: readonly SimulatedModem[],
     private readonly vehicle: Vehicle,
     private readonly more: (life: Life) => Partial<UnitParts> = () => ({}),
+    disk?: Disk,
   ) {
-    this.card = new Card(random);
+    this.card = new Card(random, disk);
     this.office = new Office(clock);
   }
 

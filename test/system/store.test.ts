@@ -1,5 +1,6 @@
 import { once } from 'node:events';
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
@@ -9,6 +10,7 @@ import { withSnapshot } from '../../agent/store/snapshot.ts';
 import { Unit } from '../../agent/unit.ts';
 import { Random } from '../../hal/sim/random.ts';
 import { simulatedParts } from '../../scripts/demo/van.ts';
+import { holdingClock } from '../../scripts/soak/disks.ts';
 import { Life } from '../../scripts/soak/life.ts';
 import { parseLines } from '../support/devices.ts';
 import { run, scratch, start, until } from '../support/process.ts';
@@ -89,10 +91,14 @@ async function smallFilesystem(megabytes: number) {
   const root = `/proc/${holder.child.pid}/root${mountPoint}`;
   const fill = (name: string) =>
     expect(() => writeFileSync(join(root, name), Buffer.alloc(megabytes << 20))).toThrow('ENOSPC');
-  return { root, fill };
+  const remount = (mode: 'ro' | 'rw') =>
+    execFileSync('nsenter', ['-m', '-t', `${holder.child.pid}`, 'mount', '-o', `remount,${mode}`, mountPoint]);
+  return { root, fill, remount };
 }
 
-describe.skipIf(lacksNamespaces())('on a filesystem that is really full', () => {
+const calls = (office) => [...office.records.values()].filter(({ kind }) => kind === 'access');
+
+describe.skipIf(lacksNamespaces())('on a filesystem that is really full or read-only', () => {
   async function unitOn(dataDir: string) {
     const devices = virtualUnit({ at: '2027-06-15T06:00:00Z' });
     const { clock, office } = devices;
@@ -101,7 +107,7 @@ describe.skipIf(lacksNamespaces())('on a filesystem that is really full', () => 
         simulatedParts(clock, [devices.modem], () => ({ lat: 44.7, lon: 3.8, speedKmh: 50 }), {
           config: devices.rig.config,
           stream,
-          medium: clock.holding(new LevelMedium(dataDir)),
+          medium: holdingClock(clock, new LevelMedium(dataDir)),
           transport: office.transport(new Life(clock)),
         }),
       );
@@ -133,7 +139,8 @@ describe.skipIf(lacksNamespaces())('on a filesystem that is really full', () => 
     await clock.advance(5 * MINUTE);
     expect(dials).toHaveLength(dialled);
     expect(office.presence).toBe('online');
-    expect(unit.status().alarms).toMatchObject([{ code: 'disk' }]);
+    expect(unit.status()).toMatchObject({ backlog: 0, alarms: [{ code: 'disk' }] });
+    expect(calls(office)).toHaveLength(dialled);
 
     for (const name of ['other', 'more']) rmSync(join(root, name));
     await clock.advance(10 * MINUTE);
@@ -142,7 +149,67 @@ describe.skipIf(lacksNamespaces())('on a filesystem that is really full', () => 
     const { records, damage } = await exported(join(root, 'data'));
     expect(damage).toEqual([]);
     expect([...office.records.values()]).toEqual(expect.arrayContaining(records));
-    expect([...office.records.values()].filter(({ kind }) => kind === 'access')).toHaveLength(dials.length);
+    expect(calls(office)).toHaveLength(dials.length);
+  });
+
+  /** Leaves a backlog on the card, with the agent stopped. */
+  async function withBacklog(root: string) {
+    const dataDir = join(root, 'data');
+    const van = await unitOn(dataDir);
+    van.office.link = 'down';
+    for (const stream of ['a1', 'a2']) {
+      const unit = await van.start(stream);
+      await van.clock.advance(25 * MINUTE);
+      await van.clock.finish(unit.stop('the test'));
+    }
+    van.office.link = 'up';
+    return { ...van, dataDir, dialled: van.dials.length };
+  }
+
+  it('a read-only card gives its backlog, and measuring resumes once it can be written', async () => {
+    const { root, remount } = await smallFilesystem(8);
+    const { clock, office, dials, start, dialled, dataDir } = await withBacklog(root);
+    remount('ro');
+    const unit = await start('bb');
+    await clock.advance(2 * MINUTE);
+    expect([calls(office).length, dials.length]).toEqual([dialled, dialled]);
+    expect(unit.status()).toMatchObject({
+      state: 'waiting',
+      alarms: [{ code: 'disk', message: expect.stringMatching(/read-only/i) }],
+    });
+
+    remount('rw');
+    await clock.advance(2 * MINUTE);
+    expect(unit.status()).toMatchObject({ state: 'measuring', alarms: [] });
+    await clock.finish(unit.stop('the test'));
+    expect((await exported(dataDir)).records).toEqual([...office.records.values()]);
+  });
+
+  it('a torn MANIFEST is not repaired without room, and its records are delivered meanwhile', async () => {
+    const { root, fill } = await smallFilesystem(8);
+    const { clock, office, dials, start, dialled, dataDir } = await withBacklog(root);
+    const folder = join(dataDir, 'records');
+    const manifest = join(folder, readFileSync(join(folder, 'CURRENT'), 'utf8').trim());
+    truncateSync(manifest, statSync(manifest).size - 5);
+    rmSync(join(dataDir, 'reserve'));
+    fill('other');
+    const files = () => readdirSync(folder).map((name) => [name, statSync(join(folder, name)).size]);
+    const copies = () => readdirSync(dataDir).filter((name) => name.startsWith('damaged'));
+    const before = files();
+
+    const unit = await start('bb');
+    await clock.advance(2 * MINUTE);
+    expect(dialled).toBeGreaterThanOrEqual(200);
+    expect(calls(office)).toHaveLength(dialled);
+    expect([files(), copies()]).toEqual([before, []]);
+    expect(unit.status().reason).toMatch('its repair needs 1 MB of free space');
+
+    rmSync(join(root, 'other'));
+    await clock.advance(2 * MINUTE);
+    await clock.finish(unit.stop('the test'));
+    const { records, damage } = await exported(dataDir);
+    expect(records.filter(({ kind }) => kind === 'access')).toHaveLength(dials.length);
+    expect([dials.length > dialled, damage, copies()]).toEqual([true, [], ['damaged-1']]);
   });
 
   it('delivered records make room, and undelivered ones never do', async () => {

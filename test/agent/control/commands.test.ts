@@ -139,6 +139,69 @@ it('resends since a time or a date', async () => {
   expect([...unit.office.records.values()]).toContainEqual(unit.calls()[0]);
 });
 
+it('resends the records from before the first fix too, and none of the day before', async () => {
+  const unit = await commanded();
+  await unit.nextDial();
+  unit.rig.cutPower();
+  await unit.run(24 * HOUR);
+  const yesterday = unit.rig.stored().length;
+  unit.van.hasFix = false;
+  await unit.start();
+  await unit.run(3 * MINUTE);
+  unit.van.hasFix = true;
+  await unit.next(2);
+  await unit.run(MINUTE);
+  const today = unit.rig.stored().slice(yesterday);
+  expect(today.slice(0, 2)).toMatchObject([{ event: 'start', timeSource: 'system' }, { reason: 'interrupted' }]);
+
+  unit.office.compares = false;
+  unit.office.restore();
+  await unit.command('a', 'resend', { since: '2027-06-16' }, '2027-06-17T00:00:00Z');
+  await unit.run(5 * SECOND);
+  expect([...unit.office.records.values()].slice(0, today.length)).toEqual(today);
+});
+
+it.each([
+  ['pause', {}],
+  ['configure', { flush_seconds: 5 }],
+])('fails %s if its change cannot be stored, and never applies it later', async (name, args) => {
+  const unit = await commanded();
+  // The card fails between the command's first write and its second.
+  unit.rig.card.onSyncing = (changes) => (unit.rig.card.isReadOnly ||= changes.some(([key]) => key === 'commands'));
+  const failure = { id: 'a', state: 'failed', reason: expect.stringContaining('Read-only file system') };
+  expect(await unit.command('a', name, args)).toEqual(failure);
+  expect(await unit.command('a', name, args)).toEqual(failure);
+
+  unit.rig.card.onSyncing = () => undefined;
+  unit.rig.card.isReadOnly = false;
+  await unit.next();
+  expect(unit.status()).toMatchObject({ state: 'measuring', settings: { flush_seconds: 60 } });
+  expect(unit.events('command')).toMatchObject([failure]);
+});
+
+it('runs after the restart, in order, the commands that wait behind restart-agent or come while it stops', async () => {
+  const unit = await commanded({ family: 'sim7600' });
+  unit.send('a', 'restart-agent');
+  unit.send('b', 'restart-modem');
+  await unit.until(() => unit.exits.length > 0);
+  unit.send('c', 'pause');
+  await unit.stop();
+  expect(unit.commands).not.toContain('AT+CRESET');
+
+  await unit.start();
+  await unit.run(3 * MINUTE);
+  expect(unit.events('command').map(({ id, state }) => `${id} ${state}`)).toEqual([
+    'a successful',
+    'b successful',
+    'c successful',
+  ]);
+  await unit.stop();
+  await unit.start();
+  await unit.run(MINUTE);
+  expect(unit.commands.filter((command) => command === 'AT+CRESET')).toHaveLength(1);
+  expect(unit.rig.unit!.journal.memory.deferred).toEqual([]);
+});
+
 it('restarts one modem between two calls, and counts no failure for it', async () => {
   const unit = await commanded({ modems: 2, family: 'sim7600' });
   await unit.nextDial();

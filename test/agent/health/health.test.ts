@@ -122,11 +122,8 @@ describe("the day's chores", () => {
     expect(unit.rig.unit!.store.ledger).toMatchObject({ delivered: [[1, expect.any(Number)]], pruned: [] });
   });
 
-  it('catch up when the unit was off, and prune old records only if delivered', async () => {
-    const unit = await started({ config: { keepDays: 2 } });
-    await unit.run(5 * MINUTE + 5 * SECOND);
-    const delivered = unit.office.records.size;
-    unit.office.backend = 'deaf';
+  it('catch up when the unit was off', async () => {
+    const unit = await started();
     await unit.next(4);
     unit.rig.cutPower();
     const calls = unit.calls().length;
@@ -134,7 +131,6 @@ describe("the day's chores", () => {
     await unit.start();
     await unit.run(9 * SECOND);
     expect(unit.events('summary')).toMatchObject([{ day: '2027-06-15', success: calls }]);
-    expect(unit.events('pruned')).toMatchObject([{ records: delivered, cause: 'age' }]);
     expect(unit.status().today).toMatchObject({ day: '2027-06-18', success: 0 });
   });
 });

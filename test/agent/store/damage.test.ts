@@ -111,10 +111,23 @@ describe('a damaged LevelDB', () => {
 
   it('gives back the records and the state that LevelDB skips after a flipped bit in its log', async () => {
     const { dataDir, file } = copy();
-    flip(0.97)(file(/\.log$/));
+    const log = readFileSync(file(/\.log$/));
+    flip(log.indexOf(`"seq":${RECORDS - 7}`) / log.length)(file(/\.log$/));
     const { store, damage } = await opened(dataDir);
     expect(damage[0]!.message).toMatch(/^\d+ records were recovered/);
     expect(await store.document('paused')).toBe(true);
+  });
+
+  it('keeps one copy however often its repair is broken off', async () => {
+    const { dataDir, file } = copy();
+    cut(20)(file(/^MANIFEST/));
+    const medium = Object.assign(new LevelMedium(dataDir), { compact: () => Promise.reject(new Error('I/O error')) });
+    for (let tries = 0; tries < 3; tries++)
+      await expect(medium.open().finally(() => medium.close())).rejects.toThrow('I/O');
+    const { store, damage } = await opened(dataDir);
+    expect(await readAll(store)).toHaveLength(RECORDS);
+    expect(damage).toMatchObject([{ message: expect.stringMatching(/left unfinished.*damaged-1$/) }]);
+    expect(readdirSync(dataDir).filter((name) => /^damaged|^repairing/.test(name))).toEqual(['damaged-1']);
   });
 
   it('is read by export as it is, and left as it is', async () => {

@@ -1,5 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { statusSchema } from '../../../agent/messages/status.ts';
+import { Refusal, TooLarge } from '../../../agent/uplink/transport.ts';
+import { recordsOf } from '../../../scripts/soak/office.ts';
 import { HOUR, MINUTE, SECOND, started, UPLINK, virtualUnit } from '../../support/virtual-unit.ts';
 
 const identities = (unit) =>
@@ -123,6 +125,21 @@ describe('delivery', () => {
     expect(new Set([...unit.office.records.values()].map((record) => record.unit))).toEqual(new Set(['van-08']));
   });
 
+  it.each([
+    ['turns read-only', (card) => (card.isReadOnly = true)],
+    ['is full each time that the store reopens', (card) => (card.foreignBytes = Infinity)],
+  ])('delivers the backlog of a card that %s under a running agent', async (_, spoil) => {
+    const unit = await started();
+    unit.office.cutLink();
+    await unit.run(5 * MINUTE);
+    spoil(unit.rig.card);
+    await unit.run(MINUTE);
+    unit.office.link = 'up';
+    await unit.run(MINUTE);
+    expect([...unit.office.records.values()]).toEqual(unit.rig.stored());
+    expect(unit.status()).toMatchObject({ state: 'waiting', backlog: 0, alarms: [{ code: 'disk' }] });
+  });
+
   it.each(['down', 'half-open'])('measures at full pace while the link is %s, and catches up', async (link) => {
     const unit = await started();
     await unit.run(MINUTE);
@@ -133,6 +150,71 @@ describe('delivery', () => {
     expect(unit.status().uplink.state).toBe('connecting');
     unit.office.link = 'up';
     await unit.run(2 * MINUTE);
+    expect(unit.status().backlog).toBeLessThanOrEqual(4);
+  });
+});
+
+describe('a broker with a limit on the size of a message', () => {
+  const LIMIT_BYTES = 6_000;
+  const plain = { at: '2027-06-15T06:00:00Z', settings: { compress: false } };
+
+  it.each([
+    ['states it', () => new TooLarge('too large', LIMIT_BYTES), 1],
+    ['refuses what is over it', () => new TooLarge('too large', null), 1],
+    ['hangs up on what is over it', () => 'hang-up', 6],
+    ['drops what is over it without a word', () => 'drop', 45],
+  ])('that %s gets the whole backlog in smaller messages', async (_, verdict, minutes) => {
+    const unit = await withBacklog([600], plain);
+    unit.office.screens = ({ payload }) => (payload.length > LIMIT_BYTES ? verdict() : null);
+    const backlog = unit.rig.stored();
+    await unit.start();
+    await unit.run(minutes * MINUTE);
+    expect(backlog.filter(({ stream, seq }) => !unit.office.records.has(`${stream}/${seq}`))).toEqual([]);
+    expect(unit.office.conflicts).toEqual([]);
+    expect(unit.alarms()).toEqual([]);
+    // They are not split much further than they need be.
+    expect(Math.max(...unit.batches().map(({ records }) => records.length))).toBeGreaterThan(15);
+  });
+
+  it.each([
+    ['too large', () => new TooLarge('the broker takes no such message', null), 'takes no such message'],
+    ['refused', () => new Refusal('the broker refuses it'), 'refuses it'],
+    ['hung up on', () => 'hang-up', 'the link is lost each time'],
+  ])('lets the others past a record that is %s, with an alarm until it goes', async (_, verdict, cause) => {
+    const unit = await started(plain);
+    await unit.run(2 * MINUTE + SECOND);
+    let tries = 0;
+    unit.office.screens = ({ channel, payload }) =>
+      channel === 'records' && recordsOf(payload).some(({ event }) => event === 'large') ? (tries++, verdict()) : null;
+    await unit.clock.finish(unit.rig.unit!.journal.event('large', { text: 'x'.repeat(LIMIT_BYTES) }));
+    await unit.run(HOUR + 5 * SECOND);
+    expect(unit.status()).toMatchObject({
+      backlog: expect.toSatisfy((records) => records >= 1 && records <= 9),
+      alarms: [{ code: 'broker-refuses', message: expect.stringContaining(cause) }],
+      uplink: { reason: expect.stringContaining(cause) },
+    });
+    expect(tries).toBeLessThan(30);
+
+    unit.office.screens = () => null;
+    await unit.run(32 * MINUTE);
+    expect(unit.status()).toMatchObject({ alarms: [], uplink: { reason: 'connected' } });
+    expect([...unit.office.records.values()]).toContainEqual(unit.events('large')[0]);
+  });
+
+  it.each([
+    ['refuses', () => new TooLarge('too large', null)],
+    ['hangs up on', () => 'hang-up'],
+  ])("that %s diagnostics gets the command's state without them, and the records", async (_, verdict) => {
+    const unit = await started({ parts: { recentLog: () => ['x'.repeat(LIMIT_BYTES)] } });
+    unit.office.screens = ({ payload }) => (payload.length > LIMIT_BYTES ? verdict() : null);
+    await unit.next();
+    unit.office.send('command', { id: 'a', name: 'diagnostics', expires: '2027-06-16T00:00:00Z' });
+    await unit.run(3 * MINUTE);
+    expect(unit.json('reply').at(-1)).toEqual({
+      id: 'a',
+      state: 'successful',
+      result: { omitted: expect.any(String) },
+    });
     expect(unit.status().backlog).toBeLessThanOrEqual(4);
   });
 });

@@ -7,14 +7,21 @@ import { run } from '../../support/process.ts';
 import { ROOT } from '../../support/tools.ts';
 import { cell, HOUR, MINUTE, started } from '../../support/virtual-unit.ts';
 
-const soak = (from: number, days: number) =>
-  run(process.execPath, [join(ROOT, 'dist/scripts/soak/main.js'), '--from', `${from}`, '--days', `${days}`]);
+const soak = (from: number, days: number, ...flags: string[]) =>
+  run(process.execPath, [join(ROOT, 'dist/scripts/soak/main.js'), '--from', `${from}`, '--days', `${days}`, ...flags]);
 
-// Seeds 0 and 1 are the two days on which the clocks change.
 it('keeps every promise through days of every kind of fault', { timeout: 300_000 }, async () => {
-  const { code, stdout } = await soak(0, 5);
+  const { code, stdout } = await soak(0, 3);
   expect(stdout).not.toContain('seed');
   for (const name of Object.keys(FAULTS)) expect(stdout).toContain(name);
+  expect(code).toBe(0);
+});
+
+it('does so on real LevelDB, whose log the power cuts tear', { timeout: 300_000 }, async () => {
+  const { code, stdout } = await soak(3, 3, '--leveldb');
+  expect(stdout).not.toContain('seed');
+  for (const name of ['backend restored', 'read-only card', 'logs cut short'])
+    expect(stdout).toMatch(new RegExp(`${name} +│ [1-9]`));
   expect(code).toBe(0);
 });
 

@@ -1,0 +1,176 @@
+import { backoffMs, type Clock } from '../../hal/clock.ts';
+import type { Journal } from '../journal.ts';
+import { MAX_SPANS, type Question, type Span } from '../messages/comparison.ts';
+import { count, intersect, rangesOf, subtract, union, type Ranges } from '../messages/ranges.ts';
+import type { Status } from '../messages/status.ts';
+import { DAY_MS } from '../protocol/hours.ts';
+import type { Catalogue } from '../store/catalogue.ts';
+import { dueAgain, kept, type Note } from '../store/ledger.ts';
+import type { Store } from '../store/store.ts';
+import { chooseRuns, type Choice } from './question.ts';
+import { RepeatGuard } from './repeat-guard.ts';
+
+export interface ComparisonParts {
+  readonly clock: Clock;
+  readonly store: Store;
+  readonly catalogue: Catalogue;
+  readonly journal: Pick<Journal, 'stream' | 'event'>;
+  /** There are records to send at once. */
+  readonly flush: () => void;
+}
+
+export type Claims = Pick<Status, 'acked' | 'compare'>;
+
+const MINUTE_MS = 60_000;
+const ACKED_EVERY_MS = 10 * MINUTE_MS;
+const FIRST_RETRY_MS = 2 * MINUTE_MS;
+// A backend that acknowledges but has never answered is probably one that does not compare.
+const LONGEST_RETRY_MS = { answered: 20 * MINUTE_MS, never: 240 * MINUTE_MS };
+// Until a backend has answered, a question may be money spent on nothing.
+const FIRST_SPANS = 12;
+const FEWEST_SPANS = 4;
+const GONE_SPANS_AN_EVENT = 20;
+
+/**
+ * Finds out what the backend has lost since it acknowledged it, and has that sent again. A question goes at each start
+ * and once a day. Between two, the status says now and then how far the present stream is acknowledged. Any loss that
+ * either shows starts a sweep: question after question, until every record has been compared.
+ */
+export class Comparison {
+  private readonly guard = new RepeatGuard();
+  private asked: (Choice & { id: string }) | null = null;
+  private questions = 0;
+  private unanswered = 0;
+  private askedMs = -Infinity;
+  private dueMs = -Infinity;
+  private ackedToldMs = -Infinity;
+  private mostSpans = MAX_SPANS;
+  private hasAnswered = false;
+  private heardAck = false;
+  /** Whether the last answer left something to ask. */
+  private goesOn = false;
+  /** Those of the last question that was answered, while a sweep is under way. */
+  private sweepCanaries: Ranges | null = null;
+
+  constructor(private readonly parts: ComparisonParts) {}
+
+  /** Whether the next question is worth a status of its own. */
+  get isUrgent(): boolean {
+    return this.goesOn && this.isQuestionDue();
+  }
+
+  /** What the status that is about to leave should carry. A fault of the store only puts it off. */
+  async claims(isMeasuring: boolean): Promise<Claims> {
+    const { clock, catalogue } = this.parts;
+    // The broker retains a resting unit's status for long, and a backend that starts on a backup reads it at once.
+    const tellsAcked = !isMeasuring || clock.monotonicMs() - this.ackedToldMs >= ACKED_EVERY_MS;
+    if (!tellsAcked && !this.isQuestionDue()) return {};
+    if (!(await catalogue.update().catch(() => false))) {
+      this.dueMs = Math.max(this.dueMs, clock.monotonicMs() + FIRST_RETRY_MS);
+      return {};
+    }
+    return { acked: this.acked(), compare: this.isQuestionDue() ? this.ask() : undefined };
+  }
+
+  /** The broker would not take the status that carried the last question. */
+  askForLess(): void {
+    this.mostSpans = Math.max(FEWEST_SPANS, Math.floor((this.asked?.runs.length ?? this.mostSpans) / 2));
+  }
+
+  /** A backend is there, so a question that it has not answered may be asked again. */
+  sawAck(): void {
+    this.heardAck = true;
+  }
+
+  /** An answer counts for what it says is missing even if it is late, or from a second backend. */
+  async receive(id: string, spans: readonly Span[]): Promise<void> {
+    const { clock, store, catalogue, flush } = this.parts;
+    await catalogue.update().catch(() => false);
+    const nowMs = clock.monotonicMs();
+    const asked = this.asked?.id === id ? this.asked : null;
+    const reported = catalogue.numbersOf(spans);
+    const missing = intersect(reported, this.claimed());
+    if (!asked && missing.length === 0) return;
+
+    const wanted = this.guard.admit(missing, nowMs);
+    const available = intersect(wanted, kept(store.ledger));
+    const gone = subtract(wanted, available);
+    const startsSweep = wanted.length > 0 && !(asked && this.isExpected(wanted));
+    // What is gone needs no second look: its event is a record, and is compared in its turn.
+    const settled = union(subtract(asked?.records ?? [], reported), gone);
+    const compared = union(startsSweep ? [] : subtract(store.ledger.compared, reported), settled);
+    this.note({
+      ...dueAgain(store.ledger, available),
+      compared: subtract(compared, asked?.canaries ?? []),
+      spotCheckedFrom: (asked ?? store.ledger).spotCheckedFrom,
+    });
+
+    const isDeferred = count(wanted) < count(missing);
+    this.goesOn = startsSweep || isDeferred || asked?.leavesSome === true;
+    this.sweepCanaries = this.goesOn && (startsSweep || this.sweepCanaries) ? (asked?.canaries ?? []) : null;
+    this.dueMs = isDeferred ? this.guard.untilMs : nowMs + (this.goesOn ? 0 : DAY_MS);
+    this.asked = null;
+    this.unanswered = 0;
+    this.hasAnswered = true;
+    await this.reportGone(gone);
+    if (wanted.length > 0) flush();
+  }
+
+  /** A sweep expects losses. But that of the last question's canaries means that there has been another restore. */
+  private isExpected(losses: Ranges): boolean {
+    return this.sweepCanaries !== null && intersect(losses, this.sweepCanaries).length === 0;
+  }
+
+  /** What the backend should hold. A record that the card has lost is among them, so that its day gets named. */
+  private claimed(): Ranges {
+    const { ledger, fault } = this.parts.store;
+    return fault === null ? union(ledger.delivered, ledger.lost) : ledger.delivered;
+  }
+
+  private acked(): number | undefined {
+    const { clock, catalogue, journal } = this.parts;
+    const [first] = intersect(catalogue.numbersOf([[journal.stream, 1, Infinity]]), this.claimed());
+    const [, from, to] = (first && catalogue.runsOf([first])[0]?.span) ?? [];
+    if (from !== 1) return undefined;
+    this.ackedToldMs = clock.monotonicMs();
+    return to;
+  }
+
+  private isQuestionDue(): boolean {
+    const nowMs = this.parts.clock.monotonicMs();
+    // A plain consumer never answers, and is asked only once a day.
+    const mayAnswer = this.hasAnswered || this.heardAck || nowMs - this.askedMs >= DAY_MS;
+    return mayAnswer && nowMs >= this.dueMs;
+  }
+
+  private ask(): Question | undefined {
+    const { clock, store, catalogue, journal } = this.parts;
+    const nowMs = clock.monotonicMs();
+    const { ledger } = store;
+    const canaries = rangesOf([ledger.lastAcked, ledger.delivered.at(-1)?.[1] ?? 0].filter((index) => index > 0));
+    const mostSpans = Math.min(this.mostSpans, this.hasAnswered ? MAX_SPANS : FIRST_SPANS);
+    const choice = chooseRuns(catalogue.runsOf(this.claimed()), ledger, canaries, mostSpans);
+    this.askedMs = nowMs;
+    this.heardAck = false;
+    if (choice.runs.length === 0) {
+      this.dueMs = nowMs + (this.goesOn ? FIRST_RETRY_MS : DAY_MS);
+      return undefined;
+    }
+    const longestMs = LONGEST_RETRY_MS[this.hasAnswered ? 'answered' : 'never'];
+    this.dueMs = nowMs + backoffMs(this.unanswered++, FIRST_RETRY_MS, longestMs);
+    this.asked = { ...choice, id: `${journal.stream.slice(0, 6)}-${++this.questions}` };
+    return { id: this.asked.id, spans: choice.runs.map(({ span }) => span) };
+  }
+
+  private async reportGone(records: Ranges): Promise<void> {
+    const spans = this.parts.catalogue.daysOf(records);
+    for (let at = 0; at < spans.length; at += GONE_SPANS_AN_EVENT) {
+      await this.parts.journal.event('gone', { spans: spans.slice(at, at + GONE_SPANS_AN_EVENT) });
+    }
+  }
+
+  private note(change: Note): void {
+    // It holds in memory. If it never reaches the card, the next start finds the same loss again.
+    this.parts.store.note(change).catch(() => undefined);
+  }
+}
