@@ -17,12 +17,6 @@ export interface BrokerAccess {
 
 export const BROKER_PORTS = { mqtt: 1883, mqtts: 8883, ws: 80, wss: 443 } as const;
 
-/**
- * How long one of a host's addresses gets before the next is tried. Node allows 250 ms and never comes back to it, so
- * on a slow link with no IPv6 it would leave the one address that works.
- */
-export const ADDRESS_ATTEMPT_MS = 8_000;
-
 export const usesTls = (url: string): boolean => /^(mqtts|wss):/.test(url);
 
 type Locate = (path: string | undefined) => string | undefined;

@@ -1,8 +1,10 @@
+import { setDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
 import { Command, CommanderError } from 'commander';
 import { addBackendCommands } from './commands/backend.ts';
 import { addDemoCommand } from './commands/demo.ts';
 import { addReportCommands } from './commands/report.ts';
 import { addUnitCommands } from './commands/unit.ts';
+import { ADDRESS_ATTEMPT_MS } from '../config/network.ts';
 import { VERSION } from '../config/package.ts';
 
 const program = new Command('cantonnier')
@@ -16,6 +18,9 @@ addUnitCommands(program);
 addReportCommands(program);
 addBackendCommands(program);
 addDemoCommand(program);
+
+// For the connections that libraries open: to the broker, to PostgreSQL and to the backend.
+setDefaultAutoSelectFamilyAttemptTimeout(ADDRESS_ATTEMPT_MS);
 
 // `cantonnier export | head` closes the pipe early, which is no fault.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -1,7 +1,8 @@
 import { connect as connectTcp, isIP, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { connect as connectTls } from 'node:tls';
-import { ADDRESS_ATTEMPT_MS, BROKER_PORTS, usesTls, type BrokerAccess } from '../../config/broker.ts';
+import { BROKER_PORTS, usesTls, type BrokerAccess } from '../../config/broker.ts';
+import { ADDRESS_ATTEMPT_MS } from '../../config/network.ts';
 
 function openSocket({ url, ca, cert, key }: BrokerAccess): Socket {
   const { protocol, hostname, port } = new URL(url);

@@ -1,5 +1,5 @@
 import type { IClientOptions } from 'mqtt';
-import { decodeUserInfo } from '../../../config/broker.ts';
+import { BROKER_PORTS, decodeUserInfo } from '../../../config/broker.ts';
 import { InputError } from '../../../config/input-error.ts';
 import { withoutSecrets } from '../../../config/secrets.ts';
 import { readTlsFiles } from '../../../config/tls.ts';
@@ -13,8 +13,6 @@ export interface BrokerAccess {
   readonly cert?: string | undefined;
   readonly key?: string | undefined;
 }
-
-const DEFAULT_PORTS = { mqtt: 1883, mqtts: 8883, ws: 80, wss: 443 } as const;
 
 const TLS_FLAGS = { ca: '--broker-ca', cert: '--broker-cert', key: '--broker-key' };
 
@@ -36,7 +34,7 @@ export function clientOptions(access: BrokerAccess): IClientOptions {
   return {
     protocol,
     hostname: url.hostname.replace(/^\[|\]$/g, ''),
-    port: Number(url.port) || DEFAULT_PORTS[protocol],
+    port: Number(url.port) || BROKER_PORTS[protocol],
     ...(protocol.startsWith('ws') && { path: url.pathname + url.search }),
     username,
     password,
