@@ -30,7 +30,8 @@ channels:
           $ref: '#/components/schemas/record'
   ack:
     address: cantonnier/v1/{unit}/ack
-    description: Sent once those records are committed, also if they already were. The unit may then prune them.
+    description: 'Sent once those records are committed, also if they already were. The unit may then prune them. With
+      missing, it acknowledges nothing: it answers a status, and stream is the id of the question.'
     parameters:
       unit:
         $ref: '#/components/parameters/unit'
@@ -51,7 +52,7 @@ channels:
           $ref: '#/components/schemas/presence'
   status:
     address: cantonnier/v1/{unit}/status
-    description: What the unit is doing, or why not.
+    description: What the unit is doing, or why not. Now and then it asks which of its records the backend lacks.
     parameters:
       unit:
         $ref: '#/components/parameters/unit'
@@ -583,7 +584,7 @@ components:
         timeSource:
           type: string
         event:
-          description: start, stop, alarm, command, summary, modem, store or pruned
+          description: start, stop, alarm, command, summary, modem, store, pruned or gone
           type: string
       required:
         - v
@@ -592,6 +593,49 @@ components:
         - seq
         - kind
       additionalProperties: {}
+      if:
+        properties:
+          event:
+            const: gone
+        required:
+          - event
+      then:
+        type: object
+        properties:
+          event:
+            type: string
+            const: gone
+          spans:
+            maxItems: 100
+            type: array
+            items:
+              type: object
+              properties:
+                span:
+                  type: array
+                  items:
+                    - type: string
+                      pattern: ^[\w-]{1,64}$
+                    - type: integer
+                      minimum: 1
+                    - type: integer
+                      minimum: 1
+                  additionalItems: false
+                  minItems: 3
+                  maxItems: 3
+                  description: A stream, and the first and the last seq of consecutive records
+                day:
+                  anyOf:
+                    - type: string
+                      format: date
+                    - type: 'null'
+                  description: The local date of those records; null if the unit never knew it
+              required:
+                - span
+                - day
+        required:
+          - event
+          - spans
     ack:
       type: object
       properties:
@@ -604,6 +648,23 @@ components:
         to:
           type: integer
           minimum: 1
+        missing:
+          description: "Makes it the answer to a status's compare or acked: the records that the backend lacks"
+          maxItems: 100
+          type: array
+          items:
+            type: array
+            items:
+              - type: string
+                pattern: ^[\w-]{1,64}$
+              - type: integer
+                minimum: 1
+              - type: integer
+                minimum: 1
+            additionalItems: false
+            minItems: 3
+            maxItems: 3
+            description: A stream, and the first and the last seq of consecutive records
       required:
         - stream
         - from
@@ -808,8 +869,8 @@ components:
               code:
                 type: string
                 description:
-                  modem, sim, gps, disk, store, gpio, under-voltage, temperature, backend-silent, strong-failures,
-                  calibration-line, subscription or voice-unproven
+                  modem, sim, gps, disk, store, gpio, under-voltage, temperature, backend-silent, broker-refuses,
+                  strong-failures, calibration-line, subscription or voice-unproven
               operator:
                 description: The modem that it is about
                 type: string
@@ -856,6 +917,36 @@ components:
             - status_seconds
             - compress
           description: The settings in force. A status comes every status_seconds while measuring, else ten times less often
+        acked:
+          description: 'Now and then: the records 1 to this one of `stream` were acknowledged'
+          type: integer
+          minimum: 1
+        compare:
+          type: object
+          properties:
+            id:
+              type: string
+              pattern: ^[\w-]{1,64}$
+            spans:
+              maxItems: 100
+              type: array
+              items:
+                type: array
+                items:
+                  - type: string
+                    pattern: ^[\w-]{1,64}$
+                  - type: integer
+                    minimum: 1
+                  - type: integer
+                    minimum: 1
+                additionalItems: false
+                minItems: 3
+                maxItems: 3
+                description: A stream, and the first and the last seq of consecutive records
+          required:
+            - id
+            - spans
+          description: Asks which of these records the backend lacks. The answer is an ack of the stream `id`, with `missing`
       required:
         - v
         - unit

@@ -108,7 +108,7 @@ export const eventRecordSchema = z.looseObject({
   kind: z.literal('event'),
   time: timeSchema.nullish().describe('GPS time, or the system clock where timeSource is "system"'),
   timeSource: z.string().optional(),
-  event: z.string().optional().describe('start, stop, alarm, command, summary, modem, store or pruned'),
+  event: z.string().optional().describe('start, stop, alarm, command, summary, modem, store, pruned or gone'),
 });
 
 export const recordSchema = z.discriminatedUnion('kind', [

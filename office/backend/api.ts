@@ -75,10 +75,19 @@ export interface SetAsideView {
   readonly dismissed: boolean;
 }
 
+/** Records that the database lacks, and that their unit no longer has. */
+export interface GoneView {
+  /** The unit's local date; null if it never knew it. */
+  readonly day: string | null;
+  readonly records: number;
+  readonly dismissed: boolean;
+}
+
 export interface UnitDetail extends UnitView {
   readonly status: Status | null;
   readonly commands: readonly CommandView[];
   readonly setAside: readonly SetAsideView[];
+  readonly gone: readonly GoneView[];
   readonly events: readonly { readonly time: string | null; readonly text: string }[];
 }
 
@@ -94,8 +103,10 @@ export interface Point {
 }
 
 export interface PointsView {
-  /** Give it back as `after` to get only what has come since. */
+  /** Give it back as `after` to get what follows. One that is lower than `after` means a restored database. */
   readonly cursor: number;
+  /** Whether `limit` cut it short, so that more may follow at once. */
+  readonly more: boolean;
   readonly points: readonly Point[];
 }
 

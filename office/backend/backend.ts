@@ -1,6 +1,7 @@
 import { pino, type Logger } from 'pino';
 import { FRENCH_TIMEZONE } from '../../agent/protocol/hours.ts';
 import { VERSION } from '../../config/package.ts';
+import { Answers } from './answers.ts';
 import type { FleetView, Health } from './api.ts';
 import { clientOptions } from './broker/access.ts';
 import { BrokerLink, type LinkParts } from './broker/link.ts';
@@ -12,7 +13,8 @@ import { Ingest } from './ingest/ingest.ts';
 import { Metrics } from './metrics.ts';
 import { checkedTimezone, pageSettings, type BackendOptions } from './options.ts';
 import { SurveyFollower } from './progress/follower.ts';
-import { databaseId, openDatabase } from '../database/database.ts';
+import { databaseId, instanceId, openDatabase } from '../database/database.ts';
+import { lastRecordId } from '../database/records.ts';
 import type { Database } from '../database/sql.ts';
 import { endsWithin, iso } from './time.ts';
 import { Views } from './views.ts';
@@ -26,11 +28,12 @@ export interface Backend {
 
 const FLUSH_DEADLINE_MS = 5_000;
 
-/** The way from the broker to the database, and the ways back for acks and commands. */
+/** The way from the broker to the database, and the ways back for acks, answers and commands. */
 interface Pipeline {
   readonly database: Database;
   readonly link: BrokerLink;
   readonly ingest: Ingest;
+  readonly answers: Answers;
   readonly dispatcher: Dispatcher;
   readonly metrics: Metrics;
   readonly log: Logger;
@@ -47,17 +50,21 @@ async function wire(
   const link: BrokerLink = new BrokerLink({
     options,
     log,
-    databaseId: await databaseId(database),
+    instanceId: await instanceId(database),
     shared: database.engine === 'postgres',
     onMessage: ({ topic, payload, retain }, ready) =>
       ingest.accept({ topic, payload: payload as Buffer, retained: retain, receivedMs: now() }, ready),
   });
+  const answers = new Answers({ database, log, publish: (unit, answer) => link.publish(unit, 'ack', answer) });
   const ingest = new Ingest({
     database,
     log,
     now,
     acknowledge: (unit, ack) => link.publish(unit, 'ack', ack),
-    onCommit: (...commit) => metrics.countCommit(...commit),
+    onCommit(group, committed, durationMs) {
+      metrics.countCommit(group, committed, durationMs);
+      for (const { unit, question } of group) if (question) answers.accept(unit, question);
+    },
   });
   const dispatcher = new Dispatcher({
     database,
@@ -66,7 +73,7 @@ async function wire(
     // The broker then drops a command that has expired, which a unit with a wrong clock could not tell.
     publish: (unit, command) => link.publish(unit, 'command', command, (Date.parse(command.expires) - now()) / 1000),
   });
-  return { database, link, ingest, dispatcher, metrics, log, now };
+  return { database, link, ingest, answers, dispatcher, metrics, log, now };
 }
 
 function serverParts(
@@ -75,15 +82,17 @@ function serverParts(
   survey: SurveyFollower | null,
 ): ServerParts {
   const { database, link, ingest, dispatcher, metrics, log, now } = pipeline;
-  const views = new Views(database, now, about.timezone);
+  const views = new Views(database, now, about.timezone, () => ingest.fault !== null);
   const health = async (): Promise<Health> => {
-    const answers = await databaseId(database).then(Boolean, () => false);
-    const parts = { broker: link.fault === null, database: answers && ingest.fault === null };
+    const reads = await Promise.all([databaseId(database), lastRecordId(database)]).then(Boolean, () => false);
+    const parts = { broker: link.fault === null, database: reads && (database.damage ?? ingest.fault) === null };
     return { ok: parts.broker && parts.database, ...parts };
   };
   const faults = (): string[] =>
     [
       link.fault && `The backend cannot hear the broker (${link.fault}), so what is shown of the units may be old.`,
+      database.damage &&
+        `The database is damaged (${database.damage}). Stop the backend and run "cantonnier restore": the units will send what the backup lacks.`,
       ingest.fault && `The backend cannot write to its database (${ingest.fault}). The units keep their records.`,
     ].flatMap((fault) => fault ?? []);
   return {
@@ -94,7 +103,14 @@ function serverParts(
     health,
     survey,
     onOrder: () => dispatcher.wake(),
-    fleet: async () => ({ time: iso(now()), ...about, faults: faults(), units: await views.units() }),
+    async fleet() {
+      const units = await views.units().catch((error: unknown) => {
+        // The page must still load, to say that the database is at fault.
+        if (database.damage === null) throw error;
+        return [];
+      });
+      return { time: iso(now()), ...about, faults: faults(), units };
+    },
     async metrics() {
       const { broker: brokerUp, database: databaseUp } = await health();
       const units = await views.units().catch(() => []);
@@ -141,10 +157,11 @@ async function startParts(options: BackendOptions, undo: (() => Promise<unknown>
     pageUrl = server.url;
   }
 
-  const { link, ingest, dispatcher } = pipeline;
+  const { link, ingest, answers, dispatcher } = pipeline;
   undo.push(async () => {
     await dispatcher.stop();
-    await endsWithin(ingest.idle(), FLUSH_DEADLINE_MS);
+    if (database.damage === null) await endsWithin(ingest.idle(), FLUSH_DEADLINE_MS);
+    await answers.stop();
     await link.stop();
     await ingest.stop();
   });

@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { InputError } from '../../config/input-error.ts';
 import { withoutSecrets } from '../../config/secrets.ts';
 import { messageOf } from '../../hal/errors.ts';
@@ -10,8 +10,10 @@ const LIST_TABLES = {
   postgres: `SELECT tablename AS name FROM pg_tables WHERE schemaname = ANY (current_schemas(false))`,
 };
 
+export const isPostgres = (location: string): boolean => /^postgres(ql)?:\/\//i.test(location);
+
 async function connect(location: string, access: Access): Promise<Database> {
-  if (/^postgres(ql)?:\/\//i.test(location)) return (await import('./postgres.ts')).openPostgres(location);
+  if (isPostgres(location)) return (await import('./postgres.ts')).openPostgres(location);
   if (location === '' || /^[a-z][\w+.-]+:\/\//i.test(location)) {
     throw new InputError(`"${withoutSecrets(location)}" is no database. Give a file's path, or a postgres:// URL.`);
   }
@@ -74,13 +76,21 @@ export async function openDatabase(location: string, access: Access, migrations 
     return database;
   } catch (error) {
     await database.close();
-    throw error;
+    if (database.damage === null) throw error;
+    const remedy = 'Put a sound backup in its place with "cantonnier restore".';
+    throw new InputError(`${database.name}: it is damaged (${database.damage}). ${remedy}`, { cause: error });
   }
 }
 
-/** Random, and the same for every backend of one database. */
+/** Random, and the same in every copy of a database. */
 export async function databaseId(reader: Reader): Promise<string> {
   const [row] = await reader.all<{ database_id: string }>('SELECT database_id FROM cantonnier_schema');
   if (!row) throw new Error('the table cantonnier_schema is empty. Restore the database from a backup.');
   return row.database_id;
+}
+
+/** The same for every backend of one database, and another for those of a copy. */
+export async function instanceId(database: Database): Promise<string> {
+  const place = createHash('sha256').update(await database.place());
+  return `${await databaseId(database)}_${place.digest('hex').slice(0, 8)}`;
 }

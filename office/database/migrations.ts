@@ -61,5 +61,23 @@ function firstSchema(engine: Database['engine']): readonly string[] {
   ];
 }
 
+/** `pg_restore --clean` of an older dump puts the version back and leaves this table, hence IF NOT EXISTS. */
+function absences(engine: Database['engine']): readonly string[] {
+  const key = engine === 'sqlite' ? 'TEXT' : 'TEXT COLLATE "C"';
+  return [
+    `CREATE TABLE IF NOT EXISTS absences (
+      stream ${key} NOT NULL,
+      from_seq BIGINT NOT NULL,
+      to_seq BIGINT NOT NULL,
+      reason TEXT NOT NULL,
+      unit ${key} NOT NULL,
+      day TEXT,
+      noted_ms BIGINT NOT NULL,
+      dismissed_ms BIGINT,
+      PRIMARY KEY (stream, from_seq, to_seq, reason, unit))`,
+    `CREATE INDEX IF NOT EXISTS gone_records ON absences (unit, day) WHERE reason = 'gone'`,
+  ];
+}
+
 /** The schema's version is the number of these that have run. Add to the end; never change one that is released. */
-export const MIGRATIONS: readonly Migration[] = [firstSchema];
+export const MIGRATIONS: readonly Migration[] = [firstSchema, absences];

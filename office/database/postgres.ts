@@ -92,6 +92,15 @@ export async function openPostgres(url: string): Promise<Database> {
   return {
     engine: 'postgres',
     name,
+    damage: null,
+    async place() {
+      // A dump restored on the same server has another oid, and a server made from a copy of the files another start.
+      const rows = await reader.all(
+        `SELECT oid::text, extract(epoch FROM pg_postmaster_start_time())::text AS started
+         FROM pg_database WHERE datname = current_database()`,
+      );
+      return JSON.stringify(rows);
+    },
     all: (sql, params) => reader.all(sql, params),
     write: (work) => write(pool, work),
     close: () => pool.end(),

@@ -32,7 +32,8 @@ const RECORDS: Table = {
     received_ms: 'bigint',
     body: 'text',
   },
-  onConflict: 'DO NOTHING',
+  // Named, so that a table that is half restored is an error, rather than a record dropped or stored twice.
+  onConflict: '(stream, seq) DO NOTHING',
 };
 
 const ROWS_PER_READ = 1_000;
@@ -105,6 +106,12 @@ export async function lastRecordId(reader: Reader): Promise<number> {
   return row?.id ?? 0;
 }
 
+/** Whether a row that was read earlier is still there. If not, the database has been restored since, or erased from. */
+export async function stillHolds(reader: Reader, { id, body }: RecordRow): Promise<boolean> {
+  const [row] = await reader.all<{ body: string }>('SELECT body FROM records WHERE id = $1', [id]);
+  return row?.body === body;
+}
+
 /**
  * The rows after `afterId` that were committed when the reading began, in that order. Each page is a query of its
  * own, so a slow reader holds no transaction open against the backend.
@@ -118,18 +125,18 @@ export async function* recordRows(reader: Reader, afterId = 0, operator?: string
   }
 }
 
-export interface NewestQuery {
+export interface PageQuery {
   readonly kind: UnitRecord['kind'];
   readonly unit?: string | undefined;
-  readonly afterId: number;
+  /** With it, the page is of the rows that follow it, oldest first. Without, it is of the newest, newest first. */
+  readonly afterId?: number | undefined;
   readonly limit: number;
 }
 
-/** The newest rows of a kind, newest first. */
-export function newestRecords(reader: Reader, { kind, unit, afterId, limit }: NewestQuery): Promise<RecordRow[]> {
+export function pageOfRecords(reader: Reader, { kind, unit, afterId, limit }: PageQuery): Promise<RecordRow[]> {
   return reader.all(
     `SELECT id, body FROM records WHERE kind = $1 AND id > $2 ${unit === undefined ? '' : 'AND unit = $4'}
-     ORDER BY id DESC LIMIT $3`,
-    [kind, afterId, limit, ...(unit === undefined ? [] : [unit])],
+     ORDER BY id ${afterId === undefined ? 'DESC' : 'ASC'} LIMIT $3`,
+    [kind, afterId ?? 0, limit, ...(unit === undefined ? [] : [unit])],
   );
 }

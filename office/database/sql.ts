@@ -26,6 +26,10 @@ export interface Database extends Reader {
   readonly engine: 'sqlite' | 'postgres';
   /** For messages: the path, or the URL without its password. */
   readonly name: string;
+  /** What a statement found wrong with a SQLite file. It stands until the file is replaced, which takes a restart. */
+  readonly damage: string | null;
+  /** Tells this database from a copy of it, which has the same content. */
+  place(): Promise<string>;
   /**
    * Resolves once the work is on disk. Writers take turns, across processes too: what a transaction has read stays
    * true until it commits, two backends cannot deadlock, and row ids grow in the order of the commits.
@@ -41,7 +45,13 @@ export function storable<Value extends SqlValue>(value: Value): Value | string {
   return typeof value === 'string' && value.includes('\0') ? value.replaceAll('\0', '\ufffd') : value;
 }
 
-/** A full or failing disk, or a lock, as SQLite names them and PostgreSQL numbers them: a small write may still pass. */
-export function isOutage(error: unknown): boolean {
-  return /^(SQLITE_(FULL|IOERR|BUSY)|5[358]\w{3}$)/.test((error as NodeJS.ErrnoException).code ?? '');
+/**
+ * Whether an error may come of the values written: a constraint, a limit or a trigger, as SQLite names them and
+ * PostgreSQL numbers them. Any other is the database's own, such as a full disk, a damaged page or a missing table, even
+ * if a small write still passes.
+ */
+export function mayBlameValues(error: unknown): boolean {
+  const { code = '' } = error as NodeJS.ErrnoException;
+  const isFromDatabase = /^(SQLITE_\w+|[\dA-Z]{5})$/.test(code);
+  return !isFromDatabase || /^(SQLITE_(CONSTRAINT|TOOBIG|MISMATCH)|22|23(?!505)|54|P0)/.test(code);
 }

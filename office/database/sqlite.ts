@@ -1,8 +1,10 @@
-import { accessSync, constants, existsSync, statSync } from 'node:fs';
+import { accessSync, constants, existsSync, realpathSync, statSync } from 'node:fs';
+import { hostname } from 'node:os';
 import { dirname, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import Libsql from 'libsql';
+import type Libsql from 'libsql';
 import { fileError, InputError } from '../../config/input-error.ts';
+import { messageOf } from '../../hal/errors.ts';
+import { damageIn, isDamage, mayHaveForeignWal, openFile } from './sqlite-files.ts';
 import { storable, type Access, type Database, type SqlValue, type Table, type Transaction } from './sql.ts';
 
 const BUSY_TIMEOUT_MS = 5_000;
@@ -19,8 +21,7 @@ class Connection implements Transaction {
   readonly #statements = new Map<string, Libsql.Statement>();
 
   constructor(path: string, mode: 'ro' | 'rwc') {
-    // The library ignores its own `readonly` option, and takes some names for a remote server: a file URL avoids both.
-    this.handle = new Libsql(`${pathToFileURL(path).href}?mode=${mode}`);
+    this.handle = openFile(path, mode);
     this.handle.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
   }
 
@@ -60,6 +61,7 @@ class Connection implements Transaction {
 
 class SqliteDatabase implements Database {
   readonly engine = 'sqlite';
+  damage: string | null = null;
   /** Reads have a connection of their own, so that they see nothing that is not committed. */
   readonly #reader: Connection;
   #writer: Connection | undefined;
@@ -73,7 +75,11 @@ class SqliteDatabase implements Database {
   }
 
   all<Row>(sql: string, params?: readonly SqlValue[]): Promise<Row[]> {
-    return this.#reader.all(sql, params);
+    return this.#watch(this.#reader.all(sql, params));
+  }
+
+  place(): Promise<string> {
+    return promised(() => JSON.stringify([hostname(), realpathSync(this.name), statSync(this.name).ino]));
   }
 
   write<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
@@ -91,15 +97,22 @@ class SqliteDatabase implements Database {
       }
     });
     this.#turn = result.catch(() => undefined);
-    return result;
+    return this.#watch(result);
   }
 
   async close(): Promise<void> {
     await this.#turn;
     this.#reader.close();
     // The library only closes the file once its statements are collected. This leaves it whole, ready to be copied.
-    this.#writer?.handle.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+    if (this.damage === null) this.#writer?.handle.exec('PRAGMA wal_checkpoint(TRUNCATE)');
     this.#writer?.close();
+  }
+
+  #watch<Result>(work: Promise<Result>): Promise<Result> {
+    return work.catch((error: unknown) => {
+      if (isDamage(error)) this.damage ??= messageOf(error);
+      throw error;
+    });
   }
 
   /** Not before the first write, since the journal mode is stored in the file and the file may not be ours. */
@@ -123,17 +136,35 @@ function checkPath(path: string, access: Access): void {
   if (!isNew && statSync(path).isDirectory()) throw fileError(path, { code: 'EISDIR' });
 }
 
+/** Through a connection that cannot write, since one that can would fold the `-wal` into the file as it closed. */
+function checkWal(path: string): void {
+  if (!existsSync(path) || !mayHaveForeignWal(realpathSync(path))) return;
+  const connection = new Connection(path, 'ro');
+  const damage = damageIn(connection.handle);
+  connection.close();
+  if (damage === null) return;
+  throw new InputError(
+    `${path}: it is damaged, or ${path}-wal belongs to another database (${damage}). Nothing was changed. ` +
+      `If a backup was copied over it, remove ${path}-wal and ${path}-shm. Otherwise use "cantonnier restore".`,
+  );
+}
+
+function remedyFor({ message }: Error): string {
+  if (/not a database/.test(message)) return 'Name the file that "cantonnier backend" writes.';
+  if (/malformed/.test(message)) return 'It is damaged: put a sound backup in its place with "cantonnier restore".';
+  return 'Check that this user may write in its folder, which SQLite needs even to read, and that the file is whole.';
+}
+
 export async function openSqlite(path: string, access: Access): Promise<Database> {
   checkPath(path, access);
   try {
+    checkWal(path);
     const database = new SqliteDatabase(path, access);
     await database.all('SELECT count(*) FROM sqlite_master');
     return database;
   } catch (error) {
-    const { message } = error as Error;
-    const remedy = /not a database/.test(message)
-      ? 'Name the file that "cantonnier backend" writes.'
-      : 'Check that this user may write in its folder, which SQLite needs even to read, and that the file is whole.';
-    throw new InputError(`${path}: cannot be opened as a SQLite database (${message}). ${remedy}`, { cause: error });
+    if (error instanceof InputError) throw error;
+    const cause = `cannot be opened as a SQLite database (${messageOf(error)})`;
+    throw new InputError(`${path}: ${cause}. ${remedyFor(error as Error)}`, { cause: error });
   }
 }

@@ -68,6 +68,8 @@ export function cantonTable({ cantons, fault }: SurveyView): string {
 
 export function unitSheet(detail: UnitDetail): string {
   const { status, position, commands, setAside, events } = detail;
+  // A backend of the first release gives no such list.
+  const { gone = [] } = detail as Partial<UnitDetail>;
   const facts = table([
     ['Unit', detail.unit],
     ['State', detail.state],
@@ -93,6 +95,8 @@ export function unitSheet(detail: UnitDetail): string {
     modems.length > 0 && table([['MODEM', 'MODEL', 'SERVICE', 'RAT', 'DBM', 'STATE', 'REASON'], ...modems]),
     commands.length > 0 && commandTable(commands),
     setAside.length > 0 && setAsideTable(setAside),
+    gone.length > 0 &&
+      table([['DAY', 'RECORDS GONE'], ...gone.map(({ day, records }) => [day ?? '-', count(records)])]),
     events.length > 0 && table([['TIME', 'EVENT'], ...events.map(({ time, text }) => [utc(time), text])]),
   ]
     .filter(Boolean)

@@ -1,6 +1,7 @@
 // The source of docs/asyncapi.yaml. To write it again: npx vitest run test/system/asyncapi.test.ts --update
 import * as z from 'zod';
 import { COMMAND_ARGS, commandSchema, replySchema } from '../../agent/messages/command.ts';
+import { goneEventSchema } from '../../agent/messages/comparison.ts';
 import { ackSchema, MAX_BATCH_RECORDS, presenceSchema } from '../../agent/messages/delivery.ts';
 import { statusSchema } from '../../agent/messages/status.ts';
 import { CHANNELS, TOPIC_ROOT, topicOf, type Channel } from '../../agent/messages/topics.ts';
@@ -44,7 +45,9 @@ const TOPICS: Record<Channel, { action: string; retain?: boolean; contentType?: 
   },
   ack: {
     action: 'receive',
-    description: 'Sent once those records are committed, also if they already were. The unit may then prune them.',
+    description:
+      'Sent once those records are committed, also if they already were. The unit may then prune them. ' +
+      'With missing, it acknowledges nothing: it answers a status, and stream is the id of the question.',
   },
   presence: {
     action: 'send',
@@ -52,7 +55,11 @@ const TOPICS: Record<Channel, { action: string; retain?: boolean; contentType?: 
     contentType: 'text/plain',
     description: 'online at each connection, offline at a clean stop, and lost as the last will.',
   },
-  status: { action: 'send', retain: true, description: 'What the unit is doing, or why not.' },
+  status: {
+    action: 'send',
+    retain: true,
+    description: 'What the unit is doing, or why not. Now and then it asks which of its records the backend lacks.',
+  },
   command: {
     action: 'receive',
     description: 'The unit runs an id once. Sent again, a command only makes the unit repeat its latest reply.',
@@ -94,7 +101,11 @@ export const asyncApiDocument = () => ({
       record: { oneOf: ['accessRecord', 'calibrationRecord', 'eventRecord'].map(ref) },
       accessRecord: jsonSchema(accessRecordSchema),
       calibrationRecord: jsonSchema(calibrationRecordSchema),
-      eventRecord: jsonSchema(eventRecordSchema),
+      eventRecord: {
+        ...jsonSchema(eventRecordSchema),
+        if: { properties: { event: { const: 'gone' } }, required: ['event'] },
+        then: jsonSchema(goneEventSchema),
+      },
       ack: jsonSchema(ackSchema),
       presence: jsonSchema(presenceSchema),
       status: jsonSchema(statusSchema),

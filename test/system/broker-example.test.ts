@@ -8,10 +8,11 @@ import { CHANNELS, topicOf } from '../../agent/messages/topics.ts';
 import { backendProcess, storedLines, testBackend } from '../support/backend.ts';
 import { makeAuthority } from '../support/certificates.ts';
 import { lacksPostgres, usePostgres } from '../support/postgres.ts';
-import { freePort, listening, scratch, start, until } from '../support/process.ts';
+import { installedUnit } from '../support/devices.ts';
+import { cli, freePort, listening, scratch, start, until } from '../support/process.ts';
 import { connectUnit } from '../support/scripted-unit.ts';
 import { findTool, lacks, ROOT } from '../support/tools.ts';
-import { access, batch, status } from '../support/unit-messages.ts';
+import { access, batch, range, status } from '../support/unit-messages.ts';
 
 const PASSWORD = 'correct horse';
 
@@ -119,6 +120,33 @@ describe.skipIf(lacks('mosquitto') || lacks('openssl'))('the example configurati
       (await (await testBackend({ broker: { url: officeUrl, ...broker } })).get('units')).faults.join();
     expect(await faultOf({ ca: caFile, password: 'wrong' })).toMatch('Not authorized');
     expect(await faultOf({ password: PASSWORD })).toMatch('certificate');
+  });
+
+  test('doctor leaves the commands that wait for the unit, and its ACL lets the two ends compare', async () => {
+    const { folder, caFile, unitsUrl, officeUrl, credentials } = await exampleBroker();
+    const { ca } = credentials('van-07');
+    const files = `ca_file = "${caFile}"\ncert_file = "${folder}/certs/van-07.crt"\nkey_file = "${folder}/certs/van-07.key"`;
+    const unit = installedUnit({ more: `[mqtt]\nurl = "${unitsUrl}"\nflush_seconds = 1\n${files}` });
+    const broker = { url: officeUrl, ca: caFile, password: PASSWORD };
+    const first = await testBackend({ broker });
+    const agent = await unit.run();
+    await unit.statusWhere('delivery', ({ backlog }) => backlog === 0);
+    await agent.stop();
+    await first.stop();
+
+    // From a program that sends each once, and more of them than the broker has in flight by default.
+    const office = await connect(officeUrl, { ca, password: PASSWORD });
+    for (const number of range(1, 25)) {
+      const command = { id: `c${number}`, name: 'resume', expires: '2099-01-01T00:00:00Z' };
+      await office.publishAsync(topicOf('van-07', 'command'), JSON.stringify(command), { qos: 1 });
+    }
+    const empty = await testBackend({ broker });
+    expect((await cli(['doctor', '--config', unit.config])).stdout).toMatch('acknowledged by the backend');
+
+    await unit.run();
+    const count = async (text: string) => (await storedLines(empty.db)).filter((line) => line.includes(text)).length;
+    await expect.poll(() => count('"state":"successful"'), { timeout: 30_000 }).toBe(25);
+    await expect.poll(() => count('"event":"start"'), { timeout: 30_000 }).toBe(2);
   });
 
   describe.skipIf(lacksPostgres())('with PostgreSQL', () => {

@@ -21,8 +21,8 @@ const VERSION_REFUSED = [1, 132];
 
 export interface LinkParts {
   readonly options: IClientOptions;
-  /** Names the session and the shared subscription, so that the backends of another database get their own copy. */
-  readonly databaseId: string;
+  /** Names the session and the shared subscription, so that a backend on any other database takes none of ours. */
+  readonly instanceId: string;
   /** Whether other backends may write the same database. */
   readonly shared: boolean;
   readonly log: Logger;
@@ -50,7 +50,7 @@ export class BrokerLink {
 
   constructor(private readonly parts: LinkParts) {
     const own = parts.shared ? `-${randomBytes(4).toString('hex')}` : '';
-    this.#clientId = `cantonnier_backend_${parts.databaseId}${own}`;
+    this.#clientId = `cantonnier_backend_${parts.instanceId}${own}`;
   }
 
   /** Resolves once the first try has succeeded or failed. */
@@ -146,7 +146,7 @@ export class BrokerLink {
 
   async #subscribe(client: MqttClient, connack: IConnackPacket): Promise<string[]> {
     const canShare = this.#version === 5 && connack.properties?.sharedSubscriptionAvailable !== false;
-    const share = this.parts.shared && canShare ? `$share/cantonnier-${this.parts.databaseId}/` : '';
+    const share = this.parts.shared && canShare ? `$share/cantonnier-${this.parts.instanceId}/` : '';
     // A shared subscription gets no retained message and keeps no order, so each backend reads the other three itself.
     const topics = [
       share + topicOf('+', 'records'),

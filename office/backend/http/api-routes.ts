@@ -10,6 +10,7 @@ import { placeOrder, readOrder, unknownUnit } from '../orders.ts';
 import type { SurveyFollower } from '../progress/follower.ts';
 import { findCommand, listCommands } from '../store/commands.ts';
 import { dismissSetAside, listSetAside, setAsideContent } from '../store/set-aside.ts';
+import { dismissGone } from '../../database/absences.ts';
 import type { Database } from '../../database/sql.ts';
 import { findUnit, listUnitIds, retireUnit, type KnownUnit } from '../store/units.ts';
 import type { Views } from '../views.ts';
@@ -74,8 +75,11 @@ export function apiRoutes({ database, views, survey, log, now, fleet, onOrder }:
     .get('/units/:unit', async (context) => context.json(await views.detail(await unitOf(context.req.param('unit')))))
     .post('/units/:unit/dismiss', async (context) => {
       const { unit } = await unitOf(context.req.param('unit'));
-      const dismissed = await database.write((transaction) => dismissSetAside(transaction, unit, now()));
-      log.info({ unit, dismissed }, 'Set-aside alarms dismissed');
+      const dismissed = await database.write(
+        async (transaction) =>
+          (await dismissSetAside(transaction, unit, now())) + (await dismissGone(transaction, unit, now())),
+      );
+      log.info({ unit, dismissed }, 'Alarms dismissed');
       return context.json({ dismissed });
     })
     .post('/units/:unit/retire', async (context) => {
@@ -85,7 +89,7 @@ export function apiRoutes({ database, views, survey, log, now, fleet, onOrder }:
       return context.json({ retired: unit });
     })
     .get('/points', async (context) => {
-      const { after = 0, ...query } = await listQuery(context, 10_000);
+      const { after, ...query } = await listQuery(context, 10_000);
       return context.json(await views.points({ ...query, afterId: after }));
     })
     .get('/cantons', (context) => context.json(followed().view))

@@ -1,7 +1,8 @@
 import { noteReplies } from '../store/commands.ts';
+import { noteGone, noteUnreadable, withoutErased } from '../../database/absences.ts';
 import { insertRecords, type ReceivedRecord } from '../../database/records.ts';
 import { keepAside, type SetAside } from '../store/set-aside.ts';
-import type { Database } from '../../database/sql.ts';
+import type { Database, Transaction } from '../../database/sql.ts';
 import { noteNews } from '../store/units.ts';
 import type { Intake } from './intake.ts';
 
@@ -21,15 +22,24 @@ function conflict({ record, line }: ReceivedRecord): SetAside {
   };
 }
 
+async function noteAbsences(transaction: Transaction, intake: Intake, nowMs: number): Promise<void> {
+  const { unit, acks, setAside, gone } = intake;
+  for (const { stream, from, to } of setAside.length > 0 ? acks : [])
+    await noteUnreadable(transaction, unit, [stream, from, to], nowMs);
+  for (const span of gone) await noteGone(transaction, unit, span, nowMs);
+}
+
 /** Stores what several messages brought, all or nothing, for the price of one sync. */
 export function commit(database: Database, group: readonly Intake[], nowMs: number): Promise<Committed> {
   const records = group.flatMap((intake) => intake.records);
   const news = group.flatMap((intake) => intake.news ?? []);
   const replies = group.flatMap((intake) => intake.replies);
   return database.write(async (transaction) => {
-    const { stored, duplicates, conflicts } = await insertRecords(transaction, records, nowMs);
+    const wanted = await withoutErased(transaction, records);
+    const { stored, duplicates, conflicts } = await insertRecords(transaction, wanted, nowMs);
     const setAside = [...group.flatMap((intake) => intake.setAside), ...conflicts.map(conflict)];
     await keepAside(transaction, setAside, nowMs);
+    for (const intake of group) await noteAbsences(transaction, intake, nowMs);
     await noteNews(transaction, news, nowMs);
     await noteReplies(transaction, replies, nowMs);
     return { stored, duplicates, setAside };

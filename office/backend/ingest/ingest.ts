@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import type { Ack } from '../../../agent/messages/delivery.ts';
 import { backoffMs } from '../../../hal/clock.ts';
 import { messageOf } from '../../../hal/errors.ts';
-import { isOutage, type Database } from '../../database/sql.ts';
+import { mayBlameValues, type Database } from '../../database/sql.ts';
 import { commit, type Committed } from './commit.ts';
 import { readMessage, refuse, type Intake, type Message } from './intake.ts';
 
@@ -98,7 +98,7 @@ export class Ingest {
     for (let strikes = 0, failures = 0; ; failures++) {
       const error = await this.#tryCommit(group);
       if (error === null || signal.aborted) return null;
-      if (!isOutage(error) && (await this.#takesWrites()) && ++strikes === STRIKES) return error.message;
+      if (mayBlameValues(error) && (await this.#takesWrites()) && ++strikes === STRIKES) return error.message;
       await sleep(backoffMs(failures, FIRST_RETRY_MS, LAST_RETRY_MS), undefined, { signal }).catch(() => undefined);
     }
   }

@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { replySchema } from '../../../agent/messages/command.ts';
+import { ACKED_ID, goneEventSchema, type GoneSpan, type Question } from '../../../agent/messages/comparison.ts';
 import { presenceSchema, type Ack } from '../../../agent/messages/delivery.ts';
-import { statusSchema } from '../../../agent/messages/status.ts';
+import { statusSchema, type Status } from '../../../agent/messages/status.ts';
 import { unitIdSchema } from '../../../agent/protocol/record.ts';
 import { messageOf } from '../../../hal/errors.ts';
 import type { UnitReply } from '../store/commands.ts';
@@ -31,6 +32,9 @@ export interface Intake {
   readonly replies: readonly UnitReply[];
   readonly setAside: readonly SetAside[];
   readonly acks: readonly Ack[];
+  /** Records that the unit says it no longer has. */
+  readonly gone: readonly GoneSpan[];
+  readonly question: Question | null;
 }
 
 const compiledStatusSchema = z.compile(statusSchema);
@@ -68,9 +72,13 @@ const readRecords: ChannelReader = (unit, message) => {
     .filter(({ record }) => record.kind === 'event' && record.event === 'command')
     .flatMap(({ record }) => replySchema.safeParse(record).data ?? [])
     .map(({ id, state, reason }) => ({ unit, id, state, reason }));
+  const gone = records
+    .filter(({ record }) => record.kind === 'event' && record.event === 'gone')
+    .flatMap(({ record }) => goneEventSchema.safeParse(record).data?.spans ?? []);
   return {
     records,
     replies,
+    gone,
     acks,
     bytes: unpackedBytes,
     setAside: badLines.map((line) => ({ unit, channel: 'records', kind: 'record', ...line })),
@@ -78,13 +86,20 @@ const readRecords: ChannelReader = (unit, message) => {
   };
 };
 
+function questionIn({ stream, acked, compare }: Status): Question | null {
+  return compare ?? (acked === undefined ? null : { id: ACKED_ID, spans: [[stream, 1, acked]] });
+}
+
 const readStatus: ChannelReader = (unit, message) => {
   const status = readJson(compiledStatusSchema, 'status', message.payload);
   if (status.unit !== unit) throw new Refusal(otherUnit(status.unit, unit));
   const ownMs = status.time === null ? null : Date.parse(status.time);
   const lastCallMs = status.modems.map(({ lastCall }) => lastCall && Date.parse(lastCall.time)).reduce(later, null);
   const text = message.payload.toString();
-  return { news: { unit, contactMs: contactMs(message, ownMs), lastCallMs, status: { text, state: status.state } } };
+  return {
+    news: { unit, contactMs: contactMs(message, ownMs), lastCallMs, status: { text, state: status.state } },
+    question: questionIn(status),
+  };
 };
 
 const readPresence: ChannelReader = (unit, { payload, retained }) => {
@@ -108,7 +123,19 @@ const READERS = new Map([
 function nothingFrom(message: Message): Intake {
   const [unit = '', channel = ''] = message.topic.split('/').slice(-2);
   const bytes = message.payload.length;
-  return { message, unit, channel, bytes, news: null, records: [], replies: [], setAside: [], acks: [] };
+  return {
+    message,
+    unit,
+    channel,
+    bytes,
+    news: null,
+    records: [],
+    replies: [],
+    setAside: [],
+    acks: [],
+    gone: [],
+    question: null,
+  };
 }
 
 /** Sets the whole message aside, and acknowledges nothing. */

@@ -10,7 +10,7 @@ export class MapPanel {
   readonly #element = byId('map', HTMLElement);
   readonly #operator = byId('operator', HTMLSelectElement);
   /** Whose points are shown, and how far they have been fetched. */
-  #scope: { readonly unit: string | null; cursor: number } = { unit: null, cursor: 0 };
+  #scope: { readonly unit: string | null; cursor: number | null } = { unit: null, cursor: null };
   #hasOutlines = false;
 
   constructor(fleet: FleetView, onUnit: (unit: string) => void) {
@@ -44,17 +44,21 @@ export class MapPanel {
   #setScope(unit: string | null): void {
     this.#element.scrollIntoView({ block: 'nearest' });
     if (unit === this.#scope.unit) return;
-    this.#scope = { unit, cursor: 0 };
+    this.#scope = { unit, cursor: null };
     this.#map.clearPoints();
     byId('map-scope', HTMLElement).textContent = unit === null ? '' : `calls of ${unit}`;
   }
 
   async #fetchPoints(fleet: FleetView): Promise<void> {
     const scope = this.#scope;
-    const unit = scope.unit === null ? '' : `&unit=${encodeURIComponent(scope.unit)}`;
-    const { cursor, points } = await api<PointsView>(`points?after=${scope.cursor}${unit}`);
+    const query = new URLSearchParams();
+    if (scope.unit !== null) query.set('unit', scope.unit);
+    if (scope.cursor !== null) query.set('after', `${scope.cursor}`);
+    const { cursor, points } = await api<PointsView>(`points?${query.toString()}`);
     if (scope !== this.#scope) return;
-    scope.cursor = cursor;
+    const wasRestored = cursor < (scope.cursor ?? 0);
+    scope.cursor = wasRestored ? null : cursor;
+    if (wasRestored) this.#map.clearPoints();
     this.#map.addPoints(points, fleet);
     const names = [...new Set([...this.#map.operators, this.#operator.value])].filter(Boolean);
     this.#operator.hidden = names.length < 2 && this.#operator.value === '';

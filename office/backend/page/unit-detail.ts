@@ -92,9 +92,9 @@ function setAsideRow({ id, last, channel, reason, times }: SetAsideView, clock: 
 }
 
 export function unitDetail(detail: UnitDetail, clock: Clock): Child {
-  const { unit, status, commands, setAside, events } = detail;
-  const dismiss =
-    setAside.some(({ dismissed }) => !dismissed) && button('Dismiss the alarm', 'dismiss', unit, 'Dismiss the alarm');
+  const { unit, status, commands, setAside, gone, events } = detail;
+  const dismiss = (items: readonly { dismissed: boolean }[]): Child =>
+    items.some(({ dismissed }) => !dismissed) && button('Dismiss the alarm', 'dismiss', unit, 'Dismiss the alarm');
   const isGone = ['off', 'silent', 'out-of-coverage', 'unknown'].includes(detail.state);
   return [
     h(
@@ -122,7 +122,13 @@ export function unitDetail(detail: UnitDetail, clock: Clock): Child {
       'Set aside',
       ['Seen', 'Why', 'Content'],
       setAside.map((item) => setAsideRow(item, clock)),
-      dismiss,
+      dismiss(setAside),
+    ),
+    section(
+      'Gone from the database and the unit',
+      ['Day', 'Records'],
+      gone.map(({ day, records }) => ({ cells: [day ?? 'Unknown', count(records)] })),
+      dismiss(gone),
     ),
     section(
       'Events',

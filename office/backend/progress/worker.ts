@@ -11,7 +11,7 @@ import { noticeOf } from '../../survey/notices.ts';
 import type { AllChecks } from '../../results/checks.ts';
 import type { CantonView } from '../api.ts';
 import { openDatabase } from '../../database/database.ts';
-import { recordRows } from '../../database/records.ts';
+import { recordRows, stillHolds, type RecordRow } from '../../database/records.ts';
 import type { Database } from '../../database/sql.ts';
 import type { WorkerInput, WorkerNews } from './follower.ts';
 
@@ -53,16 +53,17 @@ function surveyRecord({ operator, from, to }: SurveyProgress, body: string): Uni
 
 async function follow(survey: SurveyProgress, database: Database, signal: AbortSignal): Promise<void> {
   const records: UnitRecord[] = [];
-  let lastId = 0;
+  let last = null as RecordRow | null;
   let recordsTold: number | null = null;
   while (!signal.aborted) {
     let workMs = 0;
     try {
-      for await (const { id, body } of recordRows(database, lastId)) {
+      if (last && !(await stillHolds(database, last))) [records.length, last, recordsTold] = [0, null, null];
+      for await (const row of recordRows(database, last?.id)) {
         signal.throwIfAborted();
-        const record = surveyRecord(survey, body);
+        const record = surveyRecord(survey, row.body);
         if (record) records.push(record);
-        lastId = id;
+        last = row;
       }
       const startMs = performance.now();
       if (records.length !== recordsTold) tell({ type: 'progress', cantons: survey.compute(records).map(cantonView) });

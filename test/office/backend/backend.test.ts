@@ -6,7 +6,7 @@ import { startMosquitto } from '../../support/mosquitto.ts';
 import { freePort, scratch, until } from '../../support/process.ts';
 import { connectUnit } from '../../support/scripted-unit.ts';
 import { lacks } from '../../support/tools.ts';
-import { access, batch, calls, event, modem, status, STREAM, TEN } from '../../support/unit-messages.ts';
+import { access, batch, calls, event, modem, range, status, STREAM, TEN } from '../../support/unit-messages.ts';
 
 const MINUTE = 60_000;
 
@@ -99,6 +99,29 @@ describe('on the embedded broker', () => {
     await unit.send('records', batch([access(6, { lat: 45 })]));
     await unit.acked(6);
     expect((await backend.get(`points?unit=van-07&after=${cursor}`)).points).toMatchObject([{ lat: 45 }]);
+  });
+
+  test.each([0, 5])('the cursor gives all of 300 new calls, 100 at a time, after %i old ones', async (old) => {
+    const { backend, unit } = await backendWithUnit();
+    if (old > 0) await Promise.all([unit.send('records', batch(calls(1, old))), unit.acked(old)]);
+    let { cursor } = await backend.get('points');
+    const voids = calls(1, 150, { stream: 'void', outcome: 'void', reason: 'busy' });
+    await unit.send('records', batch([...voids, ...calls(old + 1, old + 300)]));
+    await unit.acked(old + 300);
+    const pages = [];
+    while (pages.length < 4) {
+      pages.push(await backend.get(`points?after=${cursor}&limit=100`));
+      cursor = pages.at(-1).cursor;
+    }
+    expect(pages.map(({ points, more }) => `${points.length} ${more}`)).toEqual([
+      '100 true',
+      '100 true',
+      '100 false',
+      '0 false',
+    ]);
+    expect(pages.flatMap(({ points }) => points.map(({ time }) => time))).toEqual(
+      range(old + 1, old + 300).map((seq) => access(seq).time),
+    );
   });
 });
 

@@ -185,7 +185,7 @@ function storeSuite(newDatabase: () => Promise<string>) {
     const { database, store } = await fresh();
     await store([access(1), event(2, { event: 'stop', reason: 'the ignition' }), access(3)]);
     const views = new Views(database, () => TEN, 'Europe/Paris');
-    expect(await views.points({ unit: 'van-07', afterId: 0, limit: 1 })).toMatchObject({
+    expect(await views.points({ unit: 'van-07', limit: 1 })).toMatchObject({
       cursor: 3,
       points: [{ time: access(3).time }],
     });
