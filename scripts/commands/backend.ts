@@ -12,6 +12,13 @@ Examples:
   cantonnier backend --db fleet.db --survey survey.toml \\
     --broker mqtts://_backend@broker.example.org:8884 --broker-ca ca.crt --broker-password-file broker.password`;
 
+const BACKUP_HELP = `
+On PostgreSQL, use pg_dump and pg_restore.
+
+Examples:
+  cantonnier backup --db fleet.db --out fleet-2027-06-15.db
+  cantonnier restore --db fleet.db fleet-2027-06-15.db`;
+
 const FLEET_HELP = `
 Examples:
   cantonnier fleet
@@ -72,6 +79,30 @@ function addBackend(program: Command): void {
     .action(async (flags: BackendFlags) => (await import('../office/serve.ts')).serve(flags));
 }
 
+function addBackup(program: Command): void {
+  const database = (): Option => setting('--db <db>', "the backend's SQLite file").makeOptionMandatory();
+  program
+    .command('backup')
+    .summary("copy the backend's database, even while it runs")
+    .description('Copies the database as it is at one moment, and checks the copy. The backend may be running.')
+    .addOption(database())
+    .requiredOption('--out <file>', 'the backup, which must not exist yet')
+    .addHelpText('after', BACKUP_HELP)
+    .action(async ({ db, out }: { db: string; out: string }) =>
+      (await import('../office/backup.ts')).backUpDatabase(db, out),
+    );
+  program
+    .command('restore')
+    .summary("put a backup in the place of the backend's database")
+    .description('Checks a backup and puts it in the place of the database, which is kept. Stop the backend first.')
+    .argument('<file>', 'the backup')
+    .addOption(database())
+    .addHelpText('after', BACKUP_HELP)
+    .action(async (file: string, { db }: { db: string }) =>
+      (await import('../office/backup.ts')).restoreDatabase(db, file),
+    );
+}
+
 function addFleet(program: Command): void {
   const parent = program
     .command('fleet')
@@ -126,7 +157,7 @@ function addFleet(program: Command): void {
   );
   parent
     .command('dismiss <unit>')
-    .description("clear a unit's alarms about what was set aside")
+    .description("clear a unit's alarms about what was set aside or is gone")
     .action(async (unit: string) => (await fleet()).dismiss(unit));
   parent
     .command('retire <unit>')
@@ -138,4 +169,5 @@ export function addBackendCommands(program: Command): void {
   program.commandsGroup('In the office:');
   addBackend(program);
   addFleet(program);
+  addBackup(program);
 }
