@@ -44,12 +44,11 @@ export class Catalogue {
     private readonly timezone: string,
   ) {}
 
-  /** Takes in the new records. False if there were too many for one go. */
-  update(): Promise<boolean> {
+  /** Takes in the new records, up to the number `through`. False if there were too many for one go. */
+  update(through = Infinity): Promise<boolean> {
     return this.exclusively(async () => {
       await this.load();
-      const { last } = this.store.ledger;
-      const isWhole = await this.read(last, RECORDS_AN_UPDATE);
+      const isWhole = await this.read(through, RECORDS_AN_UPDATE);
       // An entry that has merely grown is worked out again after a restart, as is all of it if the card is failing.
       if (this.entries.length > this.saved.entries && this.store.fault === null)
         await this.save().catch(() => undefined);

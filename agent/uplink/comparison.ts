@@ -61,15 +61,20 @@ export class Comparison {
 
   /** What the status that is about to leave should carry. A fault of the store only puts it off. */
   async claims(isMeasuring: boolean): Promise<Claims> {
-    const { clock, catalogue } = this.parts;
+    const { clock } = this.parts;
     // The broker retains a resting unit's status for long, and a backend that starts on a backup reads it at once.
     const tellsAcked = !isMeasuring || clock.monotonicMs() - this.ackedToldMs >= ACKED_EVERY_MS;
     if (!tellsAcked && !this.isQuestionDue()) return {};
-    if (!(await catalogue.update().catch(() => false))) {
+    if (!(await this.updateCatalogue())) {
       this.dueMs = Math.max(this.dueMs, clock.monotonicMs() + FIRST_RETRY_MS);
       return {};
     }
     return { acked: this.acked(), compare: this.isQuestionDue() ? this.ask() : undefined };
+  }
+
+  /** For the last status of a run, which has no time to read the store or to wait for an answer. */
+  partingClaims(): Claims {
+    return { acked: this.acked() };
   }
 
   /** The broker would not take the status that carried the last question. */
@@ -85,7 +90,7 @@ export class Comparison {
   /** An answer counts for what it says is missing even if it is late, or from a second backend. */
   async receive(id: string, spans: readonly Span[]): Promise<void> {
     const { clock, store, catalogue, flush } = this.parts;
-    await catalogue.update().catch(() => false);
+    await this.updateCatalogue();
     const nowMs = clock.monotonicMs();
     const asked = this.asked?.id === id ? this.asked : null;
     const reported = catalogue.numbersOf(spans);
@@ -125,6 +130,11 @@ export class Comparison {
   private claimed(): Ranges {
     const { ledger, fault } = this.parts.store;
     return fault === null ? union(ledger.delivered, ledger.lost) : ledger.delivered;
+  }
+
+  /** A backlog need not be read for this. */
+  private updateCatalogue(): Promise<boolean> {
+    return this.parts.catalogue.update(this.claimed().at(-1)?.[1] ?? 0).catch(() => false);
   }
 
   private acked(): number | undefined {

@@ -4,11 +4,13 @@ import { topicOf } from '../messages/topics.ts';
 import { streamOpener } from './broker-socket.ts';
 import { CONNECT_TIMEOUT_MS, MAX_INBOUND_BYTES, openConnection, type MqttConnection } from './mqtt-connection.ts';
 import { explainConnectError, isHangUp, isRetainRefusal, isVersionRefusal } from './mqtt-errors.ts';
-import { HANG_UPS_A_REFUSAL, type ConnectionListener, type Transport } from './transport.ts';
+import type { ConnectionListener, Transport } from './transport.ts';
 
 const SESSION_S = 7 * 24 * 3_600;
 // A visit acknowledges nothing, and the broker stops sending once so many messages are unacknowledged.
 const VISIT_RECEIVE_MAXIMUM = 65_535;
+// Fewer than it takes the uplink to give a message up, so that the same one gets a try without retaining.
+const RETAINED_HANG_UPS = 2;
 
 /** What a unit asks of a broker. */
 interface Terms {
@@ -73,7 +75,7 @@ export function mqttTransport(unit: string, config: UplinkConfig): Transport {
   // A broker may take a retained will, and then hang up on each retained message.
   const retained = { hasPassed: false, hangUps: 0 };
   return async (listener) => {
-    const connection = await connect(listener, retained.hasPassed || retained.hangUps < HANG_UPS_A_REFUSAL);
+    const connection = await connect(listener, retained.hasPassed || retained.hangUps < RETAINED_HANG_UPS);
     return {
       ...connection,
       async publish(channel, payload, retain = false) {

@@ -5,10 +5,11 @@ import type { Reply } from '../messages/command.ts';
 import { ackSchema } from '../messages/delivery.ts';
 import type { Status } from '../messages/status.ts';
 import type { Channel } from '../messages/topics.ts';
+import { Announcer } from './announcer.ts';
 import type { Comparison } from './comparison.ts';
 import { parseJson, type Outbox } from './outbox.ts';
 import type { StandingRefusal } from './refused.ts';
-import { HANG_UPS_A_REFUSAL, NO_RETAIN, Refusal, type Connection, type Transport } from './transport.ts';
+import { NO_RETAIN, Refusal, type Connection, type Transport } from './transport.ts';
 
 export interface UplinkParts {
   readonly clock: Clock;
@@ -58,7 +59,7 @@ function describe({ refusedSubscriptions, retains }: Connection): string {
 export class Uplink {
   private link: Status['uplink'] = { state: 'connecting', reason: 'connecting to the broker' };
   private refusedConnection: StandingRefusal | null = null;
-  private readonly hangUps = new Map<Channel, number>();
+  private readonly announcer = new Announcer(() => this.parts.clock.monotonicMs());
   private readonly nap: Nap;
   private readonly replies: Reply[] = [];
   private connection: Connection | null = null;
@@ -72,13 +73,13 @@ export class Uplink {
   }
 
   get state(): Status['uplink'] {
-    const refusal = this.connection && this.parts.outbox.refused.standing;
+    const refusal = this.connection && this.refusedMessage;
     return refusal ? { state: 'connected', reason: refusal.reason } : this.link;
   }
 
   /** Why the broker has been refusing the unit, or some of its records, for a while. */
   get lastingRefusal(): string | null {
-    const refusal = this.refusedConnection ?? this.parts.outbox.refused.standing;
+    const refusal = this.refusedConnection ?? this.refusedMessage;
     return refusal && this.parts.clock.monotonicMs() - refusal.sinceMs >= LASTING_MS ? refusal.reason : null;
   }
 
@@ -107,6 +108,10 @@ export class Uplink {
     if (this.replies.push(reply) > MAX_REPLIES) this.replies.shift();
     this.published.atMs = -Infinity;
     this.wake();
+  }
+
+  private get refusedMessage(): StandingRefusal | null {
+    return this.parts.outbox.refused.standing ?? this.announcer.standing;
   }
 
   private async run(): Promise<void> {
@@ -152,6 +157,7 @@ export class Uplink {
     });
     this.connection = connection;
     this.refusedConnection = null;
+    this.announcer.connected();
     const reason = describe(connection);
     this.link = { state: 'connected', reason };
     log.info({}, reason === 'connected' ? 'connected to the broker' : reason);
@@ -181,10 +187,10 @@ export class Uplink {
   private async sendReply(): Promise<boolean> {
     const [reply] = this.replies;
     if (!reply) return false;
-    const isTaken = await this.announce('reply', JSON.stringify(reply));
+    const refusal = await this.announce('reply', JSON.stringify(reply));
     // Diagnostics may be too large for the broker, and the command's state must get through without them.
-    if (!isTaken && reply.result)
-      await this.announce('reply', JSON.stringify({ ...reply, result: { omitted: this.link.reason } }));
+    if (refusal !== null && reply.result)
+      await this.announce('reply', JSON.stringify({ ...reply, result: { omitted: refusal } }));
     if (this.replies[0] === reply) this.replies.shift();
     this.parts.onReplied(reply);
     return true;
@@ -210,21 +216,21 @@ export class Uplink {
   private async announceStatus(status: Status): Promise<void> {
     const { comparison } = this.parts;
     const claims = await comparison.claims(status.state === 'measuring' || status.state === 'parked');
-    const isTaken = await this.announce('status', JSON.stringify({ ...status, ...claims }), true);
-    if (isTaken || !claims.compare) return;
+    const refusal = await this.announce('status', JSON.stringify({ ...status, ...claims }), true);
+    if (refusal === null || !claims.compare) return;
     comparison.askForLess();
     await this.announce('status', JSON.stringify(status), true);
   }
 
   /** A long backlog waits for the next start: the goodbye matters more. */
   private async sayGoodbye(connection: Connection): Promise<void> {
-    const { clock, outbox } = this.parts;
+    const { clock, outbox, status, comparison } = this.parts;
     const untilMs = clock.monotonicMs() + FAREWELL.ackMs;
     outbox.flush();
     while (await this.sendReply());
     while ((await this.sendRecords()) && clock.monotonicMs() < untilMs);
     while (outbox.awaitsAck && clock.monotonicMs() < untilMs) await sleep(clock, FAREWELL.pollMs);
-    await this.announceStatus(this.parts.status());
+    await this.announce('status', JSON.stringify({ ...status(), ...comparison.partingClaims() }), true);
     await this.announce('presence', 'offline', true);
     await connection.close(true);
     this.connection = null;
@@ -244,26 +250,8 @@ export class Uplink {
     this.wake();
   }
 
-  /** False if the broker refuses it, which must not hold up the records. */
-  private async announce(channel: Channel, text: string, retain = false): Promise<boolean> {
-    const hangUps = this.hangUps.get(channel) ?? 0;
-    try {
-      if (hangUps >= HANG_UPS_A_REFUSAL) {
-        // The next one is tried, but gets a single chance.
-        this.hangUps.set(channel, hangUps - 1);
-        throw new Refusal(`the link is lost each time that a ${channel} is sent. Check the broker's log`);
-      }
-      await this.publish(channel, text, retain);
-      this.hangUps.delete(channel);
-      return true;
-    } catch (error) {
-      if (error instanceof Refusal) {
-        this.link = { state: 'connected', reason: error.message };
-        return false;
-      }
-      this.hangUps.set(channel, hangUps + 1);
-      throw error;
-    }
+  private announce(channel: Channel, text: string, retain = false): Promise<string | null> {
+    return this.announcer.send(channel, () => this.publish(channel, text, retain));
   }
 
   private async publish(channel: Channel, payload: Buffer | string, retain = false): Promise<void> {
