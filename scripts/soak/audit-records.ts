@@ -83,7 +83,10 @@ function auditLevel({ atMs, releasedMs }: Dial, record: CallRecord, truth: Truth
   const heard = truth.heard(fromMs, fromMs + spanMs).map((cells) => cells.filter(({ plmn }) => plmn === truth.plmn));
   if (levelDbm === null) {
     const wasServed = heard.every((cells) => cells.some(({ admits }) => admits === 'home'));
-    return wasServed && !isDisturbed ? 'has no level, though the modem had service' : null;
+    // The power cut may have come long after, while the record waited for the card.
+    return wasServed && !isDisturbed && record.reason !== 'interrupted'
+      ? 'has no level, though the modem had service'
+      : null;
   }
   const onScale = (dbm: number): number => Math.min(dbm, TOP_OF_SCALE_DBM);
   const levels = heard.map((cells) => cells.map((cell) => onScale(cell.levelDbm)));

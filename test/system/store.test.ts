@@ -132,6 +132,7 @@ describe.skipIf(lacksNamespaces())('on a filesystem that is really full or read-
 
     // The freed reserve is taken too, and the unit restarts with no byte to spare.
     await clock.finish(unit.stop('the test'));
+    rmSync(join(root, 'data/before-opening'), { recursive: true });
     fill('more');
     const dialled = dials.length;
     unit = await start('bb');
