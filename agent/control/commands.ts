@@ -103,7 +103,10 @@ export class Commands {
 
   private async handle(message: unknown): Promise<void> {
     const id = withId.safeParse(message).data?.id;
-    if (id === undefined) return this.log.warn({}, 'ignored a command that has no valid id');
+    if (id === undefined) {
+      this.log.warn({}, 'ignored a command that has no valid id');
+      return;
+    }
     const given = this.unstored.get(id) ?? this.journal.memory.commands.find(({ reply }) => reply.id === id)?.reply;
     if (given) this.reply(given);
     else await this.carryOut(id, message);

@@ -121,7 +121,9 @@ export class Catalogue {
     if (this.isLoaded) return;
     const entries: Entry[] = [];
     for (let page = 0; entries.length === page * PAGE; page++) {
-      entries.push(...(((await this.store.document(pageName(page))) as Entry[] | null) ?? []));
+      const stored = ((await this.store.document(pageName(page))) as Entry[] | null) ?? [];
+      // One that does not follow on is left over from before the catalogue was made again.
+      if ((stored[0]?.from ?? 0) > (entries.at(-1)?.to ?? 0)) entries.push(...stored);
     }
     for (const entry of entries) this.entries.push(entry);
     this.readThrough = entries.at(-1)?.to ?? 0;

@@ -126,10 +126,11 @@ export class Comparison {
     return this.sweepCanaries !== null && intersect(losses, this.sweepCanaries).length === 0;
   }
 
-  /** What the backend should hold. A record that the card has lost is among them, so that its day gets named. */
+  /** What the backend should hold. All that the card no longer has is among it, so that its day can be named. */
   private claimed(): Ranges {
     const { ledger, fault } = this.parts.store;
-    return fault === null ? union(ledger.delivered, ledger.lost) : ledger.delivered;
+    // What a stand-in cannot read may still be on the card.
+    return union(union(ledger.delivered, ledger.pruned), fault === null ? ledger.lost : []);
   }
 
   /** A backlog need not be read for this. */

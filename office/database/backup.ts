@@ -116,9 +116,14 @@ function replace(path: string, copy: string, keptAs: string): void {
 
 /** A database from before there was erasing has no such table. */
 async function erasedIn(path: string): Promise<Span[]> {
-  return using(openDatabase(path, 'read'), async (database) => {
+  const reading = using(openDatabase(path, 'read'), async (database) => {
     const tables = await database.all(`SELECT name FROM sqlite_master WHERE name = 'absences'`);
     return tables.length > 0 ? erasedSpans(database) : [];
+  });
+  return reading.finally(() => {
+    // Reading has made these two, unless the `-wal` is that of a crash.
+    rmSync(`${path}-shm`, { force: true });
+    if (statSync(`${path}-wal`, { throwIfNoEntry: false })?.size === 0) rmSync(`${path}-wal`);
   });
 }
 

@@ -73,6 +73,8 @@ export async function openDatabase(location: string, access: Access, migrations 
     const version = await schemaVersion(database, database, migrations.length);
     if (access === 'read' && version === 0) throw foreign(database);
     if (access === 'write' && version < migrations.length) await migrate(database, migrations);
+    // From its first write on, a connection holds the lock by which `restore` knows that a file is in use.
+    else if (access === 'write' && database.engine === 'sqlite') await database.write(() => Promise.resolve());
     return database;
   } catch (error) {
     await database.close();

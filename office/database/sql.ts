@@ -48,7 +48,7 @@ export function storable<Value extends SqlValue>(value: Value): Value | string {
 /**
  * Whether an error may come of the values written: a constraint, a limit or a trigger, as SQLite names them and
  * PostgreSQL numbers them. Any other is the database's own, such as a full disk, a damaged page or a missing table, even
- * if a small write still passes.
+ * if a small write still passes. So is a duplicate key (23505), since every insert says what to do with a repeat.
  */
 export function mayBlameValues(error: unknown): boolean {
   const { code = '' } = error as NodeJS.ErrnoException;

@@ -65,7 +65,11 @@ test('a backup is made beside a running backend, and restored once that has cras
   expect([code, stdout]).toEqual([0, expect.stringMatching(/now holds 300 records[^]*kept as .*fleet.db.replaced-1/)]);
   expect(statSync(db)).toMatchObject({ uid: owner, mode: 0o100640 });
   expect([await exported(db), await exported(`${db}.replaced-1`)]).toEqual([300, 710]);
-  await (await running(db)).store(301, 310);
+
+  // A backend that has had nothing to store yet holds it too.
+  const idle = await backendProcess(['--db', db, '--broker-port', '0']);
+  expect((await cli(['restore', '--db', db, out])).stderr).toMatch('has it open');
+  await idle.stop();
 });
 
 test('a backup copied over the database beside the -wal of a crash is refused untouched, and can be restored', async () => {

@@ -118,6 +118,20 @@ describe('after a restore of the backend, with nobody asking', () => {
   });
 });
 
+it('reports a record that was pruned just as it was asked for', async () => {
+  const unit = van({ at: '2027-06-15T20:00:00Z' });
+  await unit.start();
+  await unit.run(2 * MINUTE);
+  const { store, journal } = unit.rig.unit!;
+  unit.office.restore();
+  unit.office.send('ack', { stream: 'acked', from: 1, to: 1, missing: [[journal.stream, 1, 1]] });
+  // The answer takes 60 ms, and so comes while the deletion is being synced.
+  await unit.run(58);
+  await unit.clock.finish(store.prune([1, 1]));
+  await unit.run(15 * MINUTE);
+  expect([...unit.office.gone.keys()]).toEqual([`${journal.stream}/1`]);
+});
+
 it('finds a hole in an old stream by going round them', async () => {
   const unit = van({ at: '2027-06-15T20:00:00Z' });
   for (let run = 0; run < 30; run++) await unit.drive(2 * SECOND);
