@@ -127,7 +127,8 @@ it('changes the hours until told to go back to the file', async () => {
 it('resends since a time or a date', async () => {
   const unit = await commanded();
   await unit.run(10 * MINUTE);
-  unit.office.records.clear();
+  unit.office.compares = false;
+  unit.office.restore();
   const since = unit.calls()[20]!;
   expect(await unit.command('a', 'resend', { since: since.time })).toMatchObject({
     result: { olderRecordsPruned: false },
