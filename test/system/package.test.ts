@@ -24,17 +24,27 @@ it.each(['run', 'status', 'export', 'doctor'])("%s loads none of the office's co
   expect(stderr).not.toMatch(/dist\/office\/|node_modules\/(libsql|pg|proj4|hono|aedes|pdfkit)\//);
 });
 
-it.each(['run', 'status', 'export', 'doctor', 'report', 'campaign', 'map', 'backend', 'fleet', 'demo'])(
-  '%s has help with an example, and exits 2 on a wrong flag',
-  async (command) => {
-    expect(await cli([command, '--help'])).toMatchObject({ code: 0, stdout: expect.stringContaining('Example') });
-    expect(await cli([command, '--no-such-flag'])).toMatchObject({
-      code: 2,
-      stdout: '',
-      stderr: expect.not.stringContaining('    at '),
-    });
-  },
-);
+it.each([
+  'run',
+  'status',
+  'export',
+  'doctor',
+  'report',
+  'campaign',
+  'map',
+  'backend',
+  'fleet',
+  'backup',
+  'restore',
+  'demo',
+])('%s has help with an example, and exits 2 on a wrong flag', async (command) => {
+  expect(await cli([command, '--help'])).toMatchObject({ code: 0, stdout: expect.stringContaining('Example') });
+  expect(await cli([command, '--no-such-flag'])).toMatchObject({
+    code: 2,
+    stdout: '',
+    stderr: expect.not.stringContaining('    at '),
+  });
+});
 
 it('every link in the manual leads to a file, and to a heading where it names one', () => {
   const anchorsOf = (path: string) =>
