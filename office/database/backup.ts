@@ -8,7 +8,7 @@ import { messageOf } from '../../hal/errors.ts';
 import { erasedSpans, eraseSpans } from './absences.ts';
 import { isPostgres, openDatabase } from './database.ts';
 import type { Database } from './sql.ts';
-import { damageIn, isDamage, isInUse, openFile } from './sqlite-files.ts';
+import { damageIn, isDamage, isInUse, mayHaveForeignWal, openFile } from './sqlite-files.ts';
 
 export interface Restored {
   readonly records: number;
@@ -139,7 +139,8 @@ export async function restore(db: string, backup: string, nowMs: number): Promis
   const path = old ? realpathSync(db) : db;
   if (existsSync(backup) && realpathSync(backup) === path)
     throw new InputError(`${backup}: this is the database itself. Name a backup of it.`);
-  refuseIfInUse(path);
+  // Asking folds the `-wal` into the file. If it may not be its own, that waits until the backup is known to be sound.
+  if (!mayHaveForeignWal(path)) refuseIfInUse(path);
 
   let number = 1;
   while (['', '-wal'].some((suffix) => existsSync(`${path}.replaced-${number}${suffix}`))) number++;

@@ -87,6 +87,7 @@ test('a backup copied over the database beside the -wal of a crash is refused un
     const { code, stderr } = await cli([...command, '--db', db], { timeout: 20_000 });
     expect([code, stderr]).toEqual([2, expect.stringContaining('fleet.db-wal belongs to another database')]);
   }
+  expect((await cli(['restore', '--db', db, `${out}.mistyped`])).code).toBe(2);
   expect(readFileSync(db).equals(readFileSync(out))).toBe(true);
   expect((await cli(['restore', '--db', db, out])).code).toBe(0);
   expect(await storedLines(db)).toHaveLength(300);
