@@ -4,7 +4,7 @@ import { cantonCode } from '../results/canton-code.ts';
 import { textOf } from '../geo/attributes.ts';
 import type { Layer } from '../geo/layer.ts';
 import { nameFields, type CommuneOfArea } from '../geo/places.ts';
-import { areaOf } from '../geo/shapes.ts';
+import { areaOf, grow } from '../geo/shapes.ts';
 import { Zone } from '../geo/zone.ts';
 import type { Site } from './boundary.ts';
 import { layerWarnings, type InputWarning } from './input-warnings.ts';
@@ -23,8 +23,9 @@ export function isCantonItself({ canton }: Site, communes: readonly CommuneOfAre
   return communes.length === 1 && (isSameFile || cantonCode(communes[0]?.code ?? '') === canton.code);
 }
 
-function lacksCommune(zone: Zone, communes: readonly CommuneOfArea[]): boolean {
-  const given = new Zone(communes.flatMap(({ whole }) => whole));
+/** All of the file's communes count here: one that was merged since the canton was drawn may have only a corner in it. */
+function lacksCommune(layer: Layer, zone: Zone): boolean {
+  const given = new Zone(layer.within(grow(zone.box, STRAY_M), 'area').flatMap(({ paths }) => paths));
   const steps = [0, -STRAY_M, STRAY_M];
   const isFar = ({ x, y }: Point): boolean =>
     !steps.some((dx) => steps.some((dy) => given.contains({ x: x + dx, y: y + dy })));
@@ -34,7 +35,7 @@ function lacksCommune(zone: Zone, communes: readonly CommuneOfArea[]): boolean {
 
 export function communesWarnings(layer: Layer, { zone }: Site, communes: readonly CommuneOfArea[]): InputWarning[] {
   const warnings = layerWarnings(layer);
-  if (lacksCommune(zone, communes)) {
+  if (lacksCommune(layer, zone)) {
     const share = (100 * areaOf(communes.flatMap(({ rings }) => rings))) / areaOf(zone.rings);
     warnings.push({ kind: 'communes-partial', share });
   }

@@ -150,6 +150,11 @@ describe('town halls', () => {
     expect([(await upTo(9500))?.share, await upTo(9750)]).toEqual([expect.closeTo(95), undefined]);
   });
 
+  test("a neighbour's corner in the canton is no gap in the list", async () => {
+    const communes = [area(0, 9400, { nom: 'Centre' }), area(9400, 20_000, { nom: 'Voisine' })];
+    expect((await withHalls([hall('Centre', 4500)], '', communes)).warning('communes-partial')).toBeUndefined();
+  });
+
   test('the canton itself is no list of communes', async () => {
     const results = await withHalls([hall('A', 4500)], '', [area(0, 10_000, { code: '48007', nom: 'Canton' })]);
     expect(results.warning('town-halls-unchecked')).toBeDefined();
