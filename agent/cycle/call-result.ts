@@ -6,7 +6,7 @@ import type { CallKind, CallOver } from '../protocol/call.ts';
 import { causeOfCall, nextHeld, type HeldCause } from '../protocol/cause.ts';
 import { standingOf } from '../protocol/network.ts';
 import { reasonOf } from '../protocol/outcome.ts';
-import { isProven, wayTaken, type OpenWays, type Way } from '../protocol/voice.ts';
+import { isProven, needsProof, wayTaken, type OpenWays, type Way } from '../protocol/voice.ts';
 import type { LevelRead } from './level-read.ts';
 import type { TurnResult } from './turn-record.ts';
 
@@ -91,6 +91,15 @@ function refusalOf({ plmns, before, after }: CallStory, held: HeldCause): { byOp
   return byOperator || (isDenied && (namesSim || camped !== null)) ? { byOperator, by: camped } : { byOperator };
 }
 
+const AT_ONCE_MS = 2_000;
+
+/** The van may change sites between the reading and the dial. A call that ends at once shows that in the next reading. */
+function waysAtDial({ before: { ways }, over, after: { network } }: CallStory): OpenWays | null {
+  const endedAtOnce = over.setupMs === null && over.endMs <= AT_ONCE_MS;
+  const lostCircuit = network?.registered && needsProof(network) && !network.circuit;
+  return ways && endedAtOnce && lostCircuit ? { ...ways, circuit: false } : ways;
+}
+
 export function judgeCall(story: CallStory, known: Known): Judged {
   const { kind, plmns, before, dialMs, call, over, after } = story;
   const servedBefore = standingOf(before.network, plmns) === 'registered';
@@ -116,6 +125,7 @@ export function judgeCall(story: CallStory, known: Known): Judged {
   const refusal = standingAfter === 'none' ? refusalOf(story, held) : null;
   const isRefused = refusal !== null && (refusal.byOperator || (known.isRefused && !servedBefore));
   const unknown = blindSpot(story);
+  const ways = waysAtDial(story);
   const reason = reasonOf({
     call: unknown ? { ...over, ending: 'fault' } : over,
     faulty: !after.isSound,
@@ -124,7 +134,7 @@ export function judgeCall(story: CallStory, known: Known): Judged {
     strayed:
       !servedBefore && [after.ringNetwork, after.network].some((seen) => seen && standingOf(seen, plmns) === 'foreign'),
     refused: isRefused,
-    voiceUnproven: before.ways !== null && !isProven(before.ways, known.proofs),
+    voiceUnproven: ways !== null && !isProven(ways, known.proofs),
     result: resultCode,
     cause,
   });
@@ -140,13 +150,12 @@ export function judgeCall(story: CallStory, known: Known): Judged {
     ...levelOf(story),
     dialRat: rat === 'nr' ? null : rat,
     dialPlmn: plmn,
-    ...(before.ways && { ims: before.ways.registered, circuit: before.ways.circuit }),
+    ...(ways && { ims: ways.registered, circuit: ways.circuit }),
     ...(refusal?.by !== undefined && { refusedBy: refusal.by }),
     ...(hasFailed && cause && { cause: cause.code }),
     ...(detail && { detail }),
     releaseMs: after.releaseMs === undefined ? null : Math.round(after.releaseMs - dialMs),
     ...(kind === 'calibration' && over.answerMs !== null && { heldMs: Math.round(over.endMs - over.answerMs) }),
   };
-  const ways = over.setupMs === null ? null : before.ways;
-  return { result, held, isRefused, ...(ways && { way: wayTaken(ways, after.network?.rat ?? null) }) };
+  return { result, held, isRefused, ...(ways && read.rang && { way: wayTaken(ways, after.network?.rat ?? null) }) };
 }

@@ -251,6 +251,20 @@ describe('voice from LTE', () => {
     expect(await unit.next()).toMatchObject([{ reason: 'voice-unproven' }]);
   });
 
+  it('a call that fails at once, as the van reaches a site with LTE alone, had no way to fall back', async () => {
+    const unit = await onLte('sim7600', false);
+    unit.device.override = (command) => void (command.startsWith('ATD') && (unit.air.heard = [LTE_ALONE]));
+    expect(await unit.next()).toMatchObject([{ reason: 'voice-unproven', circuit: false }]);
+  });
+
+  it('one that the network refuses later counts, wherever the van is by then', async () => {
+    const unit = await onLte('sim7600', false);
+    unit.air.fates = [{ clear: { atMs: 5_000, cause: 34 } }];
+    await unit.nextDial();
+    unit.air.heard = [LTE_ALONE];
+    expect(await unit.next()).toMatchObject([{ reason: 'rejected', circuit: true }]);
+  });
+
   it('an "SMS only" registration is no way to fall back', async () => {
     const unit = await onLte('a76xx', false);
     unit.air.fates = [NO_CAUSE];
