@@ -140,6 +140,8 @@ export type CheckName = 'samples' | 'distance' | 'town-halls' | 'spread' | 'unme
 export interface CantonView {
   readonly code: string;
   readonly name: string;
+  /** A survey of several operators lists each canton once for each. */
+  readonly operator: string;
   /** Every check passes, and more driving is not likely to change the verdict: the van may leave. */
   readonly complete: boolean;
   readonly verdict: string;
@@ -156,6 +158,7 @@ export interface CantonView {
 }
 
 export interface SurveyView {
+  /** Several are parted by commas. */
   readonly operator: string;
   /** Why the figures may be old. */
   readonly fault: string | null;

@@ -1,5 +1,5 @@
 import type { CommandView, FleetView, SetAsideView, SurveyView, UnitDetail, UnitView } from '../backend/api.ts';
-import { ago, argsText, cantonNotes, cantonState, checkLines, count } from '../backend/page/format.ts';
+import { ago, argsText, cantonName, cantonNotes, cantonState, checkLines, count } from '../backend/page/format.ts';
 import { table } from './table.ts';
 
 const MARKS = { act: '!!', watch: '!', none: '' } as const;
@@ -60,7 +60,11 @@ export function cantonTable({ cantons, fault }: SurveyView): string {
   if (!cantons[0]) return `${warning}The backend is still reading the records.\n`;
   const header = ['CANTON', ...checkLines(cantons[0]).map(({ name }) => name.replace('-', ' ').toUpperCase()), 'STATE'];
   const rows = cantons.flatMap((canton) => [
-    [`${canton.code} ${canton.name}`, ...checkLines(canton).map(({ text }) => text), cantonState(canton)],
+    [
+      `${canton.code} ${cantonName(canton, cantons)}`,
+      ...checkLines(canton).map(({ text }) => text),
+      cantonState(canton),
+    ],
     ...[...cantonNotes(canton), ...canton.nextSteps].map((step) => [...header.slice(1).map(() => ''), step]),
   ]);
   return warning + table([header, ...rows]);

@@ -4,10 +4,18 @@ import type { TownHall } from '../results/town-halls.ts';
 import type { Verdict } from '../results/verdict.ts';
 import type { UnitRecord } from '../../agent/protocol/record.ts';
 import type { CallsWanted } from '../results/remaining.ts';
+import { groupBy } from '../lists.ts';
 import { toLonLat } from '../geo/crs.ts';
 import { Layers } from '../geo/layer.ts';
 import { vertices, type Path } from '../geo/shapes.ts';
-import { assessSite, departementsOf, loadSites, type Departement, type Inputs } from '../survey/calculation.ts';
+import {
+  assessSite,
+  departementsOf,
+  loadSites,
+  sitesFor,
+  type Departement,
+  type Inputs,
+} from '../survey/calculation.ts';
 import { nextSteps } from './english.ts';
 import { inputWords } from './input-words.ts';
 import { stepsOf } from './steps.ts';
@@ -16,7 +24,7 @@ import { keepLatestSurveys } from '../survey/dates.ts';
 import { loadGeography, type Geography } from '../survey/geography.ts';
 import { dateWarnings } from '../survey/date-warnings.ts';
 import { Intake } from '../survey/intake.ts';
-import { loadSurvey } from '../survey/survey.ts';
+import { loadSurveys, type Survey } from '../survey/survey.ts';
 
 /** In WGS84. */
 export interface NamedPlace {
@@ -36,6 +44,7 @@ export interface CantonOutline {
 export interface CantonProgress {
   readonly code: string;
   readonly name: string;
+  readonly operator: string;
   readonly samples: number;
   /** In all: 500, or an estimate of what the precision will take. */
   readonly samplesNeeded: number;
@@ -58,13 +67,13 @@ export interface CantonProgress {
 }
 
 export interface SurveyProgress {
-  readonly operator: string;
+  readonly operators: readonly string[];
   /** The local days that span all the cantons' dates. Null where any leaves that end open. */
   readonly from: string | null;
   readonly to: string | null;
   readonly cantons: CantonOutline[];
-  /** By the report's own calculation. The records may be in any order, repeated, or none. */
-  compute(records: Iterable<UnitRecord>): CantonProgress[];
+  /** For each canton and operator, by the report's own calculation. The records may be in any order, repeated, or none. */
+  compute(records: readonly UnitRecord[]): CantonProgress[];
 }
 
 const namedPlace = ({ name, x, y }: TownHall): NamedPlace => ({ name, ...toLonLat(x, y) });
@@ -88,6 +97,7 @@ function progressOf(inputs: Inputs, departement: Departement, kept: Kept, period
   return {
     code,
     name,
+    operator: inputs.survey.operator,
     samples: samples.length,
     samplesNeeded:
       figures.remaining.samples > 0 ? samples.length + figures.remaining.samples : figures.checks.samples.limit,
@@ -111,45 +121,66 @@ function openEnd(days: readonly (string | null)[], end: 0 | -1): string | null {
   return days.includes(null) ? null : (days.toSorted().at(end) ?? null);
 }
 
-/** Loads a survey and its geography once, to follow it while it is driven. */
-export async function openSurveyProgress(surveyPath: string): Promise<SurveyProgress> {
-  const survey = loadSurvey(surveyPath);
-  const geographies = new Map<Site, Kept>();
+/** One operator's survey, with its files. */
+interface Followed {
+  readonly survey: Survey;
+  readonly geographies: ReadonlyMap<Site, Kept>;
+}
+
+async function loadFollowed(surveys: readonly [Survey, ...Survey[]]): Promise<Followed[]> {
   const layers = new Layers();
   try {
-    for (const site of await loadSites(survey, layers)) {
-      const { ground, mapDate, warnings } = await loadGeography(site, layers, survey.operator);
-      geographies.set(site, { ground, mapDate, warnings });
+    const sites = await loadSites(surveys[0], layers);
+    const followed: Followed[] = [];
+    for (const survey of surveys) {
+      const geographies = new Map<Site, Kept>();
+      for (const site of sitesFor(survey, sites)) {
+        const { ground, mapDate, warnings } = await loadGeography(site, layers, survey.operator);
+        geographies.set(site, { ground, mapDate, warnings });
+      }
+      followed.push({ survey, geographies });
     }
+    return followed;
   } finally {
     layers.close();
   }
+}
+
+function progressOfOperator({ survey, geographies }: Followed, records: readonly UnitRecord[]): CantonProgress[] {
   const sites = [...geographies.keys()];
-  const periods = survey.cantons.map(({ period }) => period);
+  const intake = new Intake(survey.operator, sites);
+  for (const record of records) intake.add(record);
+  const latest = keepLatestSurveys(sites, intake);
+  return [...departementsOf(sites, intake)].flatMap((departement) =>
+    departement.sites.flatMap((site) => {
+      const kept = geographies.get(site);
+      if (!kept) return [];
+      const inputs = { survey, intake, curve: departement.curve, site, ground: kept.ground };
+      return progressOf(inputs, departement, kept, latest.get(site) ?? null);
+    }),
+  );
+}
+
+/** Loads a survey and its geography once, to follow it while it is driven. */
+export async function openSurveyProgress(surveyPath: string): Promise<SurveyProgress> {
+  const surveys = loadSurveys(surveyPath);
+  const followed = await loadFollowed(surveys);
+  const periods = surveys[0].cantons.map(({ period }) => period);
   const [starts, ends] = [periods.map(({ from }) => from), periods.map(({ to }) => to)];
 
   return {
-    operator: survey.operator,
+    operators: surveys.map(({ operator }) => operator),
     from: openEnd(starts, 0),
     to: openEnd(ends, -1),
-    cantons: [...geographies].map(([{ canton, zone }, { ground }]) => ({
+    cantons: [...(followed[0]?.geographies ?? [])].map(([{ canton, zone }, { ground }]) => ({
       code: canton.code,
       name: canton.name,
       outline: zone.rings.map(closedLonLat),
       townHalls: ground.townHalls?.map(namedPlace) ?? [],
     })),
     compute(records) {
-      const intake = new Intake(survey.operator, sites);
-      for (const record of records) intake.add(record);
-      const latest = keepLatestSurveys(sites, intake);
-      return [...departementsOf(sites, intake)].flatMap((departement) =>
-        departement.sites.flatMap((site) => {
-          const kept = geographies.get(site);
-          if (!kept) return [];
-          const inputs = { survey, intake, curve: departement.curve, site, ground: kept.ground };
-          return progressOf(inputs, departement, kept, latest.get(site) ?? null);
-        }),
-      );
+      const all = followed.flatMap((own) => progressOfOperator(own, records));
+      return [...groupBy(all, ({ code }) => code).values()].flat();
     },
   };
 }

@@ -8,8 +8,9 @@ import { InputError } from '../../config/input-error.ts';
 import { clipAll } from '../geo/clip.ts';
 import { Layers } from '../geo/layer.ts';
 import { zippedShapefile } from '../geo/write-shapefile.ts';
-import { assessSite, departementsOf, loadSites, type Departement } from '../survey/calculation.ts';
+import { assessSite, departementsOf, loadSites, sitesFor, type Departement } from '../survey/calculation.ts';
 import { drawCanton } from './canton-map.ts';
+import { Comparison, leftOver } from './comparison.ts';
 import { drawCurve } from './curve-chart.ts';
 import { nextSteps, warningText } from './english.ts';
 import * as fr from './french.ts';
@@ -34,7 +35,7 @@ import {
 } from './results.ts';
 import { csvOf, type Sheet } from './sheet.ts';
 import { printable } from './summary.ts';
-import { loadSurvey, type Canton, type Survey } from '../survey/survey.ts';
+import { loadSurveys, type Canton, type Survey } from '../survey/survey.ts';
 import { accessibilitySheet, calibrationSheet, measurementsSheet, synthesisSheet } from './tables.ts';
 import { xlsxOf } from './xlsx.ts';
 
@@ -51,7 +52,10 @@ interface Run {
   readonly intake: Intake;
   readonly layers: Layers;
   readonly fingerprints: Fingerprints;
-  readonly output: Output;
+  /** The operator's folder. */
+  readonly output: Pick<Output, 'write'>;
+  /** Null where there is one operator. */
+  readonly comparison: Comparison | null;
   /** Those about the records as a whole, which each canton's results repeat. */
   readonly warnings: readonly RecordWarning[];
   readonly log: (line: string) => void;
@@ -100,7 +104,7 @@ function resultsOf(
 }
 
 /** Writes one sheet in both formats, under each of these names. */
-function writeSheet(output: Output, sheet: Sheet, ...names: string[]): void {
+function writeSheet(output: Run['output'], sheet: Sheet, ...names: string[]): void {
   const [xlsx, csv] = [xlsxOf(sheet), csvOf(sheet)];
   for (const name of names) {
     output.write(`${name}.xlsx`, xlsx);
@@ -136,6 +140,7 @@ async function writeCanton(
   const warnings = [...run.warnings.map(ofRecords), ...own];
   const identity = { ...(await run.fingerprints.of(canton.coverageMap.file)), date: geography.mapDate };
   const results = resultsOf(survey, canton, identity, assessment.figures, warnings);
+  run.comparison?.add(results, assessment, geography);
 
   const map = drawCanton({ results, zone: site.zone, geography, coverage, assessment });
   const chart = drawCurve(results, assessment.samples);
@@ -181,7 +186,7 @@ function isOurs(folder: string): boolean {
 }
 
 /** An earlier run's cantons would otherwise sit beside a synthesis that does not list them. */
-function removeStale(out: string, current: readonly CantonResults[], log: Run['log']): void {
+function removeStale(out: string, current: readonly Canton[], log: Run['log']): void {
   const codes = new Set(current.map(({ code }) => code));
   for (const entry of readdirSync(out, { withFileTypes: true })) {
     const folder = join(out, entry.name);
@@ -193,39 +198,71 @@ function removeStale(out: string, current: readonly CantonResults[], log: Run['l
   }
 }
 
-/** Writes everything that annexes 2 and 3 ask for, or nothing, and gives each canton's results.json. */
+type Audit = Pick<Run, 'survey' | 'intake' | 'log'> & { readonly sites: readonly Site[] };
+
+/** An operator with no sample stops the run only if the others have none: one dead modem must not cost their results. */
+function checkSamples(surveyPath: string, audits: readonly Audit[]): void {
+  const lacks = audits
+    .filter(({ intake }) => !intake.hasSample)
+    .map(({ survey, intake }) => [
+      `${surveyPath}: the records hold no sample of ${survey.operator} for this survey. ` +
+        'Check its operator, cantons and dates against what was found:',
+      ...intake.whereabouts().map((line) => `  ${printable(line)}`),
+    ]);
+  if (lacks.length === audits.length) throw new InputError(lacks.flat().join('\n'));
+  for (const { sites, intake, log } of audits) {
+    if (!intake.hasSample) log(`Warning: the records hold no sample. Found: ${intake.whereabouts().join('; ')}.`);
+    refusePooledSurveys(surveyPath, sites, intake);
+    if (intake.unused().length > 0) log(`Not part of this survey: ${intake.unused().join('; ')}.`);
+  }
+}
+
+async function writeOperator(run: Run, sites: readonly Site[]): Promise<CantonResults[]> {
+  const written: CantonResults[] = [];
+  for (const departement of departementsOf(sites, run.intake)) {
+    written.push(...(await writeDepartement(run, departement)));
+    if (written.length < sites.length) run.log(`${written.length} of ${sites.length} cantons done.`);
+  }
+  writeSheet(run.output, synthesisSheet(written), 'synthese');
+  return written;
+}
+
+/** Writes everything that annexes 2 and 3 ask for, or nothing, and gives each canton's results.json, operator by operator. */
 export async function writeReport(options: ReportOptions): Promise<CantonResults[]> {
   const log = (line: string): void => options.log?.(printable(line));
-  const survey = loadSurvey(options.survey);
+  const surveys = loadSurveys(options.survey);
+  const operators = surveys.map(({ operator }) => operator);
   const layers = new Layers();
   try {
-    const sites = await loadSites(survey, layers);
-    const intake = new Intake(survey.operator, sites);
-    const warnings: RecordWarning[] = await readRecords(options, (record) => intake.add(record));
-    const names = intake.unknownOperators();
+    const boundaries = await loadSites(surveys[0], layers);
+    const audits = surveys.map((survey): Audit => {
+      const sites = sitesFor(survey, boundaries);
+      const intake = new Intake(survey.operator, sites, operators);
+      return { survey, sites, intake, log: (line) => log(survey.folder ? `${survey.operator}: ${line}` : line) };
+    });
+    const warnings: RecordWarning[] = await readRecords(options, (record) => {
+      for (const { intake } of audits) intake.add(record);
+    });
+    const names = audits[0]?.intake.unknownOperators() ?? [];
     if (names.length > 0) warnings.push({ kind: 'unknown-operators', names });
     for (const warning of warnings) log(`Warning: ${warningText(warning)}`);
-    if (!intake.hasSample) {
-      const found = intake.whereabouts().map((line) => `\n  ${printable(line)}`);
-      throw new InputError(
-        `${options.survey}: the records hold no sample of ${survey.operator} for this survey. ` +
-          `Check its operator, cantons and dates against what was found:${found.join('')}`,
-      );
-    }
-    refusePooledSurveys(options.survey, sites, intake);
-    if (intake.unused().length > 0) log(`Not part of this survey: ${intake.unused().join('; ')}.`);
+    checkSamples(options.survey, audits);
 
-    const results = await writeAllOrNothing(options.out, async (output) => {
-      const run = { survey, intake, layers, fingerprints: new Fingerprints(), output, warnings, log };
+    const results = await writeAllOrNothing(options.out, async (whole) => {
+      const comparison = surveys.length > 1 ? new Comparison() : null;
+      const shared = { layers, fingerprints: new Fingerprints(), warnings, comparison };
       const written: CantonResults[] = [];
-      for (const departement of departementsOf(sites, intake)) {
-        written.push(...(await writeDepartement(run, departement)));
-        if (written.length < sites.length) log(`${written.length} of ${sites.length} cantons done.`);
+      for (const { sites, ...own } of audits) {
+        const output: Run['output'] = { write: (name, content) => whole.write(join(own.survey.folder, name), content) };
+        written.push(...(await writeOperator({ ...shared, ...own, output }, sites)));
       }
-      writeSheet(output, synthesisSheet(written), 'synthese');
+      comparison?.write(whole);
       return written;
     });
-    removeStale(options.out, results, log);
+    for (const { survey, log } of audits) removeStale(join(options.out, survey.folder), survey.cantons, log);
+    for (const name of leftOver(options.out, surveys)) {
+      log(`Warning: ${join(options.out, name)} is from another run, and is no part of these results.`);
+    }
     return results;
   } finally {
     layers.close();

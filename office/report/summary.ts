@@ -23,7 +23,7 @@ export const rateText = ({ rate, precision }: Rate): string =>
 export const intervalText = ({ interval }: Rate): string =>
   interval ? `${interval.low.toFixed(1)} to ${interval.high.toFixed(1)} %` : '-';
 
-function cantonLines(results: CantonResults): string[] {
+function cantonLines(results: CantonResults, namesOperator: boolean): string[] {
   const { code, name, verdict, accessibility, coverage, checks, correctBy } = results;
   const failed = CHECK_NAMES.filter((check) => !checks[check].pass);
   const details = [
@@ -39,10 +39,12 @@ function cantonLines(results: CantonResults): string[] {
     ...(correctBy ? [`The map must be corrected by ${correctBy}.`] : []),
     ...results.nextSteps.map((step) => `Next: ${step}`),
   ];
-  return [`${code} ${name}: ${verdict} (pass mark ${results.threshold} %)`, ...details.map((line) => `  ${line}`)];
+  const title = namesOperator ? `${code} ${name}, ${results.operator}` : `${code} ${name}`;
+  return [`${title}: ${verdict} (pass mark ${results.threshold} %)`, ...details.map((line) => `  ${line}`)];
 }
 
 /** The results, for a terminal. */
 export function summarise(cantons: readonly CantonResults[]): string {
-  return cantons.map((results) => `${cantonLines(results).map(printable).join('\n')}\n`).join('\n');
+  const isOfSeveral = cantons.some(({ operator }) => operator !== cantons[0]?.operator);
+  return cantons.map((results) => `${cantonLines(results, isOfSeveral).map(printable).join('\n')}\n`).join('\n');
 }

@@ -8,13 +8,13 @@ import { binWeights, successProbability, wilson } from './rates.ts';
 import type { Route } from './route.ts';
 
 /** The road that a sample stands for when no leg ends at it. */
-const LONE_SAMPLE_M = 200;
+export const LONE_SAMPLE_M = 200;
 /** A square of this side counts for this much road at most, however often it is driven. */
-const ROAD_SQUARE_M = 500;
+export const ROAD_SQUARE_M = 500;
 /** What happens within a square of this side may have one cause. */
-const CLUSTER_SQUARE_M = 2000;
+export const CLUSTER_SQUARE_M = 2000;
 /** Allows for the change from day to day, which no length of road averages out. */
-const DAY_TO_DAY = 0.04;
+export const DAY_TO_DAY = 0.04;
 /** A variance up to this is a rounding. */
 const NO_VARIANCE = 1e-12;
 
@@ -35,12 +35,15 @@ export function roadLengths({ legs }: Route): RoadLengths {
   return new Map(legs.map(([from, to]) => [to, Math.max(1, Math.hypot(to.x - from.x, to.y - from.y))]));
 }
 
-function bySquare<Place extends Point>(places: readonly Place[], sideM: number): Place[][] {
+export function bySquare<Place extends Point>(places: readonly Place[], sideM: number): Place[][] {
   return [...groupBy(places, ({ x, y }) => `${Math.floor(x / sideM)} ${Math.floor(y / sideM)}`).values()];
 }
 
 /** The variance of a sum of errors, of which those in one square are not taken to be independent. */
-function clusterVariance<Place extends Point>(places: readonly Place[], errorOf: (place: Place) => number): number {
+export function clusterVariance<Place extends Point>(
+  places: readonly Place[],
+  errorOf: (place: Place) => number,
+): number {
   const errors = bySquare(places, CLUSTER_SQUARE_M).map((square) => sum(square.map(errorOf)));
   return (errors.length / Math.max(1, errors.length - 1)) * sum(errors.map((error) => error ** 2));
 }

@@ -18,6 +18,11 @@ export async function loadSites(survey: Survey, layers: Layers): Promise<Site[]>
   return sites;
 }
 
+/** The same boundaries, with the cantons as another operator of the same file has them. */
+export function sitesFor({ cantons }: Survey, sites: readonly Site[]): Site[] {
+  return sites.map((site, index) => ({ ...site, canton: cantons[index] ?? site.canton }));
+}
+
 export interface Departement {
   readonly sites: readonly Site[];
   /** The calls that the curve keeps, in time order, each with the canton where it was made. */

@@ -2,7 +2,7 @@ import type { CommuneAt } from '../results/failures.ts';
 import type { Probe } from '../results/spread.ts';
 import type { CommuneToVisit, TownHall } from '../results/town-halls.ts';
 import type { Layers } from '../geo/layer.ts';
-import { communesOf, type Commune } from '../geo/places.ts';
+import { communesOf, type CommuneOfArea } from '../geo/places.ts';
 import type { Shape } from '../geo/shapes.ts';
 import { Zone } from '../geo/zone.ts';
 import type { Site } from './boundary.ts';
@@ -32,11 +32,11 @@ export interface Geography {
   readonly coverage: readonly Shape[];
   readonly mapDate: string | null;
   /** Cut at the canton's boundary. */
-  readonly communes: readonly Commune[];
+  readonly communes: readonly CommuneOfArea[];
   readonly warnings: readonly InputWarning[];
 }
 
-function communeFinder(communes: readonly Commune[]): CommuneAt {
+function communeFinder(communes: readonly CommuneOfArea[]): CommuneAt {
   const zones = communes.map(({ name, rings }) => ({ name, zone: new Zone(rings) }));
   return (place) => zones.find(({ zone }) => zone.contains(place))?.name ?? null;
 }

@@ -73,6 +73,8 @@ export class Intake {
   constructor(
     private readonly operator: string,
     private readonly sites: readonly Site[],
+    /** All the survey's operators. The calls of each are accounted for by its own intake. */
+    private readonly surveyed: readonly string[] = [operator],
   ) {
     this.index = new Flatbush(sites.length);
     for (const { zone } of sites) this.index.add(zone.box.minX, zone.box.minY, zone.box.maxX, zone.box.maxY);
@@ -134,7 +136,7 @@ export class Intake {
   /** Names in the records that are no French operator's, and may be this one's misspelt. */
   unknownOperators(): string[] {
     const keys = new Set(this.operatorKeys.values());
-    return [...keys].filter((key) => key !== this.operator && !knownOperator(key)).sort();
+    return [...keys].filter((key) => !this.surveyed.includes(key) && !knownOperator(key)).sort();
   }
 
   /** For when no call gave a sample: why, when and where. */
@@ -153,7 +155,8 @@ export class Intake {
     let operator = this.operatorKeys.get(record.operator);
     if (operator === undefined) this.operatorKeys.set(record.operator, (operator = operatorKey(record.operator)));
     const outside = (what: string): null => tally(this.outside, what, record);
-    if (operator !== this.operator) return outside(`calls of another operator, ${JSON.stringify(operator)}`);
+    if (!this.surveyed.includes(operator)) return outside(`calls of another operator, ${JSON.stringify(operator)}`);
+    if (operator !== this.operator) return null;
     this.calls.set(record.stream, record.seq, 1);
 
     // The projection has no value at the far pole.

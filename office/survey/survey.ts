@@ -11,6 +11,7 @@ import { readText } from '../../config/text.ts';
 import { loadToml, table } from '../../config/toml.ts';
 import { CRS_ADVICE, crsNamed } from '../geo/crs.ts';
 import type { LayerSpec } from '../geo/layer.ts';
+import { keysFor, operatorsOf } from './operator-tables.ts';
 
 export interface Canton {
   /** Its place in the survey file, for a message. */
@@ -31,10 +32,13 @@ export interface Canton {
   readonly correctiveMeasures: string | null;
 }
 
+/** A survey file, as it applies to one of its operators. */
 export interface Survey {
   readonly contractor: string;
   /** As records spell it. */
   readonly operator: string;
+  /** Where its results go within a report's folder: its name if it has an [[operator]] table, and else empty. */
+  readonly folder: string;
   readonly threshold: number;
   /** In the order of their codes. */
   readonly cantons: readonly Canton[];
@@ -86,7 +90,7 @@ function layerSchema(folder: string): z.ZodType<LayerSpec> {
     }));
 }
 
-function surveySchema(folder: string) {
+function surveySchema(folder: string, isOfTables: boolean) {
   const layer = layerSchema(folder);
   // Stated at the top for every canton, or in a canton for itself.
   const inherited = {
@@ -104,6 +108,8 @@ function surveySchema(folder: string) {
       .optional(),
     corrective_measures: text(20_000).optional(),
   };
+  const { coverage_map, corrective_measures } = inherited;
+  const operators = z.array(table({ name: name.transform(operatorKey), coverage_map, corrective_measures })).min(1);
   const canton = table({
     code: parsed(ifScalar(cantonCode), 'is not a canton\'s INSEE code. Write it as "4807", "0521" or "2A08".'),
     name,
@@ -112,10 +118,11 @@ function surveySchema(folder: string) {
       .union([z.array(value), value.transform((one) => [one])], 'Write a list of codes, as ["48080"].')
       .default([]),
     ...inherited,
+    operator: operators.optional(),
   });
   return table({
     contractor: name,
-    operator: name.transform(operatorKey),
+    operator: isOfTables ? operators : name.transform(operatorKey),
     threshold: z.number().gt(1, 'is in percent. Write 95, not 0.95.').max(100).default(DEFAULT_THRESHOLD),
     ...inherited,
     canton: z.array(canton).min(1),
@@ -129,13 +136,11 @@ function refuseImpossibleDays(path: string): void {
   }
 }
 
-export function loadSurvey(path: string): Survey {
-  const file = loadToml(path, surveySchema(dirname(path)));
-  refuseImpossibleDays(path);
+function surveyOf(path: string, file: z.output<ReturnType<typeof surveySchema>>, operator: string): Survey {
   const cantons = file.canton.map((own, index): Canton => {
     const source = `${path}: canton[${index + 1}]`;
     const fault = (cause: string): InputError => new InputError(`${source}: ${cause}`);
-    const keys = { ...file, ...own };
+    const keys = { ...file, ...own, ...keysFor(operator, file, own) };
     const { code, from = null, to = null, coverage_map: coverageMap, boundary } = keys;
     const first = file.canton.findIndex((other) => other.code === code);
     if (first < index) throw fault(`its code, ${code}, is also that of canton[${first + 1}]. List each canton once.`);
@@ -157,6 +162,22 @@ export function loadSurvey(path: string): Survey {
       correctiveMeasures: keys.corrective_measures || null,
     };
   });
-  const { contractor, operator, threshold } = file;
-  return { contractor, operator, threshold, cantons: cantons.sort((a, b) => (a.code < b.code ? -1 : 1)) };
+  const { contractor, threshold } = file;
+  const folder = typeof file.operator === 'string' ? '' : operator;
+  return { contractor, operator, folder, threshold, cantons: cantons.sort((a, b) => (a.code < b.code ? -1 : 1)) };
 }
+
+/** One for each operator, in the file's order. They differ only in their maps and corrective measures. */
+export function loadSurveys(path: string): [Survey, ...Survey[]] {
+  // The form is told first, since a union of the two would not say which key of a table is at fault.
+  const { operator: typed } = loadToml(path, z.object({ operator: z.unknown().optional() }));
+  if (Array.isArray(typed) && typeof typed[0] === 'string') {
+    throw new InputError(`${path}: operator: write an [[operator]] table for each, with its name and coverage_map.`);
+  }
+  const file = loadToml(path, surveySchema(dirname(path), typeof typed === 'object'));
+  refuseImpossibleDays(path);
+  return operatorsOf(path, file).map((operator) => surveyOf(path, file, operator)) as [Survey, ...Survey[]];
+}
+
+/** The first operator's, for work that depends on neither the operator nor its map. */
+export const loadSurvey = (path: string): Survey => loadSurveys(path)[0];

@@ -9,15 +9,15 @@ import { calibrationCurve } from '../../office/results/curve.ts';
 /** 220 roads and about 500 km, in a canton of 20 km by 20. */
 const CROSSROADS_A_SIDE = 11;
 const BLOCK_M = 2000;
-const STEP_M = 100;
-const FADING_DB = 3;
-const DAY_TO_DAY_DB = 1.5;
+export const STEP_M = 100;
+export const FADING_DB = 3;
+export const DAY_TO_DAY_DB = 1.5;
 const ACCESS_MIN_DBM = -108;
 const CALLS_A_STOP = 8;
 const HOUR_MS = 3_600_000;
 
 const logistic = (value: number): number => 1 / (1 + Math.exp(-value));
-const ringChance = (dbm: number): number => 0.999 * logistic((dbm + 104) / 1.8);
+export const ringChance = (dbm: number): number => 0.999 * logistic((dbm + 104) / 1.8);
 const holdChance = (dbm: number): number => 0.998 * logistic((dbm + 103) / 2.5);
 
 export interface Truth {
@@ -40,13 +40,13 @@ const CHANCES = new Map(
 );
 
 /** STEP_M of road. */
-interface Spot extends Point {
+export interface Spot extends Point {
   readonly covered: boolean;
   levelDbm: number;
 }
 
 const NO_SIGNAL_DBM = -140;
-const chancesAt = ({ levelDbm }: Spot): Truth => CHANCES.get(levelDbm) ?? { accessibility: NaN, coverage: NaN };
+export const chancesAt = ({ levelDbm }: Spot): Truth => CHANCES.get(levelDbm) ?? { accessibility: NaN, coverage: NaN };
 
 interface Road {
   readonly ends: readonly [number, number];
@@ -130,7 +130,7 @@ export interface Crew {
 }
 
 /** From crossroads to crossroads, mostly by a road not yet driven and towards where the van has been least. */
-function wander(random: Random, { roads }: Canton, { km, insists }: Crew): { spot: Spot; speedKmh: number }[] {
+export function wander(random: Random, { roads }: Canton, { km, insists }: Crew): { spot: Spot; speedKmh: number }[] {
   const [way, passes] = [[] as { spot: Spot; speedKmh: number }[], new Map<Road, number>()];
   const passesOf = (road: Road): number => passes.get(road) ?? 0;
   const visited: number[] = [];

@@ -35,7 +35,8 @@ function addReport(program: Command): void {
     .summary("turn records into the regulator's results")
     .description(
       'Turns records into everything that annexes 2 and 3 of the decision ask for: a synthesis, and for each canton ' +
-        'the sheets, map, calibration curve, ESRI copy, rapport.html and results.json. A run that fails writes nothing.',
+        'the sheets, map, calibration curve, ESRI copy, rapport.html and results.json. With several operators, each has its ' +
+        'folder, beside comparaison.html and comparaison.xlsx. A run that fails writes nothing.',
     )
     .requiredOption('--survey <file>', 'the survey: contractor, operator, coverage map and cantons (TOML)')
     .addOption(new Option('--records <files...>', 'records as JSON lines, plain or gzipped').conflicts('db'))
@@ -53,8 +54,10 @@ function addReport(program: Command): void {
       }
       const { writeReport } = await import('../../office/report/report.ts');
       const { summarise } = await import('../../office/report/summary.ts');
-      process.stdout.write(summarise(await writeReport({ ...options, log })));
+      const results = await writeReport({ ...options, log });
+      process.stdout.write(summarise(results));
       log(`Written to ${options.out}. Each canton's folder has a rapport.html to read first.`);
+      if (new Set(results.map(({ operator }) => operator)).size > 1) log('comparaison.html compares the operators.');
     });
 }
 

@@ -76,6 +76,12 @@ boundary = "canton.geojson"
 town_halls = "mairies.geojson"
 `;
 
+/** The same canton, all of which SFR declares covered. */
+export const RIVALS_SURVEY = SQUARE_SURVEY.replace(
+  'operator = "orange"\ncoverage_map = "map.geojson"',
+  '[[operator]]\nname = "orange"\ncoverage_map = "map.geojson"\n[[operator]]\nname = "SFR"\ncoverage_map = "canton.geojson"',
+);
+
 export const SQUARE_RECORDS = [
   recordAt(1, 4400, 5000),
   recordAt(2, 4700, 5000, FAILED),

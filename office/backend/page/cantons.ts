@@ -1,6 +1,6 @@
 import type { CantonView, SurveyView } from '../api.ts';
 import { button, h, type Child } from './dom.ts';
-import { cantonNotes, cantonState, checkLines, type CheckLine } from './format.ts';
+import { cantonName, cantonNotes, cantonState, checkLines, type CheckLine } from './format.ts';
 
 function gauge(canton: CantonView, { name, title, text, isCeiling, pass, value, limit }: CheckLine): HTMLElement {
   const goal = name === 'samples' ? canton.samplesNeeded : limit;
@@ -20,11 +20,11 @@ function gauge(canton: CantonView, { name, title, text, isCeiling, pass, value, 
   );
 }
 
-function card(canton: CantonView): HTMLElement {
-  const { code, name, complete, verdict, nextSteps, checks } = canton;
+function card(canton: CantonView, name: string): HTMLElement {
+  const { code, operator, complete, verdict, nextSteps, checks } = canton;
   return h(
     'article',
-    { class: `card ${complete ? 'good' : 'idle'}`, 'data-key': code, 'aria-label': name },
+    { class: `card ${complete ? 'good' : 'idle'}`, 'data-key': `${code} ${operator}`, 'aria-label': name },
     h(
       'header',
       {},
@@ -55,6 +55,6 @@ export function cantonList({ cantons, fault }: SurveyView): Child {
   return [
     fault !== null && h('p', { class: 'banner fault' }, `These figures may be old: ${fault}.`),
     cantons.length === 0 && h('p', { class: 'empty' }, 'Reading the records…'),
-    cantons.toSorted((a, b) => rank(a) - rank(b)).map(card),
+    cantons.toSorted((a, b) => rank(a) - rank(b)).map((canton) => card(canton, cantonName(canton, cantons))),
   ];
 }

@@ -105,3 +105,8 @@ export function cantonState({ complete, checks }: CantonView): string {
   if (complete) return 'Complete: the van may leave';
   return checks.samples.value ? 'In progress' : 'Not begun';
 }
+
+/** With its operator, where the survey has several. */
+export function cantonName({ name, operator }: CantonView, all: readonly CantonView[]): string {
+  return all.some((other) => other.operator !== operator) ? `${name}, ${operator}` : name;
+}

@@ -75,6 +75,8 @@ export class MapPanel {
     const survey = await api<SurveyView>('cantons');
     byId('survey-operator', HTMLElement).textContent = `operator: ${survey.operator}`;
     render(byId('canton-list', HTMLElement), cantonList(survey));
-    this.#map.showTownHalls(survey.cantons.flatMap(({ townHallsLeft }) => townHallsLeft));
+    // Several operators mostly have the same ones left.
+    const left = survey.cantons.flatMap(({ townHallsLeft }) => townHallsLeft);
+    this.#map.showTownHalls([...new Map(left.map((place) => [`${place.lat} ${place.lon}`, place])).values()]);
   }
 }

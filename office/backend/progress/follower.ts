@@ -12,7 +12,7 @@ export interface WorkerInput {
 }
 
 export type WorkerNews =
-  | { readonly type: 'opened'; readonly operator: string; readonly outlines: readonly OutlineView[] }
+  | { readonly type: 'opened'; readonly operators: readonly string[]; readonly outlines: readonly OutlineView[] }
   | { readonly type: 'progress'; readonly cantons: readonly CantonView[] }
   | { readonly type: 'fault'; readonly message: string; readonly isInput: boolean };
 
@@ -45,7 +45,7 @@ export class SurveyFollower {
         if (news.type === 'fault') onFault(new (news.isInput ? InputError : Error)(news.message));
         if (news.type === 'progress') this.view = { ...this.view, fault: null, cantons: news.cantons };
         if (news.type !== 'opened') return;
-        this.view = { ...this.view, operator: news.operator };
+        this.view = { ...this.view, operator: news.operators.join(', ') };
         this.outlines = news.outlines;
         opened();
       });

@@ -30,6 +30,7 @@ function cantonView(progress: CantonProgress): CantonView {
   return {
     code,
     name,
+    operator: progress.operator,
     complete,
     verdict,
     checks: checks satisfies AllChecks,
@@ -42,11 +43,11 @@ function cantonView(progress: CantonProgress): CantonView {
   };
 }
 
-/** The operator's calls within the dates, and the events that say why it made none. */
-function surveyRecord({ operator, from, to }: SurveyProgress, body: string): UnitRecord | null {
+/** The operators' calls within the dates, and the events that say why they made none. */
+function surveyRecord({ operators, from, to }: SurveyProgress, body: string): UnitRecord | null {
   const record = recordSchema.safeParse(JSON.parse(body)).data;
-  if (record?.kind === 'event') return noticeOf(record, operator) && record;
-  if (!record || operatorKey(record.operator) !== operator) return null;
+  if (record?.kind === 'event') return operators.some((operator) => noticeOf(record, operator)) ? record : null;
+  if (!record || !operators.includes(operatorKey(record.operator))) return null;
   const day = localDay(Date.parse(record.time));
   return day >= (from ?? day) && day <= (to ?? day) ? record : null;
 }
@@ -85,7 +86,7 @@ try {
   const database = await openDatabase(db, 'read');
   tell({
     type: 'opened',
-    operator: survey.operator,
+    operators: survey.operators,
     outlines: survey.cantons.map(({ code, outline }) => ({ code, outline })),
   });
   await follow(survey, database, stopping.signal).finally(() => database.close());

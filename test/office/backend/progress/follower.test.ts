@@ -1,12 +1,13 @@
 import { expect, test } from 'vitest';
 import { InputError } from '../../../../config/input-error.ts';
 import { cantonNotes, checkLines } from '../../../../office/backend/page/format.ts';
+import { cantonTable } from '../../../../office/fleet/listings.ts';
 import { CHECK_NAMES } from '../../../../office/results/checks.ts';
 import { openSurveyProgress } from '../../../../office/report/progress.ts';
 import { testBackend } from '../../../support/backend.ts';
 import { scratch, until } from '../../../support/process.ts';
 import { connectUnit } from '../../../support/scripted-unit.ts';
-import { recordAt, SQUARE_RECORDS, SQUARE_SURVEY, squareSurvey } from '../../../support/survey-files.ts';
+import { recordAt, RIVALS_SURVEY, SQUARE_RECORDS, SQUARE_SURVEY, squareSurvey } from '../../../support/survey-files.ts';
 import { batch, event } from '../../../support/unit-messages.ts';
 
 test("a canton's progress follows the records, with the report's own figures", async () => {
@@ -71,4 +72,21 @@ test("the page explains unmeasured road by the unit's alarms, and takes no other
   expect(await adviceWith(3)).toContain('15.0 km were driven with no sample, mostly for no GPS fix');
   await unit.send('records', batch([{ ...later(6, 26), operator: 'sfr' }, later(7, 45)]));
   expect(await adviceWith(4)).toContain('35.0 km were driven with no sample, mostly for no attempt, and no alarm');
+});
+
+test('a survey of several operators is followed for each, on its own map', async () => {
+  const backend = await testBackend({ survey: squareSurvey(scratch(), { survey: RIVALS_SURVEY }).survey });
+  const others = [recordAt(6, 9000, 5000, { operator: 'sfr' }), recordAt(7, 9000, 5000, { operator: 'free' })];
+  await (await connectUnit(backend.brokerUrl)).send('records', batch([...SQUARE_RECORDS, ...others]));
+  const view = await until('the samples', async () => {
+    const latest = await backend.get('cantons');
+    return latest.cantons[1]?.checks.samples.value > 0 && latest;
+  });
+  expect(view.cantons.map(({ operator, checks }) => `${operator} ${checks.samples.value}`)).toEqual([
+    'orange 3',
+    'sfr 1',
+  ]);
+  expect(view.cantons[1].checks.spread.value).toBeGreaterThan(0);
+  expect(cantonTable(view)).toMatch(/4807 Langogne, orange[^]*4807 Langogne, sfr/);
+  expect((await backend.get('outlines')).outlines).toHaveLength(1);
 });

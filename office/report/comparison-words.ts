@@ -1,0 +1,102 @@
+// What the comparison's page and workbook both say.
+import { RISK, type Duel, type Standing } from '../results/comparison.ts';
+import type { Verdict } from '../results/verdict.ts';
+import { groupBy } from '../lists.ts';
+import * as fr from './french.ts';
+import type { CantonResults } from './results.ts';
+
+export interface ComparedPlace {
+  readonly code: string;
+  readonly name: string;
+  readonly standing: Standing;
+}
+
+export interface ComparedCanton extends ComparedPlace {
+  /** In the order of the standing's operators. */
+  readonly results: readonly CantonResults[];
+  readonly communes: readonly ComparedPlace[];
+}
+
+export const MAP_VERDICTS: Readonly<Record<Verdict, string>> = {
+  consistent: 'cohérente',
+  inconsistent: 'incohérente',
+  inconclusive: 'non concluant',
+};
+
+const LIST = new Intl.ListFormat('fr');
+export const operatorList = (keys: readonly string[]): string => LIST.format(keys.map(fr.operatorName));
+
+export function duelText({ gap, isReal }: Duel): string {
+  if (gap === null) return 'Trop peu de mesures';
+  return isReal ? 'Écart établi' : 'Écart non établi';
+}
+
+/** It names only the differences that are real, and never takes their absence for equality. */
+export function standingText({ operators, duels }: Standing): string {
+  if (operators.every(({ n }) => n === 0)) return 'Aucune mesure.';
+  const judged = duels.filter(({ gap }) => gap !== null);
+  if (judged.length === 0) return 'Trop peu de mesures pour comparer.';
+  const wins = [
+    ...groupBy(
+      judged.filter(({ isReal }) => isReal),
+      ({ operators: [ahead] }) => ahead,
+    ),
+  ].map(([ahead, own]) => ({ ahead, behind: own.map((duel) => duel.operators[1]).sort() }));
+  wins.sort((a, b) => b.behind.length - a.behind.length);
+  const claims = [...groupBy(wins, ({ behind }) => operatorList(behind))].map(
+    ([behind, own]) =>
+      `${operatorList(own.map(({ ahead }) => ahead))} ${own.length > 1 ? 'font' : 'fait'} mieux que ${behind}.`,
+  );
+  const absent = operators
+    .map(({ operator }) => operator)
+    .filter((key) => !judged.some((duel) => duel.operators.includes(key)));
+  return [
+    ...(claims.length > 0 ? claims : ['Aucun écart établi.']),
+    ...(absent.length > 0 ? [`Trop peu de mesures pour ${operatorList(absent)}.`] : []),
+  ].join(' ');
+}
+
+/** These would make a sound network look bad, or leave out where a bad one fails. */
+const EQUIPMENT_WARNINGS = new Set(['strong-failures', 'bias', 'gaps']);
+
+/** What in an operator's own report a reader must know before trusting its rank. */
+export function reservesOn({ accessibility, checks, warnings }: CantonResults): string[] {
+  if (accessibility.canton.n === 0) return ['aucune mesure dans ce canton'];
+  const reserves: [boolean, string][] = [
+    [!checks.samples.pass || !checks.distance.pass, 'moins de mesures ou de kilomètres que n’en demande le protocole'],
+    [!checks.unmeasured.pass, 'une partie de la route parcourue n’a pas été mesurée'],
+    [
+      warnings.some(({ kind }) => EQUIPMENT_WARNINGS.has(kind)),
+      'son rapport signale un doute sur le matériel ou des enregistrements manquants',
+    ],
+  ];
+  return reserves.filter(([applies]) => applies).map(([, text]) => text);
+}
+
+export const COMPARISON_METHOD: readonly (readonly [topic: string, text: string])[] = [
+  [
+    'Ce qui est comparé',
+    'C’est l’accessibilité : la part des routes où un appel, passé depuis un véhicule en mouvement, sonne en 20 secondes. ' +
+      'Elle est prise sur tout le territoire, quoi qu’annonce la carte de chaque opérateur. Elle ne dit rien de l’internet mobile, ni de la réception dans les bâtiments. ' +
+      'La décision ARCEP n° 2007-0178 ne prévoit pas de comparaison : cette méthode n’en fait pas partie.',
+  ],
+  [
+    'Écart',
+    'Deux opérateurs ne sont comparés que sur leur route commune, c’est-à-dire les carrés de 500 m où tous deux ont été mesurés. ' +
+      'L’écart peut donc différer un peu de la différence de leurs taux. Il faut au moins trois carrés de 2 km.',
+  ],
+  [
+    'Écart établi',
+    'Un écart est établi si tout son intervalle est au-dessus de zéro. Cet intervalle tient compte de ce que des points voisins échouent ensemble, des routes non parcourues et des variations d’un jour à l’autre. ' +
+      `Il s’élargit avec le nombre de comparaisons, de sorte que, pour un canton et toutes ses communes, le risque d’en annoncer un seul à tort ne dépasse pas ${100 * RISK} %. Ce risque vaut pour chaque canton.`,
+  ],
+  [
+    'Écart non établi',
+    'Cela ne signifie pas que les opérateurs se valent, mais que les mesures ne suffisent pas à les départager. ' +
+      'Une commune ne compte que quelques kilomètres de mesures : seuls de très grands écarts peuvent y être établis.',
+  ],
+  [
+    'Matériel',
+    'Chaque opérateur est mesuré par son propre mobile. Une antenne moins bonne que les autres passerait pour un réseau moins bon, ce qu’aucun intervalle ne peut déceler.',
+  ],
+];
