@@ -23,6 +23,7 @@ const OFFICE_TOOLS = [...OFFICE_BASE, 'config/', 'hal/clock.ts', 'hal/errors.ts'
 const OFFICE_STACK = [
   'geo',
   'drawing',
+  'roads',
   'results',
   'database',
   'survey',

@@ -23,6 +23,7 @@ export interface Canton {
   readonly boundary: LayerSpec;
   readonly communes: LayerSpec | null;
   readonly townHalls: LayerSpec | null;
+  readonly roads: LayerSpec | null;
   /** The codes or names of the communes that have no town hall. */
   readonly noTownHall: readonly string[];
   readonly minDistanceKm: number;
@@ -98,6 +99,7 @@ function surveySchema(folder: string, isOfTables: boolean) {
     boundary: layer.optional(),
     communes: layer.optional(),
     town_halls: layer.optional(),
+    roads: layer.optional(),
     from: day.optional(),
     to: day.optional(),
     min_spread: z
@@ -156,6 +158,7 @@ function surveyOf(path: string, file: z.output<ReturnType<typeof surveySchema>>,
       boundary,
       communes: keys.communes ?? null,
       townHalls: keys.town_halls ?? null,
+      roads: keys.roads ?? null,
       noTownHall: own.no_town_hall.map((typed) => String(typed).trim()),
       minDistanceKm: own.min_distance_km,
       minSpread: keys.min_spread ?? MIN_SPREAD,
