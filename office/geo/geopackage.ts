@@ -1,7 +1,7 @@
 import Database from 'libsql';
 import { crsNamed } from './crs.ts';
 import type { Attributes, Box, Shape } from './shapes.ts';
-import { FormatError, systemOfWkt, type Source } from './source.ts';
+import { FormatError, NoSuchLayer, systemOfWkt, type Source } from './source.ts';
 import { readWkb } from './wkb.ts';
 
 interface LayerRow {
@@ -23,8 +23,9 @@ function chooseLayer(layers: readonly LayerRow[], name: string | undefined): Lay
   const named = layers.filter((layer) => name === undefined || layer.name.toLowerCase() === name.toLowerCase());
   if (named[0] && named.length === 1) return named[0];
   if (layers.length === 0) throw new FormatError('it has no layer of shapes');
-  const fault = name === undefined ? 'it has several layers' : `it has no layer "${name}"`;
-  throw new FormatError(`${fault}. Name one of: ${layers.map((layer) => layer.name).join(', ')}`);
+  const remedy = `Name one of: ${layers.map((layer) => layer.name).join(', ')}`;
+  if (name === undefined) throw new FormatError(`it has several layers. ${remedy}`);
+  throw new NoSuchLayer(`it has no layer "${name}". ${remedy}`);
 }
 
 function crsOf({ srsId, identifier, wkt }: LayerRow): Source['crs'] {

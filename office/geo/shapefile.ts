@@ -8,7 +8,7 @@ import { decodeText } from '../../config/text.ts';
 import { bytesInMemory, bytesOnDisk, readWhole, type Bytes } from './bytes.ts';
 import { openDbf } from './dbf.ts';
 import { boxOf, reverse, signedArea, touches, unclosed, type Box, type Path, type Shape } from './shapes.ts';
-import { FormatError, MAX_UNPACKED_BYTES, systemOfWkt, type Source } from './source.ts';
+import { FormatError, MAX_UNPACKED_BYTES, NoSuchLayer, systemOfWkt, type Source } from './source.ts';
 
 export const SHP_MAGIC = 9994;
 export const SHP_HEADER_BYTES = 100;
@@ -132,8 +132,9 @@ function chooseShapefile(names: readonly string[], layer: string | undefined): s
   );
   if (named[0] !== undefined && named.length === 1) return named[0];
   if (all.length === 0) throw new FormatError('the zip holds no shapefile. Unpack it, and name the file inside');
-  const fault = named.length > 1 ? 'the zip holds several shapefiles' : `the zip holds no layer "${String(layer)}"`;
-  throw new FormatError(`${fault}. Name one as the layer: ${all.map(stemOf).join(', ')}`);
+  const remedy = `Name one as the layer: ${all.map(stemOf).join(', ')}`;
+  if (named.length > 1) throw new FormatError(`the zip holds several shapefiles. ${remedy}`);
+  throw new NoSuchLayer(`the zip holds no layer "${String(layer)}". ${remedy}`);
 }
 
 export function openZippedShapefile(zip: Uint8Array, layer: string | undefined): Source {

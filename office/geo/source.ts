@@ -15,6 +15,9 @@ export interface Source {
 /** A fault in a file's content. The layer that reads it adds the file's name. */
 export class FormatError extends Error {}
 
+/** The file is sound, but the layer that was named is not in it. */
+export class NoSuchLayer extends FormatError {}
+
 /** Whatever is held in memory whole: a zip's content, or a GeoJSON or KML file. */
 export const MAX_UNPACKED_BYTES = 500 * 2 ** 20;
 

@@ -76,7 +76,7 @@ export function routeInCanton(samples: readonly Attempt[], wasOutside: WasOutsid
 /** For a vehicle that stayed in the canton. */
 export const routeOf = (samples: readonly Attempt[]): Route => routeInCanton(samples);
 
-function distanceToLegM(place: Point, [from, to]: Leg): number {
+export function distanceToLegM(place: Point, [from, to]: readonly [Point, Point]): number {
   const [dx, dy] = [to.x - from.x, to.y - from.y];
   const along = ((place.x - from.x) * dx + (place.y - from.y) * dy) / (dx * dx + dy * dy || 1);
   const share = Math.min(1, Math.max(0, along));

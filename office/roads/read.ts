@@ -45,7 +45,7 @@ async function roadsOfPbf(spec: LayerSpec, size: number, { box, place, log }: Ro
   });
 }
 
-function roadsOfLayer(layer: Layer, { box, place }: RoadsWanted): Road[] {
+export function roadsOfLayer(layer: Layer, { box, place }: RoadsWanted): Road[] {
   const lines = layer.within(box, 'line');
   if (lines.length === 0) throw layer.nothingNear('line', place);
   return lines.flatMap(({ paths, attributes }) => {

@@ -14,8 +14,8 @@ const MAX_UNFILTERED_KM2 = 2000;
 const PICK_REMEDY = 'Pick it with a filter, as in boundary = { file = "…", filter = { code = "4807" } }';
 
 /** IGN's files give a canton's number within its département. Others give its whole code under such a name. */
-const CANTON_FIELDS = withCutNames(['insee_can', 'code_cant', 'code_canton', 'code_can']);
-const DEPARTEMENT_FIELDS = ['insee_dep', 'code_dept', 'code_dep'];
+export const CANTON_FIELDS = withCutNames(['insee_can', 'code_cant', 'code_canton', 'code_can']);
+export const DEPARTEMENT_FIELDS = ['insee_dep', 'code_dept', 'code_dep'];
 /** A file with one of these is of communes. */
 const COMMUNE_FIELDS = ['insee_com', 'code_com'];
 
@@ -30,7 +30,7 @@ const fieldAmong = (features: readonly Attributes[], fields: readonly string[]):
   fields.find((field) => valueOf(features[0] ?? {}, [field]) !== undefined);
 
 /** The canton that a feature says it is, or is part of, in fields that can mean nothing else. */
-function cantonOf(attributes: Attributes): string | null {
+export function cantonOf(attributes: Attributes): string | null {
   const [number, departement] = [textOf(attributes, CANTON_FIELDS), textOf(attributes, DEPARTEMENT_FIELDS)];
   return cantonCode(/^\d\d?$/.test(number) ? departement.padStart(2, '0') + number.padStart(2, '0') : number);
 }

@@ -33,12 +33,14 @@ function lacksCommune(layer: Layer, zone: Zone): boolean {
   return probes.filter(isFar).length > MISSING_SHARE * probes.length;
 }
 
+export function partialWarnings(layer: Layer, zone: Zone, communes: readonly CommuneOfArea[]): InputWarning[] {
+  if (!lacksCommune(layer, zone)) return [];
+  const share = (100 * areaOf(communes.flatMap(({ rings }) => rings))) / areaOf(zone.rings);
+  return [{ kind: 'communes-partial', share }];
+}
+
 export function communesWarnings(layer: Layer, { zone }: Site, communes: readonly CommuneOfArea[]): InputWarning[] {
-  const warnings = layerWarnings(layer);
-  if (lacksCommune(layer, zone)) {
-    const share = (100 * areaOf(communes.flatMap(({ rings }) => rings))) / areaOf(zone.rings);
-    warnings.push({ kind: 'communes-partial', share });
-  }
+  const warnings = [...layerWarnings(layer), ...partialWarnings(layer, zone, communes)];
   const listed = new Set(layer.features().map((attributes) => textOf(attributes, nameFields(layer.spec))));
   const names = [...listed].filter((name) => name !== '' && !communes.some((commune) => commune.name === name));
   const isOwnList = !layer.spec.filter && names.length <= OWN_LIST_SHARE * communes.length;

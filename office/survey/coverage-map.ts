@@ -1,7 +1,7 @@
 // What a coverage map says of itself: whose it is, and of what day.
 import * as z from 'zod';
 import { knownOperator, OPERATORS } from '../../config/operators.ts';
-import { folded, textOf, withCutNames } from '../geo/attributes.ts';
+import { folded, textOf, withCutNames, type Filter } from '../geo/attributes.ts';
 import type { Layer } from '../geo/layer.ts';
 import { coverageOf } from '../geo/places.ts';
 import type { Attributes, Shape } from '../geo/shapes.ts';
@@ -48,11 +48,23 @@ function dayOf(typed: string): string | null {
   return z.iso.date().safeParse(inOrder.map((part) => part.padStart(2, '0')).join('-')).data ?? null;
 }
 
+function operatorField(features: readonly Attributes[]): string | undefined {
+  return OPERATOR_FIELDS.find((name) => features.some((attributes) => operatorNamed(textOf(attributes, [name]))));
+}
+
+/** The filter that keeps an operator's polygons, if the file holds both those and others'. */
+export function ownPolygons(layer: Layer, operator: string): Filter | undefined {
+  const field = operatorField(layer.features());
+  if (field === undefined) return undefined;
+  const stated = [...new Set(layer.features().map((attributes) => textOf(attributes, [field])))];
+  const own = stated.filter((typed) => operatorNamed(typed) === operator);
+  const hasOthers = stated.some((typed) => (operatorNamed(typed) ?? operator) !== operator);
+  return own.length > 0 && hasOthers ? { [field]: own } : undefined;
+}
+
 /** Refuses another operator's polygons, unless they were asked for or the audited operator has no network of its own. */
 function checkOperator(layer: Layer, features: readonly Attributes[], operator: string): InputWarning[] {
-  const field = OPERATOR_FIELDS.find((name) =>
-    features.some((attributes) => operatorNamed(textOf(attributes, [name]))),
-  );
+  const field = operatorField(features);
   if (field === undefined) return [];
   const stated = [...new Set(features.map((attributes) => textOf(attributes, [field])))];
   const others = stated.filter((typed) => (operatorNamed(typed) ?? operator) !== operator);

@@ -66,7 +66,8 @@ const day = parsed((typed) => {
 }, 'is not a day. Write it as 2027-06-15.');
 
 const text = (limit: number): z.ZodString => z.string().normalize('NFC').trim().max(limit);
-const name = text(200).min(1);
+export const MAX_NAME_LENGTH = 200;
+const name = text(MAX_NAME_LENGTH).min(1);
 const value = z.union([z.string(), z.number()]);
 const values = z.union([value.transform((one) => [one]), z.array(value).min(1)], 'Write a value, or a list of values.');
 

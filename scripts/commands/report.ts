@@ -3,6 +3,7 @@ import { InputError } from '../../config/input-error.ts';
 import type { CampaignFiles, CampaignOptions } from '../../office/campaign/campaign.ts';
 import type { MapOptions } from '../../office/map/map.ts';
 import type { ReportOptions } from '../../office/report/report.ts';
+import { addPrepareCommand } from './prepare.ts';
 
 const log = (line: string): void => void process.stderr.write(`${line}\n`);
 
@@ -140,6 +141,7 @@ function addMap(program: Command): void {
 
 export function addReportCommands(program: Command): void {
   program.commandsGroup('In the office:');
+  addPrepareCommand(program);
   addReport(program);
   addCampaign(program);
   addMap(program);

@@ -29,6 +29,7 @@ it.each([
   'status',
   'export',
   'doctor',
+  'prepare',
   'report',
   'campaign',
   'map',
