@@ -27,6 +27,7 @@ a { color: #17549a; }
 .verdict .lead { font-size: 1.2rem; font-weight: bold; }
 .worded td:last-child, .worded th:last-child { padding-left: 1.2rem; text-align: left; white-space: normal; }
 .communes td small { display: block; font-size: 0.75rem; }
+.communes td:not(:last-child) { width: 11%; }
 .real { font-weight: bold; }
 `;
 
@@ -102,12 +103,13 @@ function finding({ standing }: ComparedCanton): Markup {
   return markup`<div class="verdict"><p class="lead">${standingText(standing)}</p>${[best, caution].map((text) => (text ? paragraph(text) : null))}</div>`;
 }
 
-function reserves({ results }: ComparedCanton): Markup | null {
+function reserves({ results, doubts }: ComparedCanton): Markup | null {
   const lines = results.flatMap((own) => {
     const texts = reservesOn(own);
     return texts.length > 0 ? `${fr.operatorName(own.operator)} : ${texts.join(' ; ')}.` : [];
   });
-  return lines.length > 0 ? markup`<div class="doubts"><h3>Réserves</h3>${list(lines)}</div>` : null;
+  if (doubts.length + lines.length === 0) return null;
+  return markup`<div class="doubts"><h3>Réserves</h3>${list([...lines, ...doubts])}</div>`;
 }
 
 function cantonSection(canton: ComparedCanton): Markup {
@@ -129,9 +131,10 @@ ${drawRates(standing)}
 <div class="wide">${table('compact worded', ['Opérateur', 'Mesures', 'Accessibilité', 'Couverture', 'Contrôle de sa carte'], results.map(operatorRow))}</div>
 <p class="note">${typeset('Entre parenthèses, l’intervalle à 95 %. L’accessibilité est la part des routes où un appel sonne ; la couverture, donnée pour information, celle où il tient aussi une minute.')}</p></div>
 <div class="keep"><h3>Écarts d’accessibilité, deux à deux</h3>
-<div class="wide">${table('compact worded', ['Opérateurs', 'Route commune', 'Écart, en points', 'Conclusion'], standing.duels.map(duelRow))}</div></div>
-<h3>Accessibilité par commune</h3>
-${byCommune}
+<div class="wide">${table('compact worded', ['Opérateurs', 'Route comparée', 'Écart, en points', 'Conclusion'], standing.duels.map(duelRow))}</div></div>
+<div class="keep"><h3>Accessibilité par commune</h3>
+<p class="note">Une commune ne compte que peu de mesures, et les comparaisons sont nombreuses. Seule la conclusion en tient compte.</p>
+${byCommune}</div>
 </section>\n`;
 }
 

@@ -20,14 +20,19 @@ const text = <Row>(header: string, width: number, of: Column<Row>['of']): Column
   width,
   of,
 });
-const rate = <Row>(header: string, of: Column<Row>['of']): Column<Row> => ({ header, type: 'rate', width: 14, of });
+const rate = <Row>(header: string, of: Column<Row>['of']): Column<Row> => ({
+  header,
+  type: 'rate',
+  width: header.length + 2,
+  of,
+});
 
 const CANTON: Column<Where>[] = [
-  text('Code du canton', 9, ({ canton }) => canton.code),
+  text('Code du canton', 16, ({ canton }) => canton.code),
   text('Canton', 24, ({ canton }) => canton.name),
 ];
 const COMMUNE: Column<Where>[] = [
-  text('Code de la commune', 11, ({ commune }) => commune?.code || null),
+  text('Code de la commune', 21, ({ commune }) => commune?.code || null),
   text('Commune', 28, ({ commune }) => commune?.name ?? 'Tout le canton'),
 ];
 const RATES: Column<OfOperator>[] = [
@@ -41,13 +46,19 @@ const OF_REPORT: Column<{ readonly results: CantonResults | undefined }>[] = [
   rate('Couverture sur les routes (%)', ({ results }) => results?.coverage.canton.interval?.rate ?? null),
   rate('Couverture, borne basse (%)', ({ results }) => results?.coverage.canton.interval?.low ?? null),
   rate('Couverture, borne haute (%)', ({ results }) => results?.coverage.canton.interval?.high ?? null),
-  text('Carte de l’opérateur', 15, ({ results }) => (results ? MAP_VERDICTS[results.verdict] : null)),
+  text('Contrôle de sa carte', 21, ({ results }) => (results ? MAP_VERDICTS[results.verdict] : null)),
   text('Réserves', 70, ({ results }) => (results && reservesOn(results).join(' ; ')) || null),
+];
+const FINDINGS: Column<Where>[] = [
+  text('Conclusion', 80, ({ standing }) => standingText(standing)),
+  text('Réserves sur les données fournies', 80, ({ canton, commune }) =>
+    commune ? null : canton.doubts.join(' ') || null,
+  ),
 ];
 const GAPS: Column<Duel>[] = [
   text('Opérateur A', 18, ({ operators }) => operatorName(operators[0])),
   text('Opérateur B', 18, ({ operators }) => operatorName(operators[1])),
-  rate('Route commune (km)', ({ sharedKm }) => sharedKm),
+  rate('Route comparée (km)', ({ sharedKm }) => sharedKm),
   rate('Écart A − B (points)', ({ gap }) => gap?.points ?? null),
   rate('Borne basse (points)', ({ gap }) => gap?.low ?? null),
   rate('Borne haute (points)', ({ gap }) => gap?.high ?? null),
@@ -65,11 +76,7 @@ export function comparisonSheets(cantons: readonly ComparedCanton[]): Sheet[] {
   const gaps = places.flatMap((where) => where.standing.duels.map((duel) => ({ ...where, ...duel })));
   const sentences = COMPARISON_METHOD.flatMap(([topic, words]) => words.split(/(?<=\.) /).map((one) => [topic, one]));
   return [
-    sheetOf(
-      'Conclusions',
-      [...CANTON, ...COMMUNE, text<Where>('Conclusion', 100, ({ standing }) => standingText(standing))],
-      places,
-    ),
+    sheetOf('Conclusions', [...CANTON, ...COMMUNE, ...FINDINGS], places),
     sheetOf<(typeof rates)[number]>(
       'Cantons',
       [...CANTON, ...RATES, ...OF_REPORT],

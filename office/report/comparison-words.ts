@@ -15,11 +15,13 @@ export interface ComparedCanton extends ComparedPlace {
   /** In the order of the standing's operators. */
   readonly results: readonly CantonResults[];
   readonly communes: readonly ComparedPlace[];
+  /** The grave ones about the survey's files, in French. */
+  readonly doubts: readonly string[];
 }
 
 export const MAP_VERDICTS: Readonly<Record<Verdict, string>> = {
-  consistent: 'cohérente',
-  inconsistent: 'incohérente',
+  consistent: 'carte cohérente',
+  inconsistent: 'carte incohérente',
   inconclusive: 'non concluant',
 };
 
@@ -82,7 +84,7 @@ export const COMPARISON_METHOD: readonly (readonly [topic: string, text: string]
   ],
   [
     'Écart',
-    'Deux opérateurs ne sont comparés que sur leur route commune, c’est-à-dire les carrés de 500 m où tous deux ont été mesurés. ' +
+    'Deux opérateurs ne sont comparés que sur les carrés de 500 m où tous deux ont été mesurés. ' +
       'L’écart peut donc différer un peu de la différence de leurs taux. Il faut au moins trois carrés de 2 km.',
   ],
   [

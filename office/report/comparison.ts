@@ -8,7 +8,7 @@ import type { Geography } from '../survey/geography.ts';
 import type { Survey } from '../survey/survey.ts';
 import { comparisonPage } from './comparison-page.ts';
 import { comparisonSheets } from './comparison-sheets.ts';
-import type { ComparedCanton } from './comparison-words.ts';
+import { operatorList, type ComparedCanton } from './comparison-words.ts';
 import type { Output } from './output.ts';
 import type { CantonResults } from './results.ts';
 import { xlsxOf } from './xlsx.ts';
@@ -18,7 +18,16 @@ const [PAGE, WORKBOOK] = ['comparaison.html', 'comparaison.xlsx'];
 interface Entry {
   readonly results: CantonResults;
   readonly entrant: Entrant;
+  readonly doubts: readonly string[];
   readonly communes: readonly { readonly code: string; readonly name: string }[];
+}
+
+/** Each once, with the operators that it concerns unless it concerns all. */
+function doubtsOf(entries: readonly Entry[]): string[] {
+  return [...new Set(entries.flatMap(({ doubts }) => doubts))].map((doubt) => {
+    const operators = entries.filter(({ doubts }) => doubts.includes(doubt)).map(({ results }) => results.operator);
+    return operators.length === entries.length ? doubt : `${operatorList(operators)}. ${doubt}`;
+  });
 }
 
 function compared([first, ...others]: readonly Entry[]): ComparedCanton[] {
@@ -34,6 +43,7 @@ function compared([first, ...others]: readonly Entry[]): ComparedCanton[] {
       code: first.results.code,
       name: first.results.name,
       standing: comparison.canton,
+      doubts: doubtsOf(entries),
       results: entries.map(({ results }) => results),
       communes: communes.flatMap((commune) => {
         const standing = comparison.communes.get(commune.name);
@@ -47,9 +57,15 @@ function compared([first, ...others]: readonly Entry[]): ComparedCanton[] {
 export class Comparison {
   private readonly entries: Entry[] = [];
 
-  add(results: CantonResults, { samples, route }: Assessment, { ground, communes }: Geography): void {
+  add(
+    results: CantonResults,
+    { samples, route }: Assessment,
+    { ground, communes }: Geography,
+    doubts: readonly string[],
+  ): void {
     this.entries.push({
       results,
+      doubts,
       entrant: entrantOf(results.operator, samples, route, ground.communeAt),
       communes: communes.map(({ code, name }) => ({ code, name })),
     });

@@ -140,7 +140,8 @@ async function writeCanton(
   const warnings = [...run.warnings.map(ofRecords), ...own];
   const identity = { ...(await run.fingerprints.of(canton.coverageMap.file)), date: geography.mapDate };
   const results = resultsOf(survey, canton, identity, assessment.figures, warnings);
-  run.comparison?.add(results, assessment, geography);
+  const doubts = warnings.filter(({ isGrave }) => isGrave).map(({ french }) => french);
+  run.comparison?.add(results, assessment, geography, doubts);
 
   const map = drawCanton({ results, zone: site.zone, geography, coverage, assessment });
   const chart = drawCurve(results, assessment.samples);

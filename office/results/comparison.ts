@@ -15,8 +15,8 @@ import {
   type Interval,
   type RoadLengths,
 } from './interval.ts';
+import { normalLimit } from './normal.ts';
 import type { Route } from './route.ts';
-import { studentLimit } from './student.ts';
 
 /** The chance allowed for calling any difference real in error, over all the comparisons of one canton. */
 export const RISK = 0.05;
@@ -109,8 +109,7 @@ function sharedRoad(first: Showing, second: Showing): Shared[] {
 }
 
 function gapOn(road: readonly Shared[], risk: number): Gap | null {
-  const clusters = bySquare(road, CLUSTER_SQUARE_M).length;
-  if (clusters < LEAST_CLUSTERS) return null;
+  if (bySquare(road, CLUSTER_SQUARE_M).length < LEAST_CLUSTERS) return null;
   const km = sum(road.map((square) => square.km));
   const meanOf = (valueOf: (square: Shared) => number): number =>
     sum(road.map((square) => square.km * valueOf(square))) / km;
@@ -128,8 +127,8 @@ function gapOn(road: readonly Shared[], risk: number): Gap | null {
   const rates = [meanOf(({ first }) => first), meanOf(({ second }) => second)];
   const daily = sum(rates.map((rate) => DAY_TO_DAY * (rate * (1 - rate)) ** 2));
 
-  const bySquares = studentLimit(risk, clusters - 1) * Math.sqrt(seen + daily);
-  const byLength = studentLimit(risk, Math.floor(pairs)) * Math.sqrt(least + daily);
+  const bySquares = normalLimit(risk) * Math.sqrt(seen + daily);
+  const byLength = normalLimit(risk) * Math.sqrt(least + daily);
   return {
     points: 100 * gap,
     low: 100 * Math.max(-1, Math.min(gap - bySquares, centre - byLength)),

@@ -1,32 +1,34 @@
 // npm run trial:comparison [-- CANTONS]: the tables of docs/comparing.md on how far a comparison can be trusted.
 import { scoreComparisons } from './comparison-world.ts';
 
-const CANTONS = Number(process.argv[2] ?? 200);
+const CANTONS = Number(process.argv[2] ?? 100);
+const SURVEYS = [
+  { km: 170, coverage: 95 },
+  { km: 170, coverage: 80 },
+  { km: 320, coverage: 80 },
+];
 const GAPS = [
   [5, 10],
   [10, 15],
   [15, 20],
   [20, 40],
   [40, 60],
-  [60, 100],
+  [60, 80],
 ] as const;
 
 const row = (...cells: string[]): void => console.log(`| ${cells.join(' | ')} |`);
 
 if (!Number.isInteger(CANTONS) || CANTONS < 1) {
-  console.error('Give the number of cantons for each cell, as in: npm run trial:comparison -- 100');
+  console.error('Give the number of cantons for each cell, as in: npm run trial:comparison -- 200');
   process.exit(2);
 }
 
-console.log('Surveys in 100 that call any difference real in error, at a coverage of 80 / 95 %\n');
-row('Equal operators', '170 km', '320 km');
+console.log('Surveys in 100 that call any difference real in error\n');
+row('Equal operators', ...SURVEYS.map(({ km, coverage }) => `${km} km, at ${coverage} %`));
 for (const masts of ['shared', 'own'] as const) {
   for (const operators of [2, 4]) {
-    const wrong = (km: number): string =>
-      [80, 95]
-        .map((coverage) => scoreComparisons(CANTONS, { operators, masts, km, coverage }).wrong.toFixed(1))
-        .join(' / ');
-    row(`${operators}, on ${masts} masts`, wrong(170), wrong(320));
+    const scores = SURVEYS.map((survey) => scoreComparisons(CANTONS, { operators, masts, ...survey }));
+    row(`${operators}, on ${masts} masts`, ...scores.map(({ wrong }) => wrong.toFixed(1)));
   }
 }
 

@@ -60,7 +60,7 @@ test('the page and the workbook name a gap only where there is one, and names st
   const survey = rivals();
   await writeReport(survey);
   const sheet = (name: string) => readSheet(join(survey.out, 'comparaison.xlsx'), name);
-  expect((await sheet('Conclusions')).slice(1)).toEqual([
+  expect((await sheet('Conclusions')).slice(1).map((row) => row.slice(0, 5))).toEqual([
     ['4807', 'Langogne', null, 'Tout le canton', 'Orange fait mieux que SFR.'],
     ['4807', 'Langogne', '04002', EAST, 'Orange fait mieux que SFR.'],
     ['4807', 'Langogne', '04001', 'Ouest', 'Aucun écart établi.'],
@@ -83,6 +83,13 @@ test("an operator with no sample is named, and does not cost the others' results
   expect(survey.lines.join('\n')).toMatch(/^sfr: Warning: the records hold no sample/m);
   expect(survey.text('comparaison.html')).toMatch(/Trop peu de mesures pour comparer[^]*SFR\s: aucune mesure/);
   await expect(writeReport(rivals(['free']))).rejects.toThrow(/no sample of orange[^]*"free"[^]*no sample of sfr/);
+});
+
+test('a grave doubt on a file is repeated, with the operator that it concerns', async () => {
+  const survey = rivals();
+  put(survey.folder, 'map.geojson', geoJson([feature('Polygon', [square(0, 0, 5000, 5000)], { date: '2027-12-31' })]));
+  await writeReport(survey);
+  expect(survey.text('comparaison.html')).toContain('<li>Orange. La carte contrôlée est datée du 31');
 });
 
 test('what a run with other operators left behind is named, and kept', async () => {

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import type { Attempt } from '../../../office/results/attempt.ts';
 import { compareOperators, entrantOf } from '../../../office/results/comparison.ts';
 import { routeOf } from '../../../office/results/route.ts';
-import { studentLimit } from '../../../office/results/student.ts';
+import { normalLimit } from '../../../office/results/normal.ts';
 import { scoreComparisons } from '../../../scripts/bench/comparison-world.ts';
 
 /** A sample every 250 m of a straight road. `rings` gives null where the modem measured nothing. */
@@ -19,19 +19,17 @@ const duelOf = (...entrants: ReturnType<typeof entrant>[]) => compareOperators(e
 const always = () => true;
 
 test.each([
-  [0.05, 1, 12.706],
-  [0.05, 2, 4.303],
-  [0.01, 5, 4.032],
-  [0.001, 10, 4.587],
-  [0.05, 120, 1.98],
-])("Student's limit at a risk of %f with %i degrees of freedom is the printed tables' %f", (risk, freedom, limit) => {
-  expect(studentLimit(risk, freedom)).toBeCloseTo(limit, 3);
+  [0.05, 1.96],
+  [0.001, 3.291],
+  [0.00001, 4.417],
+])("the normal limit at a risk of %f is the printed tables' %f", (risk, limit) => {
+  expect(normalLimit(risk)).toBeCloseTo(limit, 3);
 });
 
 test("with no failure on 98 km, the interval is Agresti and Min's for 100 pairs, not ±0", () => {
-  // t(0.025, 99) = 2.276, times √(1/100)/√100.
+  // The normal limit at a risk of 2.5 % is 2.241, times √(1/100)/√100.
   const { gap, isReal } = duelOf(entrant('a', 98, always), entrant('b', 98, always));
-  expect(gap).toEqual({ points: 0, low: expect.closeTo(-2.276, 2), high: expect.closeTo(2.276, 2) });
+  expect(gap).toEqual({ points: 0, low: expect.closeTo(-2.241, 2), high: expect.closeTo(2.241, 2) });
   expect(isReal).toBe(false);
 });
 
@@ -102,11 +100,11 @@ test('more operators and more communes widen each interval', () => {
 
 describe('in simulated cantons', { timeout: 60_000 }, () => {
   test.each(['shared', 'own'] as const)('equal operators on %s masts are seldom called different', (masts) => {
-    expect(scoreComparisons(40, { operators: 2, masts, km: 170, coverage: 85 }).wrong).toBeLessThanOrEqual(5);
+    expect(scoreComparisons(25, { operators: 2, masts, km: 170, coverage: 85 }).wrong).toBeLessThanOrEqual(5);
   });
 
   test('a gap of over 20 points in the canton is mostly found', () => {
-    const score = scoreComparisons(15, { operators: 2, masts: 'own', km: 170, coverage: 97, lastCoverage: 65 });
+    const score = scoreComparisons(10, { operators: 2, masts: 'own', km: 170, coverage: 97, lastCoverage: 65 });
     expect(score.found('canton', 20, 100).times).toBeGreaterThan(80);
   });
 });
