@@ -76,6 +76,11 @@ export function warningText(warning: RecordWarning): string {
         `${plural(warning.count, 'void attempt')} (${reasons(warning.byReason)}). Had all but the busy ones failed, accessibility would be ` +
         `${percent(warning.rateIfFailed.canton)} in the canton and ${percent(warning.rateIfFailed.covered)} in the covered zone.`
       );
+    case 'refused':
+      return (
+        `${plural(warning.count, 'failure')} came with the registration denied, as it is to a suspended SIM. Check the subscription. Without them, accessibility would be ` +
+        `${percent(warning.rateWithout.canton)} in the canton and ${percent(warning.rateWithout.covered)} in the covered zone.`
+      );
     case 'void-calibration':
       return `${plural(warning.count, 'void calibration call')} (${reasons(warning.byReason)}).`;
     case 'left-out':

@@ -126,6 +126,12 @@ export function warningText(warning: RecordWarning): string {
         `En les comptant comme des échecs, occupations exceptées, le taux d’accessibilité serait : ` +
         `${percent(warning.rateIfFailed.canton)} sur le canton, ${percent(warning.rateIfFailed.covered)} en zone réputée couverte.`
       );
+    case 'refused':
+      return (
+        `${count(warning.count, 'échec(s) compté(s)')} alors que l’inscription du mobile était refusée : une carte SIM suspendue aurait le même aspect. ` +
+        'Hors ces tentatives, le taux d’accessibilité serait : ' +
+        `${percent(warning.rateWithout.canton)} sur le canton, ${percent(warning.rateWithout.covered)} en zone réputée couverte.`
+      );
     case 'void-calibration':
       return `${count(warning.count, 'appel(s)')} d’étalonnage non pris en compte (${reasons(warning.byReason)}).`;
     case 'left-out':

@@ -72,6 +72,7 @@ const ofRecords = (warning: RecordWarning): Worded => ({
   warning,
   english: warningText(warning),
   french: fr.warningText(warning),
+  isGrave: warning.kind === 'refused',
 });
 const ofInputs = (warning: InputWarning): Worded => ({ warning, ...inputWords(warning) });
 

@@ -9,7 +9,8 @@ function leastBusyMs(record: CallRecord): number {
   return (record.setupMs ?? 0) + (record.reason === 'held' ? HOLD_MS : 0);
 }
 
-export function toAttempt(record: CallRecord, { x, y }: Point): Attempt {
+/** `ownPlmn` is the audited operator's network code. Another network's refusal is usual where that one has no service. */
+export function toAttempt(record: CallRecord, { x, y }: Point, ownPlmn?: string): Attempt {
   const { stream, seq, kind, imei, speedKmh, odometerM, outcome, reason, rat, levelDbm, accessMinDbm } = record;
   return {
     stream,
@@ -19,6 +20,7 @@ export function toAttempt(record: CallRecord, { x, y }: Point): Attempt {
     reason,
     rang: record.kind === 'calibration' ? record.rang : outcome === 'success',
     rat,
+    wasRefused: record.refusedBy === null || (ownPlmn !== undefined && record.refusedBy === ownPlmn),
     cell: record.cell ?? null,
     seq,
     timeMs: Date.parse(record.time),
@@ -48,7 +50,7 @@ class Dictionary<Value> {
   }
 }
 
-type Labels = [string, Attempt['kind'], string, Attempt['outcome'], string, boolean, Attempt['rat']];
+type Labels = [string, Attempt['kind'], string, Attempt['outcome'], string, boolean, Attempt['rat'], boolean];
 
 const COLUMNS = 11;
 const ROWS_A_BLOCK = 4096;
@@ -96,7 +98,7 @@ export class AttemptSet {
     const numbers = this.numbersOf(row);
     const number = (column: number): number => numbers[column] ?? NaN;
     const orNull = (column: number): number | null => (Number.isNaN(number(column)) ? null : number(column));
-    const [stream, kind, imei, outcome, reason, rang, rat] = this.labels.at(number(0));
+    const [stream, kind, imei, outcome, reason, rang, rat, wasRefused] = this.labels.at(number(0));
     return {
       stream,
       kind,
@@ -105,6 +107,7 @@ export class AttemptSet {
       reason,
       rang,
       rat,
+      wasRefused,
       cell: this.cells.at(number(1)),
       seq: number(2),
       timeMs: number(3),
@@ -129,9 +132,9 @@ export class AttemptSet {
   }
 
   private write(row: number, attempt: Attempt): void {
-    const { stream, kind, imei, outcome, reason, rang, rat } = attempt;
+    const { stream, kind, imei, outcome, reason, rang, rat, wasRefused = false } = attempt;
     const { seq, timeMs, x, y, speedKmh, odometerM, busyMs, levelDbm, accessMinDbm } = attempt;
-    const labels = this.labels.numberOf([stream, kind, imei, outcome, reason, rang, rat]);
+    const labels = this.labels.numberOf([stream, kind, imei, outcome, reason, rang, rat, wasRefused]);
     const cell = this.cells.numberOf(attempt.cell);
     const numbers = [labels, cell, seq, timeMs, x, y, speedKmh, odometerM, busyMs, levelDbm, accessMinDbm];
     this.numbersOf(row).set(numbers.map((value) => value ?? NaN));

@@ -21,6 +21,8 @@ export interface Attempt extends Point {
   readonly levelDbm: number | null;
   readonly accessMinDbm: number | null;
   readonly cell: string | null;
+  /** The operator may have denied the modem's registration, as it does to a suspended SIM. */
+  readonly wasRefused?: boolean;
 }
 
 /** An attempt, and whether the operator's map declares its place covered. */

@@ -15,6 +15,11 @@ export const STRONG_FAILURES_A_RUN = 5;
 
 type Counts = Readonly<Record<string, number>>;
 
+interface TwoRates {
+  readonly canton: number | null;
+  readonly covered: number | null;
+}
+
 /** What does not bear on the verdict, but that its reader should know. Rates are in percent. */
 export type Warning =
   | { readonly kind: 'spread'; readonly zone: 'canton' | 'covered'; readonly reached: number }
@@ -23,8 +28,9 @@ export type Warning =
       readonly count: number;
       readonly byReason: Counts;
       /** Accessibility if all but the busy ones had failed. */
-      readonly rateIfFailed: { readonly canton: number | null; readonly covered: number | null };
+      readonly rateIfFailed: TwoRates;
     }
+  | { readonly kind: 'refused'; readonly count: number; readonly rateWithout: TwoRates }
   | { readonly kind: 'void-calibration'; readonly count: number; readonly byReason: Counts }
   | { readonly kind: 'left-out'; readonly hours: number; readonly speed: number }
   | { readonly kind: 'answered'; readonly count: number }
@@ -51,6 +57,18 @@ function countByReason(attempts: readonly Attempt[]): { count: number; byReason:
   return { count: attempts.length, byReason: Object.fromEntries(groups.map(([reason, own]) => [reason, own.length])) };
 }
 
+const twoRates = (samples: readonly Sample[]): TwoRates => ({
+  canton: accessibilityRate(samples).rate,
+  covered: accessibilityRate(samples.filter(({ covered }) => covered)).rate,
+});
+
+/** Some modems do not say why they are denied. Their turns then count as failures, though the SIM may be at fault. */
+function refusals(samples: readonly Sample[]): Warning[] {
+  const others = samples.filter(({ wasRefused, rang }) => rang || !wasRefused);
+  const count = samples.length - others.length;
+  return count > 0 ? [{ kind: 'refused', count, rateWithout: twoRates(others) }] : [];
+}
+
 function voidWarnings(attempts: readonly Sample[], samples: readonly Sample[]): Warning[] {
   const voids = groupBy(
     attempts.filter(({ outcome }) => outcome === 'void'),
@@ -60,11 +78,7 @@ function voidWarnings(attempts: readonly Sample[], samples: readonly Sample[]): 
   const warnings: Warning[] = [];
   if (access) {
     const asFailures = access.filter((attempt) => attempt.reason !== 'busy' && breachOfConditions(attempt) === null);
-    const all = [...samples, ...asFailures];
-    const rateIfFailed = {
-      canton: accessibilityRate(all).rate,
-      covered: accessibilityRate(all.filter(({ covered }) => covered)).rate,
-    };
+    const rateIfFailed = twoRates([...samples, ...asFailures]);
     warnings.push({ kind: 'void', ...countByReason(access), rateIfFailed });
   }
   if (calibration) warnings.push({ kind: 'void-calibration', ...countByReason(calibration) });
@@ -129,6 +143,7 @@ export function warningsOf({ attempts, samples, spread, gaps }: Evidence): Warni
   return [
     ...(samples.length > 0 ? spreadWarnings(spread) : []),
     ...voidWarnings(attempts, samples),
+    ...refusals(samples),
     ...leftOut(attempts),
     ...counted('answered', answered),
     ...counted('no-odometer', withoutOdometer),

@@ -159,8 +159,9 @@ export class Intake {
     if (operator !== this.operator) return null;
     this.calls.set(record.stream, record.seq, 1);
 
+    const ownPlmn = knownOperator(operator)?.plmns[0];
     // The projection has no value at the far pole.
-    const attempt = record.lat > 0 ? toAttempt(record, toLambert(record.lon, record.lat)) : null;
+    const attempt = record.lat > 0 ? toAttempt(record, toLambert(record.lon, record.lat), ownPlmn) : null;
     const sites = attempt ? this.sitesAt(attempt) : [];
     if (!attempt || sites.length === 0) return outside("calls outside the survey's cantons");
     if (!sites.some(({ canton }) => withinPeriod(attempt.timeMs, canton.period))) {

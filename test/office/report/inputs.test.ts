@@ -401,3 +401,16 @@ test('the road across a restart is unmeasured, unless a call of either stream wa
   expect(await causes()).toEqual({ restart: expect.closeTo(4, 1) });
   for (const stream of [before, after]) expect(await causes(recordAt(20, -500, 5000, stream))).toEqual({});
 });
+
+test.each([
+  ['20801', 2],
+  [null, 2],
+  ['20810', undefined],
+])('failures with registration denied by %s may be a suspended SIM: %s', async (refusedBy, count) => {
+  const denied = [6, 7].map((seq) => recordAt(seq, 4400, 5000, { ...FAILED, reason: 'no-service', refusedBy }));
+  const { warning, beforeVerdict } = await report({ records: [...SQUARE_RECORDS, ...denied] });
+  expect(warning('refused')?.count).toBe(count);
+  expect(/Réserves.*2 échecs.*carte SIM suspendue.*50,0 % en zone réputée couverte/.test(beforeVerdict)).toBe(
+    count === 2,
+  );
+});
