@@ -40,7 +40,7 @@ export interface CallStory {
   readonly plmns: readonly string[];
   readonly before: BeforeDial;
   readonly dialMs: number;
-  readonly call: Pick<VoiceCall, 'result' | 'lateNews'>;
+  readonly call: Pick<VoiceCall, 'announcedEndMs' | 'result' | 'lateNews'>;
   readonly over: CallOver;
   readonly after: AfterCall;
 }
@@ -94,8 +94,9 @@ function refusalOf({ plmns, before, after }: CallStory, held: HeldCause): { byOp
 const AT_ONCE_MS = 2_000;
 
 /** The van may change sites between the reading and the dial. A call that ends at once shows that in the next reading. */
-function waysAtDial({ before: { ways }, over, after: { network } }: CallStory): OpenWays | null {
-  const endedAtOnce = over.setupMs === null && over.endMs <= AT_ONCE_MS;
+function waysAtDial({ before: { ways }, dialMs, call, over, after: { network } }: CallStory): OpenWays | null {
+  const endMs = Math.min(over.endMs, (call.announcedEndMs ?? Infinity) - dialMs);
+  const endedAtOnce = over.setupMs === null && endMs <= AT_ONCE_MS;
   const lostCircuit = network?.registered && needsProof(network) && !network.circuit;
   return ways && endedAtOnce && lostCircuit ? { ...ways, circuit: false } : ways;
 }

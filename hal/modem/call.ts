@@ -22,14 +22,14 @@ export class VoiceCall {
   lateNews: { readonly event: CallEvent; readonly unseenSinceMs: number } | null = null;
   /** When the modem had announced an end that its list confirmed only after the watch was over. */
   lateEndMs: number | null = null;
+  /** When the modem announced the end. Null again once a later list has shown the call alive. */
+  announcedEndMs: number | null = null;
 
   private readonly nap: Nap;
   private readonly watching: Promise<void>;
   private dialResult: string | null = null;
   private stage: 'unseen' | 'dialing' | 'alerting' | 'active' = 'unseen';
   private endAnnounced = false;
-  /** Null again once a later list has shown the call alive. */
-  private announcedEndMs: number | null = null;
   private ended = false;
   private releasing = false;
   private listedMs: number;

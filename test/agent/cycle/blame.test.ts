@@ -251,11 +251,16 @@ describe('voice from LTE', () => {
     expect(await unit.next()).toMatchObject([{ reason: 'voice-unproven' }]);
   });
 
-  it('a call that fails at once, as the van reaches a site with LTE alone, had no way to fall back', async () => {
-    const unit = await onLte('sim7600', false);
-    unit.device.override = (command) => void (command.startsWith('ATD') && (unit.air.heard = [LTE_ALONE]));
-    expect(await unit.next()).toMatchObject([{ reason: 'voice-unproven', circuit: false }]);
-  });
+  it.each([0, 3_000])(
+    'a call that fails at once on reaching a site with LTE alone is void, with replies %i ms late',
+    async (lateMs) => {
+      const unit = await onLte('sim7600', false);
+      let listings = 0;
+      unit.modem.busyMs = (command) => (command === 'AT+CLCC' && ++listings === 3 ? lateMs : 0);
+      unit.device.override = (command) => void (command.startsWith('ATD') && (unit.air.heard = [LTE_ALONE]));
+      expect(await unit.next()).toMatchObject([{ reason: 'voice-unproven', circuit: false }]);
+    },
+  );
 
   it('one that the network refuses later counts, wherever the van is by then', async () => {
     const unit = await onLte('sim7600', false);
