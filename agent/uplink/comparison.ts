@@ -1,6 +1,6 @@
 import { backoffMs, type Clock } from '../../hal/clock.ts';
 import type { Journal } from '../journal.ts';
-import { MAX_SPANS, type Question, type Span } from '../messages/comparison.ts';
+import { MAX_SPANS, type GoneSpan, type Question, type Span } from '../messages/comparison.ts';
 import { count, intersect, rangesOf, subtract, union, type Ranges } from '../messages/ranges.ts';
 import type { Status } from '../messages/status.ts';
 import { DAY_MS } from '../protocol/hours.ts';
@@ -30,10 +30,12 @@ const LONGEST_RETRY_MS = { answered: 20 * MINUTE_MS, never: 240 * MINUTE_MS };
 const FIRST_SPANS = 12;
 const FEWEST_SPANS = 4;
 const GONE_SPANS_AN_EVENT = 20;
+/** Stands for the stream of records that were lost before the catalogue had them. Their seq is their number in the store. */
+const UNKNOWN_STREAM = 'unknown';
 
 /**
- * Finds out what the backend has lost since it acknowledged it, and has that sent again. A question goes at each start
- * and once a day. Between two, the status says now and then how far the present stream is acknowledged. Any loss that
+ * Finds out what the backend has lost since it acknowledged it, and has that sent again. A question goes at each start,
+ * once a day and after a backlog. Between two, the status says how far the present stream is acknowledged. Any loss that
  * either shows starts a sweep: question after question, until every record has been compared.
  */
 export class Comparison {
@@ -47,6 +49,8 @@ export class Comparison {
   private mostSpans = MAX_SPANS;
   private hasAnswered = false;
   private heardAck = false;
+  /** The first ack of an earlier stream since the last question. `acked` says nothing of those. */
+  private backlogAckedMs = Infinity;
   /** Whether the last answer left something to ask. */
   private goesOn = false;
   /** Those of the last question that was answered, while a sweep is under way. */
@@ -56,7 +60,7 @@ export class Comparison {
 
   /** Whether the next question is worth a status of its own. */
   get isUrgent(): boolean {
-    return this.goesOn && this.isQuestionDue();
+    return (this.goesOn || this.backlogAckedMs < Infinity) && this.isQuestionDue();
   }
 
   /** What the status that is about to leave should carry. A fault of the store only puts it off. */
@@ -67,8 +71,10 @@ export class Comparison {
     if (!tellsAcked && !this.isQuestionDue()) return {};
     if (!(await this.updateCatalogue())) {
       this.dueMs = Math.max(this.dueMs, clock.monotonicMs() + FIRST_RETRY_MS);
+      this.backlogAckedMs = Math.max(this.backlogAckedMs, clock.monotonicMs());
       return {};
     }
+    await this.reportUnknown();
     return { acked: this.acked(), compare: this.isQuestionDue() ? this.ask() : undefined };
   }
 
@@ -83,8 +89,10 @@ export class Comparison {
   }
 
   /** A backend is there, so a question that it has not answered may be asked again. */
-  sawAck(): void {
+  sawAck(stream: string): void {
+    const { clock, journal } = this.parts;
     this.heardAck = true;
+    if (stream !== journal.stream) this.backlogAckedMs = Math.min(this.backlogAckedMs, clock.monotonicMs());
   }
 
   /** An answer counts for what it says is missing even if it is late, or from a second backend. */
@@ -117,7 +125,7 @@ export class Comparison {
     this.asked = null;
     this.unanswered = 0;
     this.hasAnswered = true;
-    await this.reportGone(gone);
+    await this.reportGone(catalogue.daysOf(gone));
     if (wanted.length > 0) flush();
   }
 
@@ -151,7 +159,7 @@ export class Comparison {
     const nowMs = this.parts.clock.monotonicMs();
     // A plain consumer never answers, and is asked only once a day.
     const mayAnswer = this.hasAnswered || this.heardAck || nowMs - this.askedMs >= DAY_MS;
-    return mayAnswer && nowMs >= this.dueMs;
+    return (mayAnswer && nowMs >= this.dueMs) || nowMs >= this.backlogAckedMs + FIRST_RETRY_MS;
   }
 
   private ask(): Question | undefined {
@@ -163,6 +171,7 @@ export class Comparison {
     const choice = chooseRuns(catalogue.runsOf(this.claimed()), ledger, canaries, mostSpans);
     this.askedMs = nowMs;
     this.heardAck = false;
+    this.backlogAckedMs = Infinity;
     if (choice.runs.length === 0) {
       this.dueMs = nowMs + (this.goesOn ? FIRST_RETRY_MS : DAY_MS);
       return undefined;
@@ -173,8 +182,24 @@ export class Comparison {
     return { id: this.asked.id, spans: choice.runs.map(({ span }) => span) };
   }
 
-  private async reportGone(records: Ranges): Promise<void> {
-    const spans = this.parts.catalogue.daysOf(records);
+  /** No question can name them, and the unit's own alarm ends with its run, which the office may never have heard. */
+  private async reportUnknown(): Promise<void> {
+    const { store, catalogue } = this.parts;
+    const { lost, delivered, compared } = store.ledger;
+    const unsent = store.fault === null ? subtract(lost, union(delivered, compared)) : [];
+    const unknown = subtract(
+      unsent,
+      union(
+        [],
+        catalogue.runsOf(unsent).map(({ range }) => range),
+      ),
+    );
+    if (unknown.length === 0) return;
+    await this.reportGone(unknown.map((range) => ({ span: [UNKNOWN_STREAM, ...range], day: null })));
+    this.note({ compared: union(store.ledger.compared, unknown) });
+  }
+
+  private async reportGone(spans: readonly GoneSpan[]): Promise<void> {
     for (let at = 0; at < spans.length; at += GONE_SPANS_AN_EVENT) {
       await this.parts.journal.event('gone', { spans: spans.slice(at, at + GONE_SPANS_AN_EVENT) });
     }

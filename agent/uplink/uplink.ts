@@ -245,7 +245,7 @@ export class Uplink {
       void comparison.receive(ack.stream, ack.missing).then(() => this.wake());
       return;
     }
-    comparison.sawAck();
+    comparison.sawAck(ack.stream);
     outbox.acknowledge(ack);
     this.wake();
   }

@@ -1,6 +1,6 @@
 import { setImmediate as breathe } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { ACKED_ID, MAX_SPANS, type Question, type Span } from '../../agent/messages/comparison.ts';
+import { ACKED_ID, type Question, type Span } from '../../agent/messages/comparison.ts';
 import type { Ack } from '../../agent/messages/delivery.ts';
 import { messageOf } from '../../hal/errors.ts';
 import { missingFrom } from '../database/absences.ts';
@@ -8,6 +8,8 @@ import type { Reader } from '../database/sql.ts';
 
 /** One for each unit, so only a flood of made-up units reaches it. A unit asks again if it gets no answer. */
 const MAX_WAITING = 10_000;
+/** An answer has no more spans than this or than its question, so it is shorter than the status that the broker took. */
+const FEW_SPANS = 8;
 
 export interface AnswersParts {
   readonly database: Reader;
@@ -27,7 +29,7 @@ export async function lacking(reader: Reader, unit: string, spans: readonly Span
     // SQLite's library is synchronous, and the acks must not wait for a whole question.
     await breathe();
   }
-  return exact.length <= MAX_SPANS ? exact : rough;
+  return exact.length <= Math.max(spans.length, FEW_SPANS) ? exact : rough;
 }
 
 /** Tells each unit that asks which of its records the database lacks, one question at a time. */

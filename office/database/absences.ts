@@ -123,13 +123,15 @@ export async function noteGone(transaction: Transaction, unit: string, gone: Gon
   }
 }
 
-/** By unit and by day, oldest first. With a unit, those that were dismissed too. */
+/** By unit and by day, oldest first, less those that have come since. With a unit, those that were dismissed too. */
 export async function listGone(reader: Reader, unit?: string): Promise<GoneDay[]> {
   const rows = await reader.all<Omit<GoneDay, 'dismissed'> & { standing: number }>(
-    `SELECT unit, day, CAST(sum(to_seq - from_seq + 1) AS BIGINT) AS records, min(noted_ms) AS "sinceMs",
+    `SELECT unit, day, CAST(sum(lacking) AS BIGINT) AS records, min(noted_ms) AS "sinceMs",
        count(*) - count(dismissed_ms) AS standing
-     FROM absences WHERE reason = 'gone' AND ${unit === undefined ? 'dismissed_ms IS NULL' : 'unit = $1'}
-     GROUP BY unit, day ORDER BY unit, day NULLS LAST`,
+     FROM (SELECT unit, day, noted_ms, dismissed_ms, to_seq - from_seq + 1 - (
+             SELECT count(*) FROM records WHERE stream = absences.stream AND seq BETWEEN from_seq AND to_seq) AS lacking
+           FROM absences WHERE reason = 'gone' AND ${unit === undefined ? 'dismissed_ms IS NULL' : 'unit = $1'}) AS gone
+     WHERE lacking > 0 GROUP BY unit, day ORDER BY unit, day NULLS LAST`,
     unit === undefined ? [] : [unit],
   );
   return rows.map(({ standing, ...row }) => ({ ...row, dismissed: standing === 0 }));

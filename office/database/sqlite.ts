@@ -64,6 +64,7 @@ class SqliteDatabase implements Database {
   damage: string | null = null;
   /** Reads have a connection of their own, so that they see nothing that is not committed. */
   readonly #reader: Connection;
+  readonly #inode: number;
   #writer: Connection | undefined;
   #turn: Promise<unknown> = Promise.resolve();
 
@@ -72,6 +73,7 @@ class SqliteDatabase implements Database {
     access: Access,
   ) {
     this.#reader = new Connection(name, access === 'write' ? 'rwc' : 'ro');
+    this.#inode = statSync(name).ino;
   }
 
   all<Row>(sql: string, params?: readonly SqlValue[]): Promise<Row[]> {
@@ -88,6 +90,7 @@ class SqliteDatabase implements Database {
       writer.handle.exec('BEGIN IMMEDIATE');
       try {
         const value = await work(writer);
+        this.#requireSameFile();
         writer.handle.exec('COMMIT');
         return value;
       } catch (error) {
@@ -106,6 +109,13 @@ class SqliteDatabase implements Database {
     // The library only closes the file once its statements are collected. This leaves it whole, ready to be copied.
     if (this.damage === null) this.#writer?.handle.exec('PRAGMA wal_checkpoint(TRUNCATE)');
     this.#writer?.close();
+  }
+
+  /** SQLite goes on writing to a file that has lost its name, and what it stores there is lost at the next start. */
+  #requireSameFile(): void {
+    if (statSync(this.name, { throwIfNoEntry: false })?.ino === this.#inode) return;
+    this.damage ??= 'its file was deleted, moved or replaced while it was open';
+    throw new Error(this.damage);
   }
 
   #watch<Result>(work: Promise<Result>): Promise<Result> {

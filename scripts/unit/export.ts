@@ -13,7 +13,7 @@ import { readLocation, runningAgent } from '../../agent/config.ts';
 export function lossNote({ lost, pruned }: Ledger): string {
   return [
     lost.length > 0 && `${count(lost)} records of this store are unreadable, and are not in the export.`,
-    pruned.length > 0 && `${count(pruned)} older records were delivered and then pruned: the backend has them.`,
+    pruned.length > 0 && `${count(pruned)} older records were delivered and then pruned: look for them at the backend.`,
   ]
     .filter(Boolean)
     .join(' ');

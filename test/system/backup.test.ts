@@ -164,3 +164,16 @@ test('what cannot be done is refused with its remedy, and leaves nothing', async
   rmSync(text);
   expect([existsSync(db), readdirSync(folder)]).toEqual([false, []]);
 });
+
+test.each(['deleted', 'replaced'])(
+  'a backend whose file is %s under it acknowledges nothing, and says so',
+  async (how) => {
+    const { db, backend, unit, store } = await running();
+    await store(1, 5);
+    rmSync(db);
+    if (how === 'replaced') writeFileSync(db, '');
+    await unit.send('records', batch(calls(6, 10)));
+    await until('the backend to be unhealthy', async () => (await fetch(`${backend.pageUrl}healthz`)).status === 503);
+    expect(unit.acks.map(({ to }) => to)).toEqual([5]);
+  },
+);

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { statusSchema } from '../../../agent/messages/status.ts';
+import { recordKey } from '../../../agent/store/entry.ts';
 import { TooLarge } from '../../../agent/uplink/transport.ts';
 import { HOUR, MINUTE, SECOND, UPLINK, virtualUnit } from '../../support/virtual-unit.ts';
 
@@ -60,6 +61,20 @@ describe('after a restore of the backend, with nobody asking', () => {
       await unit.run(11 * MINUTE);
       expect(unit.lacking()).toEqual([]);
     }
+  });
+
+  it('so does one whose backlog of earlier streams was acknowledged after its first question', async () => {
+    const unit = van({ at: '2027-06-15T20:00:00Z' });
+    await unit.drive(MINUTE);
+    unit.office.cutLink();
+    await unit.drive(MINUTE);
+    unit.office.link = 'up';
+    const [, backlog] = new Set(unit.rig.stored().map(({ stream }) => stream));
+    await unit.start();
+    await unit.run(30 * SECOND);
+    for (const name of unit.office.records.keys()) if (name.startsWith(`${backlog}/`)) unit.office.records.delete(name);
+    await unit.run(11 * MINUTE);
+    expect(unit.lacking(unit.rig.stored())).toEqual([]);
   });
 
   it('so does one that is resting, with no record to send', async () => {
@@ -130,6 +145,26 @@ it('reports a record that was pruned just as it was asked for', async () => {
   await unit.clock.finish(store.prune([1, 1]));
   await unit.run(15 * MINUTE);
   expect([...unit.office.gone.keys()]).toEqual([`${journal.stream}/1`]);
+});
+
+it('reports a whole stream that the card lost before it was ever sent', async () => {
+  const unit = van();
+  unit.office.cutLink();
+  await unit.drive(2 * MINUTE);
+  const lost = unit.rig.stored().length;
+  await unit.drive(MINUTE);
+  // A store of release 0.1.0 has no catalogue.
+  const keys = ['catalogue0', ...Array.from({ length: lost }, (_, at) => recordKey(at + 1))];
+  await unit.rig.card.disk.database.write(
+    keys.map((key) => [key, null]),
+    true,
+  );
+  await unit.drive(MINUTE);
+  unit.office.link = 'up';
+  await unit.drive(15 * MINUTE);
+  await unit.drive(MINUTE);
+  expect([...unit.office.gone.values()]).toEqual(Array(lost).fill(null));
+  expect(unit.events('gone')).toHaveLength(1);
 });
 
 it('finds a hole in an old stream by going round them', async () => {

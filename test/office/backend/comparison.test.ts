@@ -59,6 +59,21 @@ function suite(newDatabase: () => Promise<string>) {
     expect(await missing(1, 299)).toEqual([[STREAM, 2, 298]]);
   });
 
+  test('an answer is no longer than its question, so that a broker which took the one takes the other', async () => {
+    const { store, missing } = await fresh();
+    await store(range(1, 10).map((half) => access(2 * half - 1)));
+    expect(await missing(1, 19)).toEqual([[STREAM, 2, 18]]);
+  });
+
+  test('records that were gone and come back all the same leave the alarm', async () => {
+    const { store, detail } = await fresh();
+    await store([gone(1, [1, 10, '2027-06-13'])]);
+    await store(calls(1, 6));
+    expect((await detail()).gone).toMatchObject([{ records: 4 }]);
+    await store(calls(7, 10));
+    expect(await detail()).toMatchObject({ alarms: [], gone: [] });
+  });
+
   test('records erased on purpose are not asked for, and are not stored if they come all the same', async () => {
     const { db, database, store, missing } = await fresh();
     await store(calls(1, 10));
