@@ -11,6 +11,7 @@ import { svgOf } from '../drawing/svg.ts';
 import { View } from '../drawing/view.ts';
 import { vertexCount, type Shape } from '../geo/shapes.ts';
 import type { Zone } from '../geo/zone.ts';
+import { stretchesWithin } from '../roads/pieces.ts';
 import * as fr from './french.ts';
 import type { Geography } from '../survey/geography.ts';
 import { STRETCHES_SHOWN } from './page-places.ts';
@@ -27,6 +28,7 @@ const DETAILED_VERTICES = 50_000;
 
 const BOUNDARY: Paint = { stroke: draw.INK, width: 1.8 };
 const COMMUNE = signs.communeLimit(0.8);
+const ROADS: Paint = { stroke: '#c98f4a', width: 1 };
 const MISSED = '#f5a623';
 const UNMEASURED: Paint = { stroke: '#8e2fb5', width: 3.4, dash: [6, 3.5] };
 const FAILED = '#d7191c';
@@ -89,7 +91,7 @@ function badgeSpots(
 export interface CantonPicture {
   readonly results: CantonResults;
   readonly zone: Zone;
-  readonly geography: Pick<Geography, 'communes' | 'ground'>;
+  readonly geography: Pick<Geography, 'communes' | 'ground' | 'roads'>;
   /** Clipped to the canton. */
   readonly coverage: readonly Shape[];
   readonly assessment: Assessment;
@@ -107,6 +109,7 @@ function legend({ results, geography, assessment }: CantonPicture, top: number):
       { words: `Accessibilité (${fr.number(rang)})`, sign: (x: number, y: number) => success(x, y) },
       { words: `Échec (${fr.number(samples.length - rang)})`, sign: (x: number, y: number) => failure(x, y) },
       { words: 'Trajet', sign: (x: number, y: number) => draw.group('route', road(`M${x - 10} ${y}h20`, 1)) },
+      ...(geography.roads ? [signs.lineEntry('Autres routes', ROADS)] : []),
     ],
     [
       signs.areaEntry('Zone réputée couverte', signs.COVERED),
@@ -174,16 +177,20 @@ export function drawCanton(picture: CantonPicture): string {
   const coveredRings = coverage.flatMap(({ paths }) => paths);
   const isDetailed = sum(coveredRings.map(vertexCount)) > DETAILED_VERTICES;
   const communeRings = geography.communes.flatMap(({ rings }) => rings);
+  const roads = (geography.roads?.drivable ?? []).flatMap(({ path }) =>
+    stretchesWithin(path, (place) => zone.contains(place)),
+  );
   const title = `Mesures d’accessibilité : ${results.name} (canton ${results.code})`;
   const subtitle = `${fr.operatorName(results.operator)}, ${fr.dates(results)}`;
   const titleStyle = { size: 19, bold: true };
-  return svgOf(title, WIDTH, bottom + 3 * LEGEND_ROW + 22, [
+  return svgOf(title, WIDTH, bottom + (geography.roads ? 4 : 3) * LEGEND_ROW + 22, [
     draw.text(MARGIN, 28, draw.fitted(title, titleStyle, width), titleStyle),
     draw.text(MARGIN, 49, subtitle, { size: SIZE, colour: draw.GREY }),
     draw.rectangle(frame, { ...signs.OUTSIDE, stroke: '#b4bcc4' }),
     draw.path(outline, signs.UNCOVERED),
     draw.group('zone-couverte', [draw.path(view.trace(coveredRings, 'rings', isDetailed ? 1 : 5), signs.COVERED)]),
     draw.group('communes', [draw.path(view.trace(communeRings, 'rings'), COMMUNE)]),
+    draw.group('routes', [draw.path(view.trace(roads, 'lines', 2), ROADS)]),
     draw.path(outline, BOUNDARY),
     draw.group('trajet', road(view.trace(legs, 'lines'), radius)),
     draw.group(

@@ -10,6 +10,7 @@ import * as fr from './french.ts';
 import { drawIntervals } from './interval-chart.ts';
 import { list, paragraph, typeset } from './page-parts.ts';
 import { unmeasuredRoad, whereItFailed } from './page-places.ts';
+import { roadsSection } from './page-roads.ts';
 import { PAGE_STYLE } from './page-style.ts';
 import { binTables, checksTable, ratesTable } from './page-tables.ts';
 import type { CantonResults } from './results.ts';
@@ -104,6 +105,7 @@ function checks({ results, warnings }: PageContent): Markup {
   ];
   return markup`<div class="wide">${checksTable(results)}</div>
 ${notes.map(paragraph)}
+${roadsSection(results.roads)}
 <div class="keep"><h3>Route non mesurée et tentatives non comptées</h3>
 ${unmeasuredRoad(results)}</div>
 <h3>Points d’attention</h3>

@@ -25,6 +25,7 @@ import { Intake } from '../survey/intake.ts';
 import { removeIfEmpty, writeAllOrNothing, type Output } from './output.ts';
 import { reportPage } from './page.ts';
 import { readRecords, type RecordSources } from '../survey/records.ts';
+import { roadsDriven } from '../survey/roads.ts';
 import {
   CANTON_FILES,
   RESULTS_FILE,
@@ -140,7 +141,8 @@ async function writeCanton(
   for (const { english } of own) run.log(`Warning, canton ${canton.code}: ${english}`);
   const warnings = [...run.warnings.map(ofRecords), ...own];
   const identity = { ...(await run.fingerprints.of(canton.coverageMap.file)), date: geography.mapDate };
-  const results = resultsOf(survey, canton, identity, assessment.figures, warnings);
+  const roads = geography.roads && { roads: roadsDriven(geography.roads, assessment.route) };
+  const results = resultsOf(survey, canton, identity, { ...assessment.figures, ...roads }, warnings);
   const doubts = warnings.filter(({ isGrave }) => isGrave).map(({ french }) => french);
   run.comparison?.add(results, assessment, geography, doubts);
 
@@ -165,7 +167,7 @@ async function writeDepartement(run: Run, departement: Departement): Promise<Can
   const results: CantonResults[] = [];
   const coveredCalls = new Set<Attempt>();
   for (const site of departement.sites) {
-    const geography = await loadGeography(site, run.layers, run.survey.operator);
+    const geography = await loadGeography(site, run.layers, run.survey.operator, run.log);
     results.push(await writeCanton(run, departement, site, geography));
     for (const { call, site: where } of departement.calls) {
       if (where === site && geography.ground.covered.contains(call)) coveredCalls.add(call);

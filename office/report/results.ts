@@ -2,6 +2,7 @@ import type { Figures } from '../results/assess.ts';
 import type { Warning } from '../results/warnings.ts';
 import type { InputWarning } from '../survey/input-warnings.ts';
 import type { ReadingWarning } from '../survey/records.ts';
+import type { RoadsDriven } from '../survey/roads.ts';
 import type { MapIdentity } from './map-identity.ts';
 
 export const RESULTS_FORMAT = 1;
@@ -24,6 +25,8 @@ export interface CantonResults extends Omit<Figures, 'warnings'> {
   readonly operator: string;
   readonly contractor: string;
   readonly map: MapIdentity;
+  /** The route by class of road, where the survey gives the roads. */
+  readonly roads?: RoadsDriven;
   /** Article 2: the day by which an inconsistent map must be corrected. */
   readonly correctBy: string | null;
   readonly correctiveMeasures: string | null;
