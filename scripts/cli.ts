@@ -2,6 +2,7 @@ import { setDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
 import { Command, CommanderError } from 'commander';
 import { addBackendCommands } from './commands/backend.ts';
 import { addDemoCommand } from './commands/demo.ts';
+import { addPlanCommand } from './commands/plan.ts';
 import { addReportCommands } from './commands/report.ts';
 import { addUnitCommands } from './commands/unit.ts';
 import { ADDRESS_ATTEMPT_MS } from '../config/network.ts';
@@ -15,6 +16,7 @@ const program = new Command('cantonnier')
 
 // Each command imports its code when it runs, so that a unit never loads the office's.
 addUnitCommands(program);
+addPlanCommand(program);
 addReportCommands(program);
 addBackendCommands(program);
 addDemoCommand(program);

@@ -28,7 +28,7 @@ interface Band extends Omit<CallsWanted, 'calls'> {
   wanted: number;
 }
 
-const BAND_DB = 5;
+export const BAND_DB = 5;
 const MAX_STEPS = 100;
 /** A band with few calls borrows from the bins on either side. */
 const BORROWED_CALLS = 5;

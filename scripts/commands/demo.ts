@@ -1,6 +1,7 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import type { Command } from 'commander';
 import { InputError } from '../../config/input-error.ts';
 import { DEFAULT_LISTEN } from '../../config/backend-defaults.ts';
+import { parseSeed } from './plan.ts';
 
 interface DemoFlags {
   readonly out: string;
@@ -9,22 +10,17 @@ interface DemoFlags {
   readonly listen: string;
 }
 
-function seedOf(text: string): number {
-  if (/^\d{1,9}$/.test(text)) return Number(text);
-  throw new InvalidArgumentError('Give a whole number, such as 7.');
-}
-
 export function addDemoCommand(program: Command): void {
   program
     .commandsGroup('To try it:')
     .command('demo')
     .summary('survey a made-up canton with a simulated radio')
     .description(
-      'Drives the real agent, store, broker and backend through a made-up canton on a virtual clock, and writes its ' +
+      "Plans a made-up canton's route, drives the real agent, store, broker and backend along it on a virtual clock, and writes its " +
         'report. The radio, the modem and the GPS are simulated.',
     )
     .option('--out <folder>', "where to write; an earlier demo's files there are replaced", 'demo-output')
-    .option('--seed <number>', 'picks the canton and its network', seedOf, 1)
+    .option('--seed <number>', 'picks the canton and its network', parseSeed, 1)
     .option('--serve', 'show the fleet page with three vans on the road instead, until Ctrl-C')
     .option('--listen <host:port>', 'where --serve shows the page', DEFAULT_LISTEN)
     .addHelpText('after', '\nExamples:\n  cantonnier demo --seed 7 --out canton-7\n  cantonnier demo --serve')
