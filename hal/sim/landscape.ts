@@ -42,6 +42,10 @@ export function positionOf({ x, y }: Point): Position {
   return { lat: ORIGIN.lat + y / SCALE.north, lon: ORIGIN.lon + x / SCALE.east };
 }
 
+export function pointAt({ lat, lon }: Position): Point {
+  return { x: (lon - ORIGIN.lon) * SCALE.east, y: (lat - ORIGIN.lat) * SCALE.north };
+}
+
 export const spanM = (from: Point, to: Point): number => Math.sqrt((to.x - from.x) ** 2 + (to.y - from.y) ** 2);
 
 /** A line that wanders by up to about `swayM` and keeps its ends. */

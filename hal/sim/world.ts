@@ -58,7 +58,7 @@ export class World {
 
   /** The true rates along a drive, in percent, over the part of it that `includes`. */
   truth(
-    { waypoints }: Drive,
+    { waypoints }: Pick<Drive, 'waypoints'>,
     includes: (point: Point) => boolean = () => true,
   ): { accessibility: number; coverage: number } {
     const sums = { ms: 0, rang: 0, held: 0 };
@@ -99,7 +99,7 @@ export class World {
   }
 }
 
-export function vehicleOn(drive: Drive): Vehicle {
+export function vehicleOn(drive: Pick<Drive, 'at'>): Vehicle {
   return (utcMs) => {
     const point = drive.at(utcMs);
     const { lat, lon } = positionOf(point);

@@ -24,6 +24,7 @@ name = "${CANTON.name}"
 boundary = "canton.geojson"
 communes = "communes.geojson"
 town_halls = "mairies.geojson"
+roads = "routes.geojson"
 `;
 
 function coordinates(point: Point): number[] {
@@ -54,7 +55,7 @@ function claimedZone({ field }: World): Geometry {
 
 /** Writes the files that a contractor would bring, and gives the survey file's path. */
 export function writeSurvey(world: World, folder: string): string {
-  const { outline, communes } = world.landscape;
+  const { outline, communes, roads } = world.landscape;
   const collection = (features: readonly (readonly [object, Geometry])[]): string =>
     JSON.stringify({
       type: 'FeatureCollection',
@@ -70,6 +71,12 @@ export function writeSurvey(world: World, folder: string): string {
     'communes.geojson': collection(named.map((commune) => [commune.properties, polygon(commune.outline)])),
     'mairies.geojson': collection(
       named.map(({ properties, townHall }) => [properties, { type: 'Point', coordinates: coordinates(townHall) }]),
+    ),
+    'routes.geojson': collection(
+      roads.map(({ points, speedKmh }, at) => [
+        speedKmh > 47 ? { highway: 'secondary', ref: `D ${at + 1}` } : { highway: 'unclassified' },
+        { type: 'LineString', coordinates: points.map(coordinates) },
+      ]),
     ),
     'orange.geojson': collection([[{ operateur: 'Orange', date: '2027-03-31' }, claimedZone(world)]]),
   };

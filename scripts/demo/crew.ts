@@ -37,7 +37,7 @@ export interface Crew {
   readonly id: string;
   readonly imei: string;
   readonly family: FamilyName;
-  readonly drive: Drive;
+  readonly drive: Pick<Drive, 'at'>;
   readonly settings: Partial<Settings>;
 }
 

@@ -4,20 +4,19 @@ import { join } from 'node:path';
 import { localMs } from '../../agent/protocol/hours.ts';
 import type { Unit } from '../../agent/unit.ts';
 import { fileError, InputError } from '../../config/input-error.ts';
-import type { Drive } from '../../hal/sim/drive.ts';
 import type { Point } from '../../hal/sim/landscape.ts';
 import { VirtualClock } from '../../hal/sim/virtual-clock.ts';
 import { World } from '../../hal/sim/world.ts';
 import { startBackend } from '../../office/backend/backend.ts';
+import { summarisePlan, writePlan } from '../../office/plan/plan.ts';
 import { print } from '../output.ts';
 import { writeReport } from '../../office/report/report.ts';
 import type { CantonResults } from '../../office/report/results.ts';
 import { aligned, intervalText, rateText } from '../../office/report/summary.ts';
 import { CANTON, CLAIMED_DBM, writeSurvey } from './canton.ts';
-import { equipVan, shiftsOf, STOP_MS } from './crew.ts';
+import { equipVan } from './crew.ts';
+import { PlannedDrive } from './planned-drive.ts';
 
-const DAYS = 2;
-const STOPS = 48;
 const MINUTE_MS = 60_000;
 const DATABASE = 'backend.db';
 
@@ -31,24 +30,24 @@ function prepareFolder(out: string): void {
   }
   const isOurs = existsSync(survey) && readFileSync(survey, 'utf8').startsWith('# A made-up canton.');
   const taken = readdirSync(out).find((name) =>
-    /^(survey\.toml|backend\.db|synthese\..*|(canton|communes|mairies|orange)\.geojson)$/.test(name),
+    /^(survey\.toml|backend\.db|synthese\..*|(canton|communes|mairies|routes|orange)\.geojson)$/.test(name),
   );
   if (taken && !isOurs)
     throw new InputError(`${join(out, taken)}: is not a demo's file, and would be replaced. Choose another --out.`);
   for (const suffix of ['', '-wal', '-shm']) rmSync(join(out, DATABASE + suffix), { force: true });
 }
 
-function showProgress(unit: Unit, day: number, utcMs: number, isLast: boolean): void {
+function showProgress(unit: Unit, day: string, utcMs: number, isLast: boolean): void {
   const { success = 0, failure = 0, calibration = 0, distanceM = 0 } = unit.status().today ?? {};
   const time = new Date(localMs(utcMs)).toISOString().slice(11, 16);
-  const line = `Day ${day} of ${DAYS}, ${time}: ${Math.round(distanceM / 1000)} km, ${success} calls rang, ${failure} failed, ${calibration} calibration calls`;
+  const line = `Day ${day}, ${time}: ${Math.round(distanceM / 1000)} km, ${success} calls rang, ${failure} failed, ${calibration} calibration calls`;
   if (process.stderr.isTTY) process.stderr.write(`\r${line}\x1b[K${isLast ? '\n' : ''}`);
   else if (isLast || time.endsWith(':00')) process.stderr.write(`${line}\n`);
 }
 
 /** The unit is switched on five minutes before each shift, and off five minutes after. */
-async function driveSurvey(world: World, drive: Drive, db: string): Promise<void> {
-  const shifts = shiftsOf(DAYS);
+async function driveSurvey(world: World, drive: PlannedDrive, db: string): Promise<void> {
+  const { shifts } = drive;
   const clock = new VirtualClock((shifts[0]?.fromMs ?? 0) - 5 * MINUTE_MS);
   const folder = mkdtempSync(join(tmpdir(), 'cantonnier-demo-'));
   const backend = await startBackend({ db, brokerPort: 0, listen: null, now: () => clock.utcMs() });
@@ -67,7 +66,8 @@ async function driveSurvey(world: World, drive: Drive, db: string): Promise<void
       await clock.finish(unit.start());
       while (clock.utcMs() <= toMs) {
         await clock.advance(5 * MINUTE_MS);
-        showProgress(unit, Math.floor(at / 2) + 1, clock.utcMs(), clock.utcMs() > toMs && at % 2 === 1);
+        const isDayOver = clock.utcMs() > toMs && (at % 2 === 1 || at === shifts.length - 1);
+        showProgress(unit, `${Math.floor(at / 2) + 1} of ${Math.ceil(shifts.length / 2)}`, clock.utcMs(), isDayOver);
       }
       await clock.finish(unit.stop('the end of the shift'));
     }
@@ -77,7 +77,7 @@ async function driveSurvey(world: World, drive: Drive, db: string): Promise<void
   }
 }
 
-function comparison(world: World, drive: Drive, results: CantonResults): string[] {
+function comparison(world: World, drive: PlannedDrive, results: CantonResults): string[] {
   const isClaimed = (point: Point): boolean => world.field.bestDbm(point) >= CLAIMED_DBM;
   const zones = [
     ['canton', 'whole canton', world.truth(drive)],
@@ -101,24 +101,28 @@ export async function surveyDemo(seed: number, out: string): Promise<void> {
   prepareFolder(out);
   process.stderr.write(
     `Surveying the made-up canton of ${CANTON.name}. The radio, the modem and the GPS are simulated, and no call is placed.\n` +
-      'The agent, its LevelDB store, the MQTT broker, the backend and the report are the real ones, on a virtual clock.\n',
+      'The planner, the agent, its LevelDB store, the MQTT broker, the backend and the report are the real ones, on a virtual clock.\n',
   );
   const world = new World(seed);
-  const drive = world.drive({ shifts: shiftsOf(DAYS), stops: STOPS, stopMs: STOP_MS });
   const survey = writeSurvey(world, out);
+  const [plan] = await writePlan({ survey, out, seed });
+  if (!plan) throw new Error('the survey has no canton');
+  process.stderr.write(`Planned ${summarisePlan(plan)}`);
+  const drive = new PlannedDrive(join(out, plan.code), plan);
   const db = join(out, DATABASE);
   await driveSurvey(world, drive, db);
 
   for (const results of await writeReport({ survey, db, out })) {
     const failed = Object.entries(results.checks).flatMap(([name, { pass }]) => (pass ? [] : [name]));
     const lines = [
-      `${results.name} (simulated radio): ${results.distanceKm.toFixed(0)} km, ${STOPS} calibration stops of ${STOP_MS / MINUTE_MS} minutes.`,
+      `${results.name} (simulated radio): ${results.distanceKm.toFixed(0)} km, ${plan.stops} calibration stops of ${plan.stopMinutes} minutes.`,
       '',
       ...comparison(world, drive, results),
       '',
       `Over all the covered zone's roads, driven or not, coverage is ${intervalText(results.coverage.covered)}.`,
       `${failed.length === 0 ? 'Every check passes' : `Failed checks: ${failed.join(', ')}`}. Verdict on the operator's map: ${results.verdict}.`,
       `Open ${join(out, results.code, 'rapport.html')}. It was computed from what the backend stored in ${db}.`,
+      `The route that the van followed is in ${join(out, results.code, 'itineraire.html')}.`,
     ];
     await print(`\n${lines.join('\n')}\n`);
   }

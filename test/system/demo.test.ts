@@ -11,9 +11,12 @@ it(
     const out = scratch();
     const { code, stdout, stderr } = await cli(['demo', '--out', out]);
     expect(code).toBe(0);
-    expect(stderr).toMatch(/radio, the modem and the GPS are simulated[^]*Day 2 of 2/);
+    expect(stderr).toMatch(/radio, the modem and the GPS are simulated[^]*Planned 4890[^]*Day 2 of/);
     const results = JSON.parse(readFileSync(join(out, '4890/results.json'), 'utf8'));
     expect(Object.values(results.checks).map(({ pass }) => pass)).toEqual(Array(7).fill(true));
+    const plan = JSON.parse(readFileSync(join(out, '4890/plan.json'), 'utf8'));
+    expect(plan.distanceKm - results.distanceKm).toBeGreaterThan(0);
+    expect(plan.distanceKm - results.distanceKm).toBeLessThan(15);
     expect(results.verdict).toBe('consistent');
     expect(results.warnings.map(({ kind }) => kind).filter((kind) => /pace|gap|hour|speed/.test(kind))).toEqual([]);
 
