@@ -4,6 +4,7 @@ import { faultsBench } from './faults.ts';
 import { growthBench } from './growth.ts';
 import { ingestBench } from './ingest.ts';
 import { liveBench } from './live.ts';
+import { planBench, routeBench } from './plan.ts';
 import { reportBench } from './report.ts';
 
 // npm run bench, or npm run bench -- live report for some of them.
@@ -13,6 +14,8 @@ const BENCHES = new Map([
   ['backlog', backlogBench],
   ['ingest', ingestBench],
   ['report', reportBench],
+  ['plan', planBench],
+  ['route', routeBench],
   ['faults', faultsBench],
 ]);
 

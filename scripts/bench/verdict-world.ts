@@ -5,6 +5,7 @@ import type { Point } from '../../office/point.ts';
 import { assessCanton, type Figures } from '../../office/results/assess.ts';
 import type { Attempt } from '../../office/results/attempt.ts';
 import { calibrationCurve } from '../../office/results/curve.ts';
+import type { TownHall } from '../../office/results/town-halls.ts';
 
 /** 220 roads and about 500 km, in a canton of 20 km by 20. */
 const CROSSROADS_A_SIDE = 11;
@@ -48,8 +49,10 @@ export interface Spot extends Point {
 const NO_SIGNAL_DBM = -140;
 export const chancesAt = ({ levelDbm }: Spot): Truth => CHANCES.get(levelDbm) ?? { accessibility: NaN, coverage: NaN };
 
-interface Road {
+export interface Road {
   readonly ends: readonly [number, number];
+  /** Its spots, between its two crossroads. */
+  readonly points: readonly Point[];
   readonly spots: readonly Spot[];
   readonly speedKmh: number;
 }
@@ -87,7 +90,7 @@ function layRoads(random: Random, spotAt: (place: Point) => Spot): Road[] {
         const aside = bend * Math.sin(2 * Math.PI * along);
         return spotAt({ x: from.x + along * dx - aside * dy, y: from.y + along * dy + aside * dx });
       });
-      return [{ ends: [index, other], spots, speedKmh: random.between(35, 75) }];
+      return [{ ends: [index, other], points: [from, ...spots, to], spots, speedKmh: random.between(35, 75) }];
     }),
   );
 }
@@ -173,11 +176,16 @@ function chooseStops(way: readonly { spot: Spot }[], stops: number): Set<number>
   );
 }
 
-function driveCalls(random: Random, canton: Canton, crew: Crew): (Attempt & { covered: boolean })[] {
-  const way = wander(random, canton, crew);
-  const stops = chooseStops(way, crew.stops);
+type Call = Attempt & { covered: boolean };
+
+/** `stops` are steps of the way. */
+export function callsAlong(
+  random: Random,
+  way: readonly { spot: Spot; speedKmh: number }[],
+  stops: ReadonlySet<number>,
+): Call[] {
   const daysDb = Array.from({ length: 20 }, () => random.normal(DAY_TO_DAY_DB));
-  const calls: (Attempt & { covered: boolean })[] = [];
+  const calls: Call[] = [];
   let workedMs = 0;
 
   /** Gives the time until the next. */
@@ -221,20 +229,24 @@ function driveCalls(random: Random, canton: Canton, crew: Crew): (Attempt & { co
   return calls;
 }
 
-/** A new canton and a new route for each seed, judged against a mark of 95 with every check but the town halls. */
-export function simulateSurvey(seed: number, coverage: number, crew: Crew): { truth: Truth; figures: Figures } {
-  const random = new Random(seed);
-  const canton = makeCanton(random, coverage);
-  const attempts = driveCalls(random, canton, crew);
+/** Against a mark of 95. */
+export function judge(canton: Canton, attempts: readonly Call[], townHalls: readonly TownHall[]): Figures {
   const covered = new Set<Point>(attempts.filter((attempt) => attempt.covered));
-  const { figures } = assessCanton({
+  return assessCanton({
     attempts,
     curve: calibrationCurve(attempts),
     isCovered: (place) => covered.has(place),
-    townHalls: [],
+    townHalls,
     minDistanceKm: 150,
     threshold: 95,
     roadProbes: canton.roads.flatMap(({ spots }) => spots).filter((_, index) => index % 10 === 0),
-  });
-  return { truth: canton.truth, figures };
+  }).figures;
+}
+
+/** A new canton and a new route for each seed, judged with every check but the town halls. */
+export function simulateSurvey(seed: number, coverage: number, crew: Crew): { truth: Truth; figures: Figures } {
+  const random = new Random(seed);
+  const canton = makeCanton(random, coverage);
+  const way = wander(random, canton, crew);
+  return { truth: canton.truth, figures: judge(canton, callsAlong(random, way, chooseStops(way, crew.stops)), []) };
 }
