@@ -18,6 +18,8 @@ export const STOP_S = 600;
 const APART_M = 300;
 /** A higher limit marks a dual carriageway, even in a file that has no classes. */
 const FASTEST_LIMIT_KMH = 90;
+/** A lone sample between two stops makes no leg, and so passes no town hall. This leaves room for two. */
+const CLEAR_OF_TOWN_HALL_M = 600;
 const BY_TOWN_HALL_M = 120;
 /** Town halls are mostly well served, and the curve needs weak levels too. */
 const SHARE_AT_TOWN_HALLS = 1 / 3;
@@ -59,12 +61,17 @@ const nearestM = (place: Point, others: readonly Point[]): number =>
   others.reduce((least, other) => Math.min(least, spanM(place, other)), Infinity);
 
 /** Up to `count` candidates, each as far as can be from those taken before it. */
-function spreadOut<Own extends Point>(candidates: readonly Own[], taken: readonly Point[], count: number): Own[] {
+function spreadOut<Own extends Point>(
+  candidates: readonly Own[],
+  taken: readonly Point[],
+  count: number,
+  apartM: number,
+): Own[] {
   const room = candidates.map((candidate) => ({ candidate, freeM: nearestM(candidate, taken) }));
   const chosen: Own[] = [];
   while (chosen.length < count) {
     const best = maxBy(room, ({ freeM }) => freeM);
-    if (!best || best.freeM < APART_M) break;
+    if (!best || best.freeM < apartM) break;
     chosen.push(best.candidate);
     for (const other of room) other.freeM = Math.min(other.freeM, spanM(other.candidate, best.candidate));
   }
@@ -85,14 +92,17 @@ export function blindStops(way: readonly WayPoint[], townHalls: readonly TownHal
     const at = justBefore(hall, parkable);
     return at ? { x: at.x, y: at.y, at, townHall: hall.name } : [];
   });
-  const stops = spreadOut(byTownHalls, [], Math.round(count * SHARE_AT_TOWN_HALLS)).map(({ at, townHall }): Stop => ({
-    at,
-    townHall,
-    levels: null,
-  }));
-  const notMain = parkable.filter(({ arc }) => arc.edge.road.roadClass !== 'main');
-  for (const candidates of [parkable.filter(isOnSmallRoad), notMain]) {
-    const more = spreadOut(candidates, [...townHalls, ...stops.map(({ at }) => at)], count - stops.length);
+  const stops = spreadOut(byTownHalls, [], Math.round(count * SHARE_AT_TOWN_HALLS), CLEAR_OF_TOWN_HALL_M).map(
+    ({ at, townHall }): Stop => ({
+      at,
+      townHall,
+      levels: null,
+    }),
+  );
+  const clear = parkable.filter((point) => nearestM(point, townHalls) >= CLEAR_OF_TOWN_HALL_M);
+  const notMain = clear.filter(({ arc }) => arc.edge.road.roadClass !== 'main');
+  for (const candidates of [clear.filter(isOnSmallRoad), notMain]) {
+    const more = spreadOut(candidates, [...townHalls, ...stops.map(({ at }) => at)], count - stops.length, APART_M);
     stops.push(...more.map((at) => ({ at, townHall: null, levels: null })));
   }
   return stops;
