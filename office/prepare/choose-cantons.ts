@@ -35,6 +35,7 @@ function unlikeness(typed: string, known: string): number {
 function nearest({ code: typed, name }: WantedCanton, known: readonly KnownCanton[]): string {
   const code = cantonCode(typed);
   const words = name || (code === null && /\p{L}{2}/u.test(typed) ? typed : '');
+  if (code === null && words && !known.some((canton) => canton.name)) return 'It gives no names: write the code.';
   const digits = code ?? typed.trim().toUpperCase();
   const remoteness = (canton: KnownCanton): number => {
     const isElsewhere = departementOf(canton.code) !== departementOf(digits);
@@ -45,6 +46,13 @@ function nearest({ code: typed, name }: WantedCanton, known: readonly KnownCanto
   const ranked = known.map((canton) => ({ canton, rank: remoteness(canton) })).sort((a, b) => a.rank - b.rank);
   const names = ranked.slice(0, SUGGESTIONS).map(({ canton }) => `${canton.code} ${canton.name}`.trim());
   return `The nearest are: ${names.join(', ')}.`;
+}
+
+/** "Mende-2" is very like "Mende-1", so no other canton of the département may be liker. */
+function isCalled(canton: KnownCanton, name: string, known: readonly KnownCanton[]): boolean {
+  const own = unlikeness(name, canton.name);
+  const neighbours = known.filter(({ code }) => departementOf(code) === departementOf(canton.code));
+  return own <= MOST_UNLIKENESS && neighbours.every((other) => unlikeness(name, other.name) >= own);
 }
 
 /** Each once, in the order of their codes. It names every fault at once. */
@@ -61,7 +69,7 @@ export function chooseCantons(
       faults.push(
         `${one.source}: ${JSON.stringify(one.code)} is the code of no canton in ${atlas}. ${nearest(one, known)}`,
       );
-    } else if (one.name && canton.name && unlikeness(one.name, canton.name) > MOST_UNLIKENESS) {
+    } else if (one.name && canton.name && !isCalled(canton, one.name, known)) {
       faults.push(
         `${one.source}: canton ${canton.code} is ${canton.name}, not ${JSON.stringify(one.name)}. ` +
           `The codes were given out again in 2015: correct the code or the name. ${nearest(one, known)}`,

@@ -1,5 +1,5 @@
 // The operators' maps: from the command line, and against a canton.
-import { resolve } from 'node:path';
+import { parse, resolve } from 'node:path';
 import { InputError } from '../../config/input-error.ts';
 import { operatorKey } from '../../config/operators.ts';
 import { folded, textOf } from '../geo/attributes.ts';
@@ -7,7 +7,7 @@ import { CRS_ADVICE, crsNamed } from '../geo/crs.ts';
 import type { LayerSpec, Layers } from '../geo/layer.ts';
 import { Zone } from '../geo/zone.ts';
 import { inputWords } from '../report/input-words.ts';
-import { ownPolygons, readCoverageMap } from '../survey/coverage-map.ts';
+import { operatorNamed, ownPolygons, readCoverageMap } from '../survey/coverage-map.ts';
 import { folderFault } from '../survey/operator-tables.ts';
 import type { Territory } from './territory.ts';
 
@@ -71,14 +71,29 @@ export async function openMaps(maps: readonly OperatorMap[], layers: Layers): Pr
   return opened;
 }
 
+/** ARCEP's names give the operator and the use, as in 2026_T2_couv_Metropole_SFR0_2G3G_voix. */
+function doubtsOnName({ operator, spec }: OperatorMap): string[] {
+  const words = parse(spec.file).name.split(/[\W_]+/);
+  // In small letters, "of" is no tag.
+  const named = words.flatMap((word) => (word === 'of' ? null : operatorNamed(word)) ?? []);
+  const isForData = words.includes('data') && words.some((word) => /^[2-5]G/.test(word));
+  return [
+    ...(named.length > 0 && !named.includes(operator) ? [named.join(' and ')] : []),
+    ...(isForData ? ['mobile internet'] : []),
+  ].map(
+    (what) => `The map of ${operator} has the name of one of ${what}: ${spec.file}. Check that it is the right one.`,
+  );
+}
+
 /** Slips that the files' own fields cannot show. */
 export function doubtsOnMaps(maps: readonly OperatorMap[]): string[] {
-  return maps.flatMap(({ operator, spec }, index) => {
+  const twins = maps.flatMap(({ operator, spec }, index) => {
     const twin = maps.slice(0, index).find((other) => JSON.stringify(other.spec) === JSON.stringify(spec));
     return twin
       ? `${twin.operator} and ${operator} are given the same map, ${spec.file}. Check that this is meant.`
       : [];
   });
+  return [...twins, ...maps.flatMap(doubtsOnName)];
 }
 
 /** Refuses what the report would refuse: a map that lies elsewhere, or is another operator's. */

@@ -99,7 +99,7 @@ function finding({ standing }: ComparedCanton): Markup {
     : null;
   const best =
     standing.best &&
-    `C’est avec ${fr.operatorName(standing.best)} que les appels aboutissent le plus souvent sur les routes du canton.`;
+    `C’est avec ${fr.operatorName(standing.best)} que les appels aboutissent le plus souvent, sur les routes comparées.`;
   return markup`<div class="verdict"><p class="lead">${standingText(standing)}</p>${[best, caution].map((text) => (text ? paragraph(text) : null))}</div>`;
 }
 

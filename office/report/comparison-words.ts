@@ -1,7 +1,8 @@
 // What the comparison's page and workbook both say.
 import { RISK, type Duel, type Standing } from '../results/comparison.ts';
+import { MAX_SURVEY_DAYS } from '../results/periods.ts';
 import type { Verdict } from '../results/verdict.ts';
-import { groupBy } from '../lists.ts';
+import { groupBy, sum } from '../lists.ts';
 import * as fr from './french.ts';
 import type { CantonResults } from './results.ts';
 
@@ -28,8 +29,9 @@ export const MAP_VERDICTS: Readonly<Record<Verdict, string>> = {
 const LIST = new Intl.ListFormat('fr');
 export const operatorList = (keys: readonly string[]): string => LIST.format(keys.map(fr.operatorName));
 
-export function duelText({ gap, isReal }: Duel): string {
+export function duelText({ gap, isReal, isInDoubt }: Duel): string {
   if (gap === null) return 'Trop peu de mesures';
+  if (isInDoubt) return 'Écart non établi : trop de tentatives non comptées';
   return isReal ? 'Écart établi' : 'Écart non établi';
 }
 
@@ -47,7 +49,7 @@ export function standingText({ operators, duels }: Standing): string {
   wins.sort((a, b) => b.behind.length - a.behind.length);
   const claims = [...groupBy(wins, ({ behind }) => operatorList(behind))].map(
     ([behind, own]) =>
-      `${operatorList(own.map(({ ahead }) => ahead))} ${own.length > 1 ? 'font' : 'fait'} mieux que ${behind}.`,
+      `${operatorList(own.map(({ ahead }) => ahead))} ${own.length > 1 ? 'font' : 'fait'} mieux ${/^[aeiouéè]/i.test(behind) ? 'qu’' : 'que '}${behind}.`,
   );
   const absent = operators
     .map(({ operator }) => operator)
@@ -58,14 +60,29 @@ export function standingText({ operators, duels }: Standing): string {
   ].join(' ');
 }
 
+export function otherDates(results: readonly CantonResults[]): string[] {
+  const driven = results.flatMap(({ operator, firstDay, lastDay }) =>
+    firstDay !== null && lastDay !== null ? { operator, dates: fr.dates({ firstDay, lastDay }) } : [],
+  );
+  if (new Set(driven.map(({ dates }) => dates)).size < 2) return [];
+  const each = driven.map(({ operator, dates }) => `${fr.operatorName(operator)} ${dates}`);
+  return [`Les opérateurs n’ont pas été mesurés aux mêmes dates : ${each.join(' ; ')}.`];
+}
+
+/** Fewer void attempts than this share of the samples move no rate by a point. */
+const FEW_VOIDS = 0.01;
+
 /** These would make a sound network look bad, or leave out where a bad one fails. */
 const EQUIPMENT_WARNINGS = new Set(['strong-failures', 'bias', 'gaps']);
 
 /** What in an operator's own report a reader must know before trusting its rank. */
 export function reservesOn({ accessibility, checks, warnings }: CantonResults): string[] {
   if (accessibility.canton.n === 0) return ['aucune mesure dans ce canton'];
+  const voids = sum(warnings.map((one) => (one.kind === 'void' ? one.count - (one.byReason['busy'] ?? 0) : 0)));
   const reserves: [boolean, string][] = [
     [!checks.samples.pass || !checks.distance.pass, 'moins de mesures ou de kilomètres que n’en demande le protocole'],
+    [!checks.spread.pass, 'ses mesures laissent de côté une grande partie du canton'],
+    [voids > FEW_VOIDS * accessibility.canton.n, fr.count(voids, 'tentative(s) non comptée(s)')],
     [!checks.unmeasured.pass, 'une partie de la route parcourue n’a pas été mesurée'],
     [
       warnings.some(({ kind }) => EQUIPMENT_WARNINGS.has(kind)),
@@ -84,12 +101,12 @@ export const COMPARISON_METHOD: readonly (readonly [topic: string, text: string]
   ],
   [
     'Écart',
-    'Deux opérateurs ne sont comparés que sur les carrés de 500 m où tous deux ont été mesurés. ' +
-      'L’écart peut donc différer un peu de la différence de leurs taux. Il faut au moins trois carrés de 2 km.',
+    `Deux opérateurs ne sont comparés que sur les carrés de 500 m où tous deux ont été mesurés, à ${MAX_SURVEY_DAYS} jours d’intervalle au plus. ` +
+      'L’écart peut donc différer de la différence de leurs taux, et ne vaut que pour ces routes. Il faut au moins trois carrés de 2 km.',
   ],
   [
     'Écart établi',
-    'Un écart est établi si tout son intervalle est au-dessus de zéro. Cet intervalle tient compte de ce que des points voisins échouent ensemble, des routes non parcourues et des variations d’un jour à l’autre. ' +
+    'Un écart est établi si tout son intervalle est au-dessus de zéro, même en tenant pour des échecs les tentatives non comptées du mieux placé. Cet intervalle tient compte de ce que des points voisins échouent ensemble, des routes non parcourues et des variations d’un jour à l’autre. ' +
       `Il s’élargit avec le nombre de comparaisons, de sorte que, pour un canton et toutes ses communes, le risque d’en annoncer un seul à tort ne dépasse pas ${100 * RISK} %. Ce risque vaut pour chaque canton.`,
   ],
   [

@@ -8,7 +8,7 @@ import type { Geography } from '../survey/geography.ts';
 import type { Survey } from '../survey/survey.ts';
 import { comparisonPage } from './comparison-page.ts';
 import { comparisonSheets } from './comparison-sheets.ts';
-import { operatorList, type ComparedCanton } from './comparison-words.ts';
+import { operatorList, otherDates, type ComparedCanton } from './comparison-words.ts';
 import type { Output } from './output.ts';
 import type { CantonResults } from './results.ts';
 import { xlsxOf } from './xlsx.ts';
@@ -43,7 +43,7 @@ function compared([first, ...others]: readonly Entry[]): ComparedCanton[] {
       code: first.results.code,
       name: first.results.name,
       standing: comparison.canton,
-      doubts: doubtsOf(entries),
+      doubts: [...otherDates(entries.map(({ results }) => results)), ...doubtsOf(entries)],
       results: entries.map(({ results }) => results),
       communes: communes.flatMap((commune) => {
         const standing = comparison.communes.get(commune.name);
@@ -59,14 +59,14 @@ export class Comparison {
 
   add(
     results: CantonResults,
-    { samples, route }: Assessment,
+    { samples, voids, route }: Assessment,
     { ground, communes }: Geography,
     doubts: readonly string[],
   ): void {
     this.entries.push({
       results,
       doubts,
-      entrant: entrantOf(results.operator, samples, route, ground.communeAt),
+      entrant: entrantOf(results.operator, samples, route, ground.communeAt, voids),
       communes: communes.map(({ code, name }) => ({ code, name })),
     });
   }

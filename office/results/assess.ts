@@ -1,5 +1,5 @@
 import type { Point } from '../point.ts';
-import { inTimeOrder, isSample, type Attempt, type Sample } from './attempt.ts';
+import { inTimeOrder, isSample, mayHideFailure, type Attempt, type Sample } from './attempt.ts';
 import { MIN_SPREAD, runChecks, type AllChecks, type Rates } from './checks.ts';
 import type { Bin, Curve } from './curve.ts';
 import { failuresOf, type CommuneAt, type Failures } from './failures.ts';
@@ -67,6 +67,8 @@ export interface Assessment {
   readonly figures: Figures;
   /** In time order. */
   readonly samples: readonly Sample[];
+  /** The void attempts that may hide a failure. */
+  readonly voids: readonly Attempt[];
   readonly route: Route;
   readonly townHallsMissed: readonly TownHall[];
 }
@@ -126,5 +128,11 @@ export function assessCanton(survey: CantonSurvey): Assessment {
     spread,
     warnings: warningsOf({ attempts, samples, spread, gaps }),
   };
-  return { figures, samples, route, townHallsMissed: missed.flatMap((commune) => commune.townHalls) };
+  return {
+    figures,
+    samples,
+    voids: attempts.filter(mayHideFailure),
+    route,
+    townHallsMissed: missed.flatMap((commune) => commune.townHalls),
+  };
 }

@@ -57,6 +57,12 @@ export function isSample(attempt: Attempt): boolean {
   return attempt.kind === 'access' && attempt.outcome !== 'void' && breachOfConditions(attempt) === null;
 }
 
+/** A void attempt that would have been a sample. A busy line shows that the network had carried the call. */
+export function mayHideFailure(attempt: Attempt): boolean {
+  const { kind, outcome, reason } = attempt;
+  return kind === 'access' && outcome === 'void' && reason !== 'busy' && breachOfConditions(attempt) === null;
+}
+
 /** GSM's index for a level (3GPP TS 45.008). */
 export function rxLev(dbm: number): number {
   return Math.min(63, Math.max(0, Math.round(dbm) + 110));

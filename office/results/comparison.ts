@@ -1,4 +1,5 @@
 // Ours: which of two operators lets more calls through, on the road where both were measured. The decision compares none.
+import { DAY_MS } from '../../agent/protocol/hours.ts';
 import { groupBy, sum } from '../lists.ts';
 import type { Point } from '../point.ts';
 import type { Attempt } from './attempt.ts';
@@ -16,6 +17,7 @@ import {
   type RoadLengths,
 } from './interval.ts';
 import { normalLimit } from './normal.ts';
+import { MAX_SURVEY_DAYS } from './periods.ts';
 import type { Route } from './route.ts';
 
 /** The chance allowed for calling any difference real in error, over all the comparisons of one canton. */
@@ -28,6 +30,7 @@ interface Stretch extends Point {
   readonly metres: number;
   /** The share of that road on which calls rang. */
   readonly rate: number;
+  readonly timeMs: number;
 }
 
 /** One operator's accessibility in a canton or a commune. */
@@ -35,6 +38,8 @@ export interface Showing {
   readonly n: number;
   readonly interval: Interval | null;
   readonly stretches: ReadonlyMap<string, Stretch>;
+  /** The same, had its void attempts failed. */
+  readonly ifVoidsFailed: ReadonlyMap<string, Stretch>;
 }
 
 /** All that a comparison keeps of one operator's survey of a canton. */
@@ -59,10 +64,12 @@ export interface Duel {
   /** Null where they share too little road. */
   readonly gap: Gap | null;
   readonly isReal: boolean;
+  /** The gap would be real, but the first one's void attempts could account for it. */
+  readonly isInDoubt: boolean;
 }
 
 export interface Standing {
-  readonly operators: readonly (Omit<Showing, 'stretches'> & { readonly operator: string })[];
+  readonly operators: readonly (Pick<Showing, 'n' | 'interval'> & { readonly operator: string })[];
   readonly duels: readonly Duel[];
   /** The operator that is really ahead of each of the others, if one is. */
   readonly best: string | null;
@@ -73,38 +80,54 @@ export interface CantonComparison {
   readonly communes: ReadonlyMap<string, Standing>;
 }
 
-const UNMEASURED: Showing = { n: 0, interval: null, stretches: new Map() };
+const UNMEASURED: Showing = { n: 0, interval: null, stretches: new Map(), ifVoidsFailed: new Map() };
 
-function showingOf(samples: readonly Attempt[], lengths: RoadLengths): Showing {
+function stretchesOf(samples: readonly Attempt[], lengths: RoadLengths): Showing['stretches'] {
   const metresOf = (own: readonly Attempt[]): number => sum(own.map((sample) => lengths.get(sample) ?? LONE_SAMPLE_M));
   const corner = (value: number): number => ROAD_SQUARE_M * Math.floor(value / ROAD_SQUARE_M);
   const stretches = bySquare(samples, ROAD_SQUARE_M).map((own): [string, Stretch] => {
     const [x, y] = [corner(own[0]?.x ?? NaN), corner(own[0]?.y ?? NaN)];
     const rate = metresOf(own.filter(({ rang }) => rang)) / metresOf(own);
-    return [`${x} ${y}`, { x, y, metres: Math.min(ROAD_SQUARE_M, metresOf(own)), rate }];
+    return [`${x} ${y}`, { x, y, metres: Math.min(ROAD_SQUARE_M, metresOf(own)), rate, timeMs: own[0]?.timeMs ?? NaN }];
   });
-  return { n: samples.length, interval: accessibilityInterval(samples, lengths), stretches: new Map(stretches) };
+  return new Map(stretches);
 }
 
-export function entrantOf(operator: string, samples: readonly Attempt[], route: Route, communeAt: CommuneAt): Entrant {
+function showingOf(samples: readonly Attempt[], voids: readonly Attempt[], lengths: RoadLengths): Showing {
+  const stretches = stretchesOf(samples, lengths);
+  // A sample's leg takes in the road of the void attempts before it, so here each attempt stands for as much.
+  const failed = voids.map((attempt) => ({ ...attempt, rang: false }));
+  const ifVoidsFailed = voids.length > 0 ? stretchesOf([...samples, ...failed], new Map()) : stretches;
+  return { n: samples.length, interval: accessibilityInterval(samples, lengths), stretches, ifVoidsFailed };
+}
+
+export function entrantOf(
+  operator: string,
+  samples: readonly Attempt[],
+  route: Route,
+  communeAt: CommuneAt,
+  voids: readonly Attempt[] = [],
+): Entrant {
   const lengths = roadLengths(route);
+  const voidsByCommune = groupBy(voids, communeAt);
   const communes = [...groupBy(samples, communeAt)].flatMap(([name, own]): [string, Showing][] =>
-    name === null ? [] : [[name, showingOf(own, lengths)]],
+    name === null ? [] : [[name, showingOf(own, voidsByCommune.get(name) ?? [], lengths)]],
   );
-  return { operator, canton: showingOf(samples, lengths), communes: new Map(communes) };
+  return { operator, canton: showingOf(samples, voids, lengths), communes: new Map(communes) };
 }
 
-/** A square in which both were measured. Pairing them takes out what the place does to both. */
+/** A square in which both were measured, within the days of one survey. Pairing them takes out what the place does to both. */
 interface Shared extends Point {
   readonly km: number;
   readonly first: number;
   readonly second: number;
 }
 
-function sharedRoad(first: Showing, second: Showing): Shared[] {
-  return [...first.stretches].flatMap(([key, { x, y, metres, rate }]) => {
-    const other = second.stretches.get(key);
-    return other ? { x, y, km: (metres + other.metres) / 2000, first: rate, second: other.rate } : [];
+function sharedRoad(first: Showing['stretches'], second: Showing['stretches']): Shared[] {
+  return [...first].flatMap(([key, { x, y, metres, rate, timeMs }]) => {
+    const other = second.get(key);
+    if (!other || Math.abs(other.timeMs - timeMs) > MAX_SURVEY_DAYS * DAY_MS) return [];
+    return { x, y, km: (metres + other.metres) / 2000, first: rate, second: other.rate };
   });
 }
 
@@ -139,13 +162,15 @@ function gapOn(road: readonly Shared[], risk: number): Gap | null {
 type Named = Showing & { readonly operator: string };
 
 function duelOf(first: Named, second: Named, risk: number): Duel {
-  const road = sharedRoad(first, second);
-  const [sharedKm, gap] = [sum(road.map(({ km }) => km)), gapOn(road, risk)];
-  if (gap && gap.points < 0) {
-    const turned = { points: -gap.points, low: -gap.high, high: -gap.low };
-    return { operators: [second.operator, first.operator], sharedKm, gap: turned, isReal: turned.low > 0 };
-  }
-  return { operators: [first.operator, second.operator], sharedKm, gap, isReal: gap !== null && gap.low > 0 };
+  const road = sharedRoad(first.stretches, second.stretches);
+  const seen = gapOn(road, risk);
+  const isTurned = seen !== null && seen.points < 0;
+  const [ahead, behind] = isTurned ? [second, first] : [first, second];
+  const gap = isTurned ? { points: -seen.points, low: -seen.high, high: -seen.low } : seen;
+  const isClear = (one: Gap | null): boolean => one !== null && one.low > 0;
+  const isReal = isClear(gap) && isClear(gapOn(sharedRoad(ahead.ifVoidsFailed, behind.stretches), risk));
+  const sharedKm = sum(road.map(({ km }) => km));
+  return { operators: [ahead.operator, behind.operator], sharedKm, gap, isReal, isInDoubt: isClear(gap) && !isReal };
 }
 
 /** Bonferroni: the risk is shared among the pairs. */

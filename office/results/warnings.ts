@@ -1,4 +1,4 @@
-import { breachOfConditions, type Attempt, type Sample } from './attempt.ts';
+import { breachOfConditions, mayHideFailure, type Attempt, type Sample } from './attempt.ts';
 import { equipmentBias, type Bias } from './bias.ts';
 import { MIN_SPREAD } from './checks.ts';
 import { isKeptCall } from './curve.ts';
@@ -77,8 +77,7 @@ function voidWarnings(attempts: readonly Sample[], samples: readonly Sample[]): 
   const [access, calibration] = [voids.get('access'), voids.get('calibration')];
   const warnings: Warning[] = [];
   if (access) {
-    const asFailures = access.filter((attempt) => attempt.reason !== 'busy' && breachOfConditions(attempt) === null);
-    const rateIfFailed = twoRates([...samples, ...asFailures]);
+    const rateIfFailed = twoRates([...samples, ...access.filter(mayHideFailure)]);
     warnings.push({ kind: 'void', ...countByReason(access), rateIfFailed });
   }
   if (calibration) warnings.push({ kind: 'void-calibration', ...countByReason(calibration) });

@@ -30,7 +30,7 @@ export interface CoverageMap {
 }
 
 /** From a name, a tag or a network code. Null if it is none of a known operator's. */
-function operatorNamed(typed: string): string | null {
+export function operatorNamed(typed: string): string | null {
   const text = folded(typed);
   const [key] = Object.entries(OPERATORS).find(([name, { plmns }]) => text.startsWith(name) || text === plmns[0]) ?? [];
   return key ?? TAGS.get(text) ?? null;

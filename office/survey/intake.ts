@@ -148,7 +148,12 @@ export class Intake {
       const dates = `${from ? `, from ${from}` : ''}${to ? `, until ${to}` : ''}`;
       return `canton ${canton.code} lies around latitude ${lat.toFixed(2)}, longitude ${lon.toFixed(2)}${dates}`;
     });
-    return [...(calls.length > 0 ? calls : ['the records hold no call at all']), ...cantons];
+    return [
+      ...(calls.length > 0
+        ? calls
+        : [this.surveyed.length > 1 ? 'no call of this operator' : 'the records hold no call at all']),
+      ...cantons,
+    ];
   }
 
   private attemptOf(record: CallRecord): Attempt | null {

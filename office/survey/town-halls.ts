@@ -71,7 +71,8 @@ export function loadTownHalls(layer: Layer, { canton, zone }: Site, communes: re
     const name = place.name || (typeof commune === 'object' ? commune.name : `(${Math.round(x)}, ${Math.round(y)})`);
     return { name, code: place.code, commune, isInside: zone.contains(place), townHall: { name, x, y } };
   });
-  if (!places.some(({ isInside }) => isInside))
+  // A canton may be only a part of one town, and have no town hall inside it.
+  if (!places.some(({ isInside, commune }) => isInside || typeof commune === 'object'))
     throw layer.nothingNear('point', `canton ${canton.code} (${canton.name})`);
   const hallsOf = (own: typeof places): TownHall[] =>
     own.filter(({ isInside }) => isInside).map(({ townHall }) => townHall);

@@ -148,6 +148,16 @@ describe('a wrong map', () => {
     );
   });
 
+  test("whose name is another operator's, or that of mobile internet, is warned of", async () => {
+    const { prepare, file, lines } = await office();
+    const named = (name: string) => file(`2027_T1_couv_Metropole_${name}.geojson`, [polygon([0, 0, 9, 9])]);
+    await prepare({ map: [`orange=${named('SFR0_2G3G_voix')}`, `sfr=${named('SFR0_4G_data')}`] });
+    expect(lines.filter((line) => line.startsWith('Warning'))).toEqual([
+      expect.stringMatching(/map of orange has the name of one of sfr/),
+      expect.stringMatching(/map of sfr has the name of one of mobile internet/),
+    ]);
+  });
+
   test('that states no coordinate system can be given one', async () => {
     const { prepare, refusal, folder, report } = await office();
     const map = [

@@ -14,7 +14,7 @@ import { FAILED, feature, filesIn, geoJson, put, recordAt, RIVALS_SURVEY, square
 const EAST = '<b>Est</b> & "Cie"';
 
 /** 50 km to and fro, each modem at its own moment. SFR fails everywhere in the east. */
-function rivals(operators = ['orange', 'sfr'], survey = RIVALS_SURVEY) {
+function rivals(operators = ['orange', 'sfr'], survey = RIVALS_SURVEY, alter = (record) => record) {
   const records = Array.from({ length: 200 }, (_, step) => {
     const [row, along] = [Math.floor(step / 40), 125 + 250 * (step % 40)];
     const x = row % 2 === 0 ? along : 10_000 - along;
@@ -24,7 +24,9 @@ function rivals(operators = ['orange', 'sfr'], survey = RIVALS_SURVEY) {
         ...(operator === 'sfr' && x > 5000 && FAILED),
       }),
     );
-  }).flat();
+  })
+    .flat()
+    .map(alter);
   const folder = scratch();
   const commune = (code: string, nom: string, x: number) =>
     feature('Polygon', [square(x, 0, x + 5000, 10_000)], { code, nom });
@@ -75,6 +77,38 @@ test('the page and the workbook name a gap only where there is one, and names st
   expect(page).toContain('&lt;b&gt;Est&lt;/b&gt; &amp;');
   expect(page).toContain('href="sfr/4807/rapport.html"');
   expect(page).toContain('moins de mesures ou de kilomètres');
+});
+
+test('an operator does not win by the calls that its own modem left void', async () => {
+  // Both lose every other call in the east, but for Orange those are void.
+  const survey = rivals(undefined, undefined, (record) => {
+    const isLost = Math.ceil(record.seq / 2) % 2 === 0;
+    if (record.operator === 'sfr')
+      return { ...record, ...(isLost ? FAILED : { outcome: 'success', reason: 'ringback' }) };
+    return isLost ? { ...record, outcome: 'void', reason: 'equipment' } : record;
+  });
+  await writeReport(survey);
+  expect(survey.text('comparaison.html')).not.toContain('fait mieux');
+  expect(survey.text('comparaison.html')).toMatch(/Orange\s:[^<]*100\stentatives non comptées/);
+});
+
+test.each([
+  ['2027-07-06', true],
+  ['2028-07-20', false],
+])('SFR, driven on %s, has its dates in a reserve, and is ranked: %s', async (day, isRanked) => {
+  const survey = rivals(undefined, undefined, (record) =>
+    record.operator === 'sfr' ? { ...record, time: day + record.time.slice(10) } : record,
+  );
+  await writeReport(survey);
+  expect(survey.text('comparaison.html').includes('fait mieux')).toBe(isRanked);
+  expect(survey.text('comparaison.html')).toMatch(/pas été mesurés aux mêmes dates[^<]*SFR[^<]*juillet/);
+});
+
+test('"que" is elided before a vowel', async () => {
+  const swap = (record) => ({ ...record, operator: record.operator === 'sfr' ? 'orange' : 'sfr' });
+  const survey = rivals(undefined, undefined, swap);
+  await writeReport(survey);
+  expect(survey.text('comparaison.html')).toContain('SFR fait mieux qu’Orange');
 });
 
 test("an operator with no sample is named, and does not cost the others' results", async () => {

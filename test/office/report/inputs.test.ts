@@ -176,6 +176,14 @@ describe('town halls', () => {
     expect(results.warning('town-halls-outside')).toMatchObject({ names: ['Ville'] });
   });
 
+  test('nor is a canton that is only a part of such a town', async () => {
+    const results = await withHalls([hall('Ville', 12_000)], '', [area(0, 14_000, { nom: 'Ville' })]);
+    expect([results.checks['town-halls'].pass, results.warning('town-halls-outside')?.names]).toEqual([
+      true,
+      ['Ville'],
+    ]);
+  });
+
   test('without the communes, each point counts and the list is said to be unchecked', async () => {
     const results = await report({});
     expect([results.checks['town-halls'].limit, results.warning('town-halls-unchecked')?.message]).toEqual([
