@@ -1,5 +1,5 @@
 // What a canton's records leave to do. Failures decide how much more is needed, as in the report, and never where.
-import { groupBy, maxBy, sum } from '../lists.ts';
+import { groupBy, maxBy, pairs, sum } from '../lists.ts';
 import type { Point } from '../point.ts';
 import type { Assessment } from '../results/assess.ts';
 import type { Sample } from '../results/attempt.ts';
@@ -48,7 +48,7 @@ export function remainingOf(assessments: readonly Assessment[]): Remaining {
     lacksSpread: steps.some(({ kind }) => kind === 'spread'),
     townHalls: new Set(assessments.flatMap(({ figures }) => figures.townHallsMissed)),
     measured: assessments.map(measuredLegs),
-    unmeasured: assessments.flatMap(({ route }) => route.unmeasured),
+    unmeasured: assessments.flatMap(({ figures }) => figures.unmeasured.stretches).flatMap(({ path }) => pairs(path)),
   };
 }
 
