@@ -4,6 +4,7 @@ import type { Point } from '../point.ts';
 import { MIN_SAMPLES } from '../results/checks.ts';
 import { TOWN_HALL_REACH_M } from '../results/route.ts';
 import type { CommuneToVisit, TownHall } from '../results/town-halls.ts';
+import { toLonLat } from '../geo/crs.ts';
 import { LineIndex } from '../roads/nearest.ts';
 import { classShares, type CantonRoads, type ClassShare } from '../survey/roads.ts';
 import type { Edge, Network } from './network.ts';
@@ -49,12 +50,18 @@ export interface PlanInputs {
 
 export type PlanWarning =
   | { readonly kind: 'few-roads'; readonly roadsKm: number; readonly minDistanceKm: number }
-  | { readonly kind: 'town-hall-unreached'; readonly name: string; readonly distanceM: number | null }
+  | {
+      readonly kind: 'town-hall-unreached';
+      readonly name: string;
+      readonly distanceM: number | null;
+      readonly lat: number;
+      readonly lon: number;
+    }
   | { readonly kind: 'town-hall-unknown'; readonly name: string }
   | { readonly kind: 'no-town-halls' | 'no-classes' }
   | { readonly kind: 'cut-off'; readonly km: number }
   | { readonly kind: 'too-short'; readonly neededKm: number }
-  | { readonly kind: 'spread'; readonly spread: number; readonly least: number }
+  | { readonly kind: 'spread'; readonly spread: number; readonly least: number; readonly isCutOff: boolean }
   | ({ readonly kind: 'class' } & ClassShare)
   | { readonly kind: 'few-stops'; readonly placed: number; readonly wanted: number };
 
@@ -77,7 +84,7 @@ export interface CantonPlan {
   /** None where nothing remains to do. */
   readonly legs: readonly Leg[];
   readonly instructions: readonly Instruction[];
-  /** Those that the route was made to pass. */
+  /** Those that the route passes. */
   readonly townHalls: readonly Visit[];
   readonly earlier: ReadonlySet<Edge>;
   readonly figures: PlanFigures;
@@ -86,9 +93,11 @@ export interface CantonPlan {
 
 export interface Visit extends TownHall {
   readonly edge: Edge;
+  /** If not, the route only comes as near as it can. */
+  readonly isPassed: boolean;
 }
 
-const insideM = (edges: Iterable<Edge>): number => sum([...edges].map((edge) => edge.insideM));
+export const insideM = (edges: Iterable<Edge>): number => sum([...edges].map((edge) => edge.insideM));
 
 /** Of each commune's town halls, the one nearest to a road. Nobody passes in front of one on a motorway. */
 function visitsTo(communes: readonly CommuneToVisit[], network: Network): { visits: Visit[]; warnings: PlanWarning[] } {
@@ -100,10 +109,17 @@ function visitsTo(communes: readonly CommuneToVisit[], network: Network): { visi
       return nearest ? { x: hall.x, y: hall.y, ...nearest } : [];
     });
     const best = maxBy(near, ({ distanceM }) => -distanceM);
-    if (best) visits.push({ name, x: best.x, y: best.y, edge: best.line });
-    if (townHalls.length === 0) warnings.push({ kind: 'town-hall-unknown', name });
-    else if (!best || best.distanceM > TOWN_HALL_REACH_M) {
-      warnings.push({ kind: 'town-hall-unreached', name, distanceM: best?.distanceM ?? null });
+    const isPassed = best !== undefined && best.distanceM <= TOWN_HALL_REACH_M;
+    if (best) visits.push({ name, x: best.x, y: best.y, edge: best.line, isPassed });
+    const hall = best ?? townHalls[0];
+    if (!hall) warnings.push({ kind: 'town-hall-unknown', name });
+    else if (!isPassed) {
+      warnings.push({
+        kind: 'town-hall-unreached',
+        name,
+        distanceM: best?.distanceM ?? null,
+        ...toLonLat(hall.x, hall.y),
+      });
     }
   }
   return { visits, warnings };
@@ -153,13 +169,15 @@ function warningsOn(inputs: PlanInputs, figures: PlanFigures, stops: number): Pl
   const need = needOf(inputs);
   const neededKm = Math.max(need.lengthM / 1000, (insideKm * need.samples) / (expectedSamples || Infinity));
   const wanted = inputs.stops + inputs.levelStops.length;
+  const isCutOff = (100 * cutOffKm) / figures.roadsKm > USUAL_CUT_OFF;
+  const isSmall = !isCutOff && reachableKm < minDistanceKm;
   const possible: (PlanWarning | false)[] = [
     !inputs.toVisit && { kind: 'no-town-halls' },
-    reachableKm < minDistanceKm && { kind: 'few-roads', roadsKm: reachableKm, minDistanceKm: Math.floor(reachableKm) },
-    (100 * cutOffKm) / figures.roadsKm > USUAL_CUT_OFF && { kind: 'cut-off', km: cutOffKm },
+    isSmall && { kind: 'few-roads', roadsKm: reachableKm, minDistanceKm: Math.max(1, Math.floor(reachableKm)) },
+    isCutOff && { kind: 'cut-off', km: cutOffKm },
     classes.every(({ roadClass }) => roadClass === 'unknown') && { kind: 'no-classes' },
     insideKm < neededKm && { kind: 'too-short', neededKm },
-    (remaining?.lacksSpread ?? true) && spread < minSpread && { kind: 'spread', spread, least: minSpread },
+    (remaining?.lacksSpread ?? true) && spread < minSpread && { kind: 'spread', spread, least: minSpread, isCutOff },
     ...classes.map(
       (share): PlanWarning | false =>
         insideKm > 0 && Math.abs(share.routeShare - share.cantonShare) > CLASS_TOLERANCE && { kind: 'class', ...share },
@@ -213,7 +231,7 @@ export function planCanton(inputs: PlanInputs): CantonPlan {
   return {
     legs: cutIntoLegs(way, stops),
     instructions: instructionsAlong(way),
-    townHalls: visits,
+    townHalls: visits.filter(({ isPassed }) => isPassed),
     earlier,
     figures,
     warnings: [...warnings, ...warningsOn(inputs, figures, stops.length)],

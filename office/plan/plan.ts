@@ -11,10 +11,10 @@ import { loadPlaces } from '../survey/geography.ts';
 import type { RecordSources } from '../survey/records.ts';
 import { loadRoads } from '../survey/roads.ts';
 import { loadSurveys, type Canton } from '../survey/survey.ts';
-import { planCanton } from './canton-plan.ts';
+import { insideM, planCanton } from './canton-plan.ts';
 import { gpxOf } from './gpx.ts';
 import { itineraryPage } from './itinerary.ts';
-import { buildNetwork } from './network.ts';
+import { buildNetwork, type Network } from './network.ts';
 import { LEG_FILE, PLAN_FILE, roadbookOf, type Roadbook } from './roadbook.ts';
 import { remainingTasks, wholeTasks, type Task } from './tasks.ts';
 
@@ -42,17 +42,26 @@ const lacksRoads = ({ source }: Canton): InputError =>
     `${source}: roads is missing, and a route needs them. Add roads = "FILE": lines with OpenStreetMap's, BD TOPO's or ROUTE 500's fields, or an .osm.pbf.`,
   );
 
+/** A route on the largest of many scraps would cost a day, and say nothing of the canton. */
+function refuseScraps({ edges, cutOff }: Network, { code, roads }: Canton): void {
+  const [joinedKm, cutOffKm] = [insideM(edges) / 1000, insideM(cutOff) / 1000];
+  if (edges.length > 0 && joinedKm >= cutOffKm) return;
+  const fault =
+    edges.length === 0
+      ? `no road of canton ${code} can be both reached and left`
+      : `only ${joinedKm.toFixed(0)} of the ${(joinedKm + cutOffKm).toFixed(0)} km of roads of canton ${code} hold together`;
+  throw new InputError(
+    `${roads?.file ?? ''}: ${fault}. Check that its lines share a vertex where they meet, that they go on beyond the canton, and their directions.`,
+  );
+}
+
 async function writeCanton({ site, ...task }: Task, { km, seed, layers, output, log }: Run): Promise<Roadbook> {
   const { canton, zone } = site;
   const places = await loadPlaces(site, layers);
   const roads = await loadRoads(site, layers, log);
   if (!roads) throw lacksRoads(canton);
   const network = buildNetwork(roads.drivable, (place) => zone.contains(place));
-  if (network.edges.length === 0) {
-    throw new InputError(
-      `${canton.roads?.file ?? ''}: no road of canton ${canton.code} can be both reached and left. Check that its lines share a vertex where they meet, and their directions.`,
-    );
-  }
+  refuseScraps(network, canton);
   const { minDistanceKm, minSpread } = canton;
   const toVisit = places.townHalls && places.toVisit;
   const plan = planCanton({ ...task, roads, network, toVisit, minDistanceKm, minSpread, km, seed });

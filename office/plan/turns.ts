@@ -9,6 +9,8 @@ const HEADING_OVER_M = 20;
 const STRAIGHT_DEGREES = 25;
 const SLIGHT_DEGREES = 50;
 const SHARP_DEGREES = 125;
+/** Some files draw each direction of a road as a line of its own. No hairpin is as tight as this. */
+const BACK_DEGREES = 178;
 
 export interface Instruction {
   readonly at: WayPoint;
@@ -31,8 +33,9 @@ const angleBetween = (from: Arc, onto: Arc): number =>
 /** Null where the road simply goes on. */
 function codeAt(from: Arc, onto: Arc): string | null {
   if (onto.edge === from.edge && onto.isForward !== from.isForward) return 'TU';
-  if (from.end.branches < 3) return null;
   const degrees = angleBetween(from, onto);
+  if (Math.abs(degrees) >= BACK_DEGREES) return 'TU';
+  if (from.end.branches < 3) return null;
   const side = degrees < 0 ? 'L' : 'R';
   if (Math.abs(degrees) >= SLIGHT_DEGREES) return Math.abs(degrees) >= SHARP_DEGREES ? `TSH${side}` : `T${side}`;
   const fork = from.end.exits

@@ -16,7 +16,7 @@ export function warningWords(warning: PlanWarning): { english: string; french: s
       const nearest = distanceM === null ? '' : ` (the route takes the nearest, at ${Math.round(distanceM)} m)`;
       return {
         english: `No road that can be both reached and left comes within ${TOWN_HALL_REACH_M} m of the town hall of ${name}${nearest}. Check its position and the roads, or have the driver find the way.`,
-        french: `${name} : aucune route connue ne passe à moins de ${TOWN_HALL_REACH_M} m de la mairie. Il faut s’en approcher sans guidage.`,
+        french: `${name} : aucune route connue ne passe à moins de ${TOWN_HALL_REACH_M} m de la mairie (${fr.position(warning)}). Il faut s’en approcher sans guidage.`,
       };
     }
     case 'town-hall-unknown':
@@ -47,7 +47,7 @@ export function warningWords(warning: PlanWarning): { english: string; french: s
       };
     case 'spread':
       return {
-        english: `The route comes within 2 km of ${Math.floor(warning.spread)} % of the roads, and the spread check asks for ${warning.least} % of the covered zone's. Raise --km.`,
+        english: `The route comes within 2 km of ${Math.floor(warning.spread)} % of the roads, and the spread check asks for ${warning.least} % of the covered zone's. ${warning.isCutOff ? 'Join the roads that are cut off, or have the driver add them' : 'Raise --km'}.`,
         french: `Le trajet approche à 2 km ${fr.cut(warning.spread)} % des routes, et le contrôle de répartition en demande ${fr.exact(warning.least)} %.`,
       };
     case 'class':

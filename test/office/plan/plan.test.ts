@@ -314,3 +314,40 @@ describe('bad input', { timeout: 120_000 }, () => {
     expect(page).not.toContain('<script>');
   });
 });
+
+describe('roads that do not all hold together', { timeout: 120_000 }, () => {
+  const rows = (...norths) => norths.map((north) => road({ highway: 'tertiary' }, [0, north], [5, north], [10, north]));
+  const comb = (...norths) => [...rows(...norths), road({ highway: 'tertiary' }, ...norths.map((north) => [0, north]))];
+  const halls = [hall('Sud', 5, 0), hall('Écart', 5, -0.4)];
+
+  it('are refused where the largest part is under half of them', async () => {
+    await expect(planOf(surveyOf({ roads: rows(0, 3, 6), halls }))).rejects.toThrow(
+      /roads\.geojson: only 10 of the 30 km of roads of canton 4807 hold together/,
+    );
+  });
+
+  it('get no advice to lower the distance or to drive further, and an unreached town hall does not look passed', async () => {
+    const survey = surveyOf({ roads: [...comb(0, 1, 2), ...comb(8, 9)], halls });
+    const { plan, legs } = await planOf(survey, { km: 40 });
+    const message = (kind) => plan.warnings.find((warning) => warning.kind === kind)?.message;
+    expect([message('few-roads'), message('spread')]).toEqual([undefined, expect.not.stringContaining('--km')]);
+    expect(plan.townHalls).toBe(1);
+    expect(legs.flatMap(({ waypoints }) => waypoints).filter(({ name }) => name.includes('Écart'))).toEqual([]);
+    expect(readFileSync(join(survey.out, '4807/itineraire.html'), 'utf8')).toMatch(/Écart.*44,4964°\sN, 3,5630°\sE/);
+  });
+});
+
+it('calls it a U-turn where a file has each direction of a road as a line of its own', async () => {
+  const roads = [
+    road({ highway: 'tertiary' }, [0, 0], [1, 0], [2, 0]),
+    road({ highway: 'tertiary' }, [1, 0], [1, 1]),
+    road({ highway: 'tertiary', oneway: 'yes' }, [2, 0], [3, 0]),
+    road({ highway: 'tertiary', oneway: 'yes' }, [3, 0], [2, 0]),
+  ];
+  const { legs } = await planOf(surveyOf({ roads, halls: [hall('Ici', 0.5, 0)] }), { km: 30 });
+  const turnings = legs.flatMap(({ track, turns }) => [
+    track.filter((place, index) => apartM(place, at(3, 0)) < 1 && index > 0 && index < track.length - 1).length,
+    -turns.filter(({ code, offset }) => code === 'TU' && apartM(track[offset], at(3, 0)) < 1).length,
+  ]);
+  expect([turnings.some((count) => count > 0), turnings.reduce((sum, count) => sum + count)]).toEqual([true, 0]);
+});
