@@ -14,7 +14,7 @@ class NarrowFirst extends BaseSequencer {
 export default defineConfig({
   test: {
     include: ['test/agent/protocol/**/*.test.ts', 'test/office/results/**/*.test.ts'],
-    exclude: ['test/office/results/{statistics,properties}.test.ts'],
+    exclude: ['test/office/results/{*statistics,properties}.test.ts'],
     testTimeout: 120_000,
     sequence: { sequencer: NarrowFirst },
     // Each mutant gets a new worker, and loading modules is most of its cost.

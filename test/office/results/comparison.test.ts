@@ -1,9 +1,8 @@
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import type { Attempt } from '../../../office/results/attempt.ts';
 import { compareOperators, entrantOf } from '../../../office/results/comparison.ts';
 import { routeOf } from '../../../office/results/route.ts';
 import { normalLimit } from '../../../office/results/normal.ts';
-import { scoreComparisons } from '../../../scripts/bench/comparison-world.ts';
 
 /** A sample every 250 m of a straight road. `rings` gives null where the modem measured nothing. */
 function entrant(operator: string, km: number, rings: (km: number) => boolean | null, passes = 1) {
@@ -96,15 +95,4 @@ test('more operators and more communes widen each interval', () => {
     compareOperators(all.slice(0, operators), communes).communes.get('Ouest')!.duels[0]!.gap!.high;
   expect(high(4, ['Ouest'])).toBeGreaterThan(high(2, ['Ouest']));
   expect(high(2, ['Ouest', 'Est'])).toBeGreaterThan(high(2, ['Ouest']));
-});
-
-describe('in simulated cantons', { timeout: 60_000 }, () => {
-  test.each(['shared', 'own'] as const)('equal operators on %s masts are seldom called different', (masts) => {
-    expect(scoreComparisons(25, { operators: 2, masts, km: 170, coverage: 85 }).wrong).toBeLessThanOrEqual(5);
-  });
-
-  test('a gap of over 20 points in the canton is mostly found', () => {
-    const score = scoreComparisons(10, { operators: 2, masts: 'own', km: 170, coverage: 97, lastCoverage: 65 });
-    expect(score.found('canton', 20, 100).times).toBeGreaterThan(80);
-  });
 });
