@@ -3,6 +3,7 @@ import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../config/input-error.ts';
 import { Layers } from '../geo/layer.ts';
+import { plural } from '../report/english.ts';
 import { inputWords } from '../report/input-words.ts';
 import { writeAllOrNothing, type Output } from '../report/output.ts';
 import { printable } from '../report/summary.ts';
@@ -118,14 +119,12 @@ export async function writePlan(options: PlanOptions): Promise<Roadbook[]> {
   }
 }
 
-const counted = (count: number, what: string): string => `${count} ${what}${count === 1 ? '' : 's'}`;
-
 export function summarisePlan(book: Roadbook): string {
   const title = printable(`${book.code} ${book.name}`);
   if (book.legs.length === 0) return `${title}: nothing remains to drive.\n`;
   return (
-    `${title}: ${book.distanceKm.toFixed(0)} km in ${counted(book.halfDays, 'half day')} and ${counted(book.legs.length, 'leg')}, ` +
-    `with ${counted(book.townHalls, 'town hall')} and ${counted(book.stops, 'calibration stop')}.\n` +
+    `${title}: ${book.distanceKm.toFixed(0)} km in ${plural(book.halfDays, 'half day')} and ${plural(book.legs.length, 'leg')}, ` +
+    `with ${plural(book.townHalls, 'town hall')} and ${plural(book.stops, 'calibration stop')}.\n` +
     `  ${book.insideKm.toFixed(0)} km are in the canton, for about ${book.expectedSamples} samples. ${book.newShare.toFixed(0)} % is road not driven before.\n` +
     `  The canton has ${book.roadsKm.toFixed(0)} km of roads, ${Math.floor(book.spread)} % of them within 2 km of ${book.isRemainder ? 'this route or the earlier ones' : 'the route'}. ` +
     `${book.leftOutKm.toFixed(0)} km of tracks, paths and closed roads are left out.\n`
