@@ -60,7 +60,7 @@ export async function* checkAll(config: UnitConfig, flags: DoctorFlags): Finding
   const traceFile = flags.trace === undefined ? null : openTrace(flags.trace);
   yield ok('config', `${flags.config} is valid`);
   yield* config.warnings.map((text) => warning('config', text));
-  yield* checkPorts();
+  yield* checkPorts(config.modems.map(({ port }) => port));
   yield* actAsOwner(config.dataDir);
   const agent = await runningAgent(config.dataDir);
   agent?.destroy();

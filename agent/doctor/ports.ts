@@ -1,34 +1,92 @@
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { listProcesses, MODEM_MANAGER_REMEDY } from '../../hal/modem/port-holders.ts';
-import { AT_INTERFACES, listUsbPorts } from '../../hal/modem/usb.ts';
+import { listUsbModems, listUsbPorts, USB_MODEMS, type UsbPort } from '../../hal/modem/usb.ts';
 import { failure, ok, warning, type Finding } from './finding.ts';
 
-const STABLE_NAMES = ['cantonnier', 'serial/by-id', 'serial/by-path'];
+const OUR_NAMES = '/dev/cantonnier';
+const SERIAL0 = '/dev/serial0';
+// A Pi 5 has a three-pin debug connector, to which serial0 leads unless the console has been moved.
+const PI5_DEBUG_TTY = 'ttyAMA10';
+const PI5_HEADER = '/dev/ttyAMA0';
 
-/** `root` stands for `/`, under which are sys, dev and proc. */
-export function* checkPorts(root = '/'): Generator<Finding> {
-  const links = STABLE_NAMES.map((folder) => join(root, 'dev', folder))
-    .flatMap((folder) => (existsSync(folder) ? readdirSync(folder).map((name) => join(folder, name)) : []))
-    // The bare name goes to any one of several modems.
-    .filter((link) => existsSync(link) && basename(link) !== 'modem');
-  const ports = listUsbPorts(join(root, 'sys'));
-  for (const { tty, product, interfaceNumber } of ports) {
-    const known = AT_INTERFACES[product];
-    if (known !== undefined && known !== interfaceNumber) continue;
-    const name = links.find((link) => basename(realpathSync(link)) === tty) ?? join(root, 'dev', tty);
-    yield ok(
+/** The tty to which a name under /dev leads, or null. */
+function ttyOf(root: string, path: string): string | null {
+  return existsSync(join(root, path)) ? basename(realpathSync(join(root, path))) : null;
+}
+
+const isAtPort = ({ product, interfaceNumber }: UsbPort): boolean => USB_MODEMS[product]?.at === interfaceNumber;
+
+/** A name that holds the socket comes first: the others may be shared by two modems of one model. */
+function stableName(root: string, { tty, socket }: UsbPort): string {
+  const linksIn = (folder: string): string[] =>
+    existsSync(join(root, folder)) ? readdirSync(join(root, folder)).map((name) => join(folder, name)) : [];
+  const names = [
+    `${OUR_NAMES}/modem-${socket}`,
+    `${OUR_NAMES}/gps-${socket}`,
+    ...linksIn('/dev/serial/by-path'),
+    ...linksIn('/dev/serial/by-id'),
+  ];
+  return names.find((name) => ttyOf(root, name) === tty) ?? `/dev/${tty}`;
+}
+
+/** Null for a known modem's other ports, which are of no use here. */
+function roleOf(port: UsbPort): string | null {
+  const known = USB_MODEMS[port.product];
+  if (!known) return `interface ${port.interfaceNumber}`;
+  if (isAtPort(port)) return "a modem's AT port";
+  return known.nmea === port.interfaceNumber ? "a modem's GPS port" : null;
+}
+
+function* checkUsb(root: string, ports: readonly UsbPort[]): Generator<Finding> {
+  for (const port of ports) {
+    const role = roleOf(port);
+    if (role) yield ok('ports', `${stableName(root, port)} (${port.tty}) is USB ${port.product}, ${role}`);
+  }
+  for (const { socket, product } of listUsbModems(join(root, 'sys'))) {
+    if (ports.some((port) => port.socket === socket && isAtPort(port))) continue;
+    yield failure(
       'ports',
-      `${name} (${tty}) is USB ${product}, ${known === undefined ? `interface ${interfaceNumber}` : "a modem's AT port"}`,
+      `the modem ${product} in USB socket ${socket} has no AT port. Check the kernel's option driver, which may be too old for it`,
     );
   }
-  for (const [socket, product] of new Map(ports.map((port) => [port.socket, port.product]))) {
-    const known = AT_INTERFACES[product];
-    if (known === undefined || ports.some((port) => port.socket === socket && port.interfaceNumber === known)) continue;
-    yield failure('ports', `the modem ${product} is on USB but has no AT port. Check the kernel's option driver`);
+}
+
+/** udev also gives each AT port two shorter names: one with no socket, and one with no bus. */
+function* checkSharedName(path: string, ports: readonly UsbPort[]): Generator<Finding> {
+  const shortNames = ({ socket }: UsbPort): string[] => [
+    `${OUR_NAMES}/modem`,
+    `${OUR_NAMES}/modem-${socket.replace(/^\d+-/, '')}`,
+  ];
+  const sharing = ports.filter((port) => isAtPort(port) && shortNames(port).includes(path));
+  if (sharing.length < 2) return;
+  const choices = sharing.map(({ socket }) => `${OUR_NAMES}/modem-${socket}`).join(' or ');
+  yield warning('ports', `${path} goes to any one of ${sharing.length} modems. Set port to ${choices}`);
+}
+
+function* checkUart(root: string, serial0: string, configuredPorts: readonly string[]): Generator<Finding> {
+  if (serial0 !== PI5_DEBUG_TTY) {
+    yield ok('ports', `${SERIAL0} (${serial0}) is the header's UART`);
+    return;
   }
-  const uart = join(root, 'dev/serial0');
-  if (existsSync(uart)) yield ok('ports', `${uart} is the header's UART`);
+  const header = ttyOf(root, PI5_HEADER)
+    ? `${PI5_HEADER} is the header's UART`
+    : `the header's UART is off (dtparam=uart0=on in config.txt makes it ${PI5_HEADER})`;
+  yield ok('ports', `${header}; ${SERIAL0} is the debug connector`);
+  if (!configuredPorts.includes(SERIAL0)) return;
+  yield warning(
+    'ports',
+    `on this Pi 5, ${SERIAL0} is the debug connector. For a modem on the 40-pin header, set port = "${PI5_HEADER}"`,
+  );
+}
+
+/** `root` stands for `/`, under which are sys, dev and proc. */
+export function* checkPorts(configuredPorts: readonly string[], root = '/'): Generator<Finding> {
+  const ports = listUsbPorts(join(root, 'sys'));
+  yield* checkUsb(root, ports);
+  for (const path of configuredPorts) yield* checkSharedName(path, ports);
+  const serial0 = ttyOf(root, SERIAL0);
+  if (serial0) yield* checkUart(root, serial0, configuredPorts);
   else if (ports.length === 0) yield ok('ports', 'no USB serial port and no header UART is present');
 
   if (listProcesses(join(root, 'proc')).some(({ name }) => name === 'ModemManager')) {

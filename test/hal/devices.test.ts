@@ -1,5 +1,4 @@
-import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { sysfsBoard } from '../../hal/board.ts';
 import { cronCalendar } from '../../hal/calendar.ts';
@@ -8,29 +7,8 @@ import { readPinBase } from '../../hal/gpio/sysfs.ts';
 import { explainOpenError } from '../../hal/modem/port-holders.ts';
 import { serialLink } from '../../hal/modem/serial.ts';
 import { PortFinder } from '../../hal/modem/usb.ts';
-import { checkPorts } from '../../agent/doctor/ports.ts';
 import { ptyModem } from '../support/devices.ts';
-import { scratch } from '../support/process.ts';
-
-/** A made-up /sys, /dev and /proc. */
-function machine() {
-  const root = scratch();
-  const prepare = (path: string) => (mkdirSync(dirname(join(root, path)), { recursive: true }), join(root, path));
-  const write = (path: string, text = '') => writeFileSync(prepare(path), `${text}\n`);
-  const link = (path: string, target: string) => symlinkSync(join(root, target), prepare(path));
-  const plug = (tty: string, socket: string, interfaceNumber: number) => {
-    const device = `sys/devices/${socket}`;
-    write(`${device}/idVendor`, '2c7c');
-    write(`${device}/idProduct`, '0125');
-    write(`${device}/${socket}:1.${interfaceNumber}/bInterfaceNumber`, `0${interfaceNumber}`);
-    write(`${device}/${socket}:1.${interfaceNumber}/${tty}/port_number`);
-    link(`sys/class/tty/${tty}/device`, `${device}/${socket}:1.${interfaceNumber}/${tty}`);
-    write(`dev/${tty}`);
-  };
-  const unplug = (tty: string) =>
-    [`sys/class/tty/${tty}`, `dev/${tty}`].forEach((path) => rmSync(join(root, path), { recursive: true }));
-  return { root, write, link, plug, unplug };
-}
+import { machine } from '../support/machine.ts';
 
 describe('serial ports', () => {
   it("finds a modem that came back under another name, and never takes another's port or another of its own", () => {
@@ -66,20 +44,6 @@ describe('serial ports', () => {
     await expect(open(listener)).rejects.toThrow('holds');
     await first.close();
     await (await open(listener)).close();
-  });
-
-  it('lists the AT ports for the installer by their stable names', () => {
-    const { root, write, link, plug } = machine();
-    plug('ttyUSB1', '1-1.2', 1);
-    plug('ttyUSB2', '1-1.2', 2);
-    plug('ttyUSB4', '1-1.3', 0);
-    link('dev/cantonnier/modem-1.2', 'dev/ttyUSB2');
-    write('proc/412/comm', 'ModemManager');
-    expect([...checkPorts(root)]).toMatchObject([
-      { verdict: 'ok', text: expect.stringContaining('dev/cantonnier/modem-1.2 (ttyUSB2)') },
-      { verdict: 'FAIL', text: expect.stringContaining('no AT port') },
-      { verdict: 'warn', text: expect.stringContaining('ModemManager is running') },
-    ]);
   });
 });
 

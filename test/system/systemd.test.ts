@@ -2,7 +2,6 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { AT_INTERFACES } from '../../hal/modem/usb.ts';
 import { parseLines } from '../support/devices.ts';
 import { run, scratch, start, until } from '../support/process.ts';
 import { findTool, lacks, lacksNamespaces, ROOT } from '../support/tools.ts';
@@ -32,15 +31,6 @@ it.skipIf(lacks('shellcheck'))('the shell scripts pass shellcheck', async () => 
     code: 0,
     stdout: '',
   });
-});
-
-it('the udev rules keep autosuspend and ModemManager away, and name the AT port of every modem that doctor knows', () => {
-  const rules = readFileSync(join(ROOT, 'systemd/78-cantonnier.rules'), 'utf8');
-  expect(rules).toMatch(/LABEL="cantonnier_modem"[^]*ID_MM_DEVICE_IGNORE\}="1"[^]*ATTR\{power\/control\}="on"/);
-  const named = [...rules.matchAll(/VENDOR_ID\}=="(\w+)".*MODEL_ID\}=="(\w+)".*NUM\}=="(\d+)"/g)];
-  expect(
-    Object.fromEntries(named.map(([, vendor, product, number]) => [`${vendor}:${product}`, Number(number)])),
-  ).toEqual(AT_INTERFACES);
 });
 
 /** The least system in which systemd runs the shipped service, with a shorter watchdog. */
