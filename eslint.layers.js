@@ -34,6 +34,7 @@ const OFFICE_STACK = [
   'map',
   'backend',
   'fleet',
+  'enrol',
 ].map((name) => `office/${name}/`);
 
 /** The first entry whose folder holds a file applies to it. `types` is for `import type`, and `later` for `import()`. */

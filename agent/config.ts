@@ -1,5 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { InputError } from '../config/input-error.ts';
+import type { Locate } from '../config/secrets.ts';
 import { parseWindow } from '../config/settings.ts';
 import { loadUnitConfig, loadUnitLocation, type UnitConfig } from '../config/unit.ts';
 import { connectToAgent } from './control/socket.ts';
@@ -15,8 +16,8 @@ function isLegal(text: string): boolean {
   return LEGAL_WINDOWS.some((legal) => fromMinute >= legal.fromMinute && toMinute <= legal.toMinute);
 }
 
-export function readConfig(path: string): UnitConfig {
-  const config = loadUnitConfig(path, DRIVERS);
+export function readConfig(path: string, locate?: Locate): UnitConfig {
+  const config = loadUnitConfig(path, DRIVERS, locate);
   if (config.settings.windows.every(isLegal) && config.timezone === FRENCH_TIMEZONE) return config;
   const warning =
     "[schedule] goes beyond the decision's hours (08:00-12:00, 14:00-18:00, Paris). A report leaves such calls out.";

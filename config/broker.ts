@@ -1,5 +1,5 @@
 import { InputError } from './input-error.ts';
-import { readSecret } from './secrets.ts';
+import { readSecret, type Locate } from './secrets.ts';
 import { readTlsFiles, type TlsParts } from './tls.ts';
 import type { UnitFile } from './unit-schema.ts';
 
@@ -19,8 +19,6 @@ export const BROKER_PORTS = { mqtt: 1883, mqtts: 8883, ws: 80, wss: 443 } as con
 
 export const usesTls = (url: string): boolean => /^(mqtts|wss):/.test(url);
 
-type Locate = (path: string | undefined) => string | undefined;
-
 const TLS_KEYS = { ca: 'ca_file', cert: 'cert_file', key: 'key_file' } as const;
 
 function readTls(place: string, mqtt: NonNullable<UnitFile['mqtt']>, locate: Locate): TlsParts {
@@ -28,8 +26,8 @@ function readTls(place: string, mqtt: NonNullable<UnitFile['mqtt']>, locate: Loc
   if (given && !usesTls(mqtt.url)) {
     throw new InputError(`${place}.${given}: needs TLS. Start url with mqtts:// or wss://.`);
   }
-  const paths = { ca: locate(mqtt.ca_file), cert: locate(mqtt.cert_file), key: locate(mqtt.key_file) };
-  return readTlsFiles(paths, TLS_KEYS, `${place}.`);
+  const [ca, cert, key] = [mqtt.ca_file, mqtt.cert_file, mqtt.key_file].map((path) => path && locate(path));
+  return readTlsFiles({ ca, cert, key }, TLS_KEYS, `${place}.`);
 }
 
 /** A user's name or password from a URL, where a lone % is taken as typed. */
@@ -43,9 +41,9 @@ export function decodeUserInfo(part: string): string | undefined {
 
 export function brokerAccess(place: string, mqtt: NonNullable<UnitFile['mqtt']>, locate: Locate): BrokerAccess {
   const url = new URL(mqtt.url);
-  const secret = { value: mqtt.password, file: locate(mqtt.password_file), env: mqtt.password_env };
+  const secret = { value: mqtt.password, file: mqtt.password_file, env: mqtt.password_env };
   const username = mqtt.username ?? decodeUserInfo(url.username);
-  const password = readSecret(`${place}.password`, secret) ?? decodeUserInfo(url.password);
+  const password = readSecret(`${place}.password`, secret, locate) ?? decodeUserInfo(url.password);
   if (password !== undefined && username === undefined)
     throw new InputError(`${place}.username: a password needs one. Add it.`);
   const origin = `${url.protocol}//${url.host}`;

@@ -1,5 +1,10 @@
+import { existsSync } from 'node:fs';
+import { ENVIRONMENT_FILE, parseEnvironment } from './environment.ts';
 import { InputError } from './input-error.ts';
 import { readText } from './text.ts';
+
+/** Finds a file that a config names. */
+export type Locate = (path: string) => string;
 
 export interface SecretSource {
   readonly value?: string | undefined;
@@ -7,16 +12,21 @@ export interface SecretSource {
   readonly env?: string | undefined;
 }
 
-/** Reads the secret that `<key>`, `<key>_file` or `<key>_env` gives. No error quotes it. */
-export function readSecret(place: string, { value, file, env }: SecretSource): string | undefined {
+/**
+ * Reads the secret that `<key>`, `<key>_file` or `<key>_env` gives. No error quotes it. A variable that is not set is
+ * looked for where the service gets it, so that every command sees the same.
+ */
+export function readSecret(place: string, { value, file, env }: SecretSource, locate: Locate): string | undefined {
   if ([value, file, env].filter((source) => source !== undefined).length > 1) {
     throw new InputError(`${place}: is given more than once. Keep one of the value, its _file and its _env.`);
   }
-  if (file !== undefined) return readKeyedFile(`${place}_file`, file).trim();
+  if (file !== undefined) return readKeyedFile(`${place}_file`, locate(file)).trim();
   if (env === undefined) return value;
-  const fromEnvironment = process.env[env];
-  if (!fromEnvironment) throw new InputError(`${place}_env: the variable ${env} is not set. Set it, or use a file.`);
-  return fromEnvironment;
+  if (process.env[env]) return process.env[env];
+  const path = locate(ENVIRONMENT_FILE);
+  const secret = existsSync(path) ? parseEnvironment(readKeyedFile(`${place}_env`, path))[env] : undefined;
+  if (!secret) throw new InputError(`${place}_env: the variable ${env} is not set. Set it in ${path}, or use a file.`);
+  return secret;
 }
 
 /** Reads a file that a config key names, and names that key if it cannot. */

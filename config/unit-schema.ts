@@ -15,7 +15,12 @@ const oneOf = <const Name extends string>(names: readonly Name[]) => text.toLowe
 const bcmPin = z.int().min(0).max(53);
 const setting = settingsSchema.shape;
 
-const phoneNumber = text.transform((typed, context) => {
+export const unitId = text.regex(
+  /^[A-Za-z0-9][\w.-]{0,63}$/,
+  'becomes part of a topic. Use up to 64 letters, digits, "-", "_" or ".", starting with a letter or a digit.',
+);
+
+export const phoneNumber = text.transform((typed, context) => {
   const parsed = parsePhoneNumber(typed);
   if ('number' in parsed) return parsed;
   context.addIssue(
@@ -84,10 +89,7 @@ const mqtt = table({
 const unitFile = (names: KnownNames) =>
   table({
     unit: table({
-      id: text.regex(
-        /^[A-Za-z0-9][\w.-]{0,63}$/,
-        'becomes part of a topic. Use up to 64 letters, digits, "-", "_" or ".", starting with a letter or a digit.',
-      ),
+      id: unitId,
       data_dir: text.regex(/^[^~]/, 'starts with ~, which only a shell understands. Write the path in full.'),
       log_level: oneOf(['debug', 'info', 'warn', 'error']).default('info'),
     }),

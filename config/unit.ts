@@ -5,7 +5,7 @@ import type { Dialect } from '../hal/modem/dialect.ts';
 import { brokerAccess, type BrokerAccess } from './broker.ts';
 import { InputError } from './input-error.ts';
 import { knownOperator, OPERATORS } from './operators.ts';
-import { readSecret } from './secrets.ts';
+import { readSecret, type Locate } from './secrets.ts';
 import { DEFAULT_SETTINGS, type Settings } from './settings.ts';
 import { loadToml, suggest } from './toml.ts';
 import { unitFileSchema, type UnitFile } from './unit-schema.ts';
@@ -62,8 +62,6 @@ function readUnitFile(path: string, { dialects, powerKeyPresets }: Drivers): Uni
   return loadToml(path, unitFileSchema(names));
 }
 
-const locator = (configPath: string) => (path: string | undefined) => path && resolve(dirname(configPath), path);
-
 function powerKeyOf(place: string, { power_key: key }: ModemSection, drivers: Drivers): PowerKey | undefined {
   if (!key) return undefined;
   const preset = drivers.powerKeyPresets[key.preset ?? ''];
@@ -76,7 +74,13 @@ function powerKeyOf(place: string, { power_key: key }: ModemSection, drivers: Dr
   };
 }
 
-function modemConfig(path: string, file: UnitFile, section: ModemSection, drivers: Drivers): ModemConfig {
+function modemConfig(
+  path: string,
+  file: UnitFile,
+  section: ModemSection,
+  drivers: Drivers,
+  locate: Locate,
+): ModemConfig {
   const position = file.modem.indexOf(section);
   const place = `${path}: modem[${position + 1}]`;
   const { operator } = section;
@@ -95,11 +99,7 @@ function modemConfig(path: string, file: UnitFile, section: ModemSection, driver
       `${path}: answer_number: is the same as ring_number, which must never answer. Give a second line.`,
     );
   }
-  const pin = readSecret(`${place}.pin`, {
-    value: section.pin,
-    file: locator(path)(section.pin_file),
-    env: section.pin_env,
-  });
+  const pin = readSecret(`${place}.pin`, { value: section.pin, file: section.pin_file, env: section.pin_env }, locate);
   if (pin !== undefined && !/^\d{4,8}$/.test(pin))
     throw new InputError(`${place}.pin: is not a PIN. Give 4 to 8 digits.`);
 
@@ -147,7 +147,12 @@ function warningsOf(file: UnitFile, modems: readonly ModemConfig[]): string[] {
   ];
 }
 
-function uplinkOf(path: string, { mqtt }: UnitFile, modems: readonly ModemConfig[]): UplinkConfig | null {
+function uplinkOf(
+  path: string,
+  { mqtt }: UnitFile,
+  modems: readonly ModemConfig[],
+  locate: Locate,
+): UplinkConfig | null {
   if (!mqtt) return null;
   const names = modems.map(({ name }) => name);
   const sharesModem = mqtt.shares_modem;
@@ -158,13 +163,17 @@ function uplinkOf(path: string, { mqtt }: UnitFile, modems: readonly ModemConfig
   }
   // A ping cannot wait for a gap between calls, so on a shared modem it must be rare enough never to be needed.
   const keepaliveS = mqtt.keepalive_seconds ?? (sharesModem ? 900 : 60);
-  return { broker: brokerAccess(`${path}: mqtt`, mqtt, locator(path)), confirm: mqtt.confirm, keepaliveS, sharesModem };
+  return { broker: brokerAccess(`${path}: mqtt`, mqtt, locate), confirm: mqtt.confirm, keepaliveS, sharesModem };
 }
 
-export function loadUnitConfig(path: string, drivers: Drivers): UnitConfig {
+export function loadUnitConfig(
+  path: string,
+  drivers: Drivers,
+  locate: Locate = (named) => resolve(dirname(path), named),
+): UnitConfig {
   const file = readUnitFile(path, drivers);
   const { unit, mqtt, gpio, calibration, schedule } = file;
-  const modems = file.modem.map((section) => modemConfig(path, file, section, drivers));
+  const modems = file.modem.map((section) => modemConfig(path, file, section, drivers, locate));
   checkWiring(path, file, modems);
   return {
     id: unit.id,
@@ -172,7 +181,7 @@ export function loadUnitConfig(path: string, drivers: Drivers): UnitConfig {
     logLevel: unit.log_level,
     modems,
     gps: file.gps,
-    uplink: uplinkOf(path, file, modems),
+    uplink: uplinkOf(path, file, modems, locate),
     timezone: schedule.timezone,
     settings: {
       windows: schedule.windows,

@@ -2,6 +2,7 @@ import { setDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
 import { Command, CommanderError } from 'commander';
 import { addBackendCommands } from './commands/backend.ts';
 import { addDemoCommand } from './commands/demo.ts';
+import { addEnrolCommands } from './commands/enrol.ts';
 import { addPlanCommand } from './commands/plan.ts';
 import { addReportCommands } from './commands/report.ts';
 import { addUnitCommands } from './commands/unit.ts';
@@ -19,6 +20,7 @@ addUnitCommands(program);
 addPlanCommand(program);
 addReportCommands(program);
 addBackendCommands(program);
+addEnrolCommands(program);
 addDemoCommand(program);
 
 // For the connections that libraries open: to the broker, to PostgreSQL and to the backend.

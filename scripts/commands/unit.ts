@@ -62,4 +62,19 @@ export function addUnitCommands(program: Command): void {
       const { doctor } = await import('../unit/doctor.ts');
       if (!(await doctor(flags))) process.exitCode = 1;
     });
+
+  program
+    .command('adopt')
+    .summary('take in the enrolled folder that was copied to the card')
+    .description(
+      'Moves the folder that "enrol add" made from the boot partition to the folder of the configuration, with the ' +
+        'right owners. The system runs it as root at each start. It exits 0 if there is nothing to take.',
+    )
+    .option('--from <folder>', 'where to look (default: /boot/firmware and /boot)')
+    .option(...CONFIG, '/etc/cantonnier/unit.toml')
+    .addHelpText('after', example('sudo cantonnier adopt --from /media/usb/van-07'))
+    .action(async ({ from, config }: { from?: string; config: string }) => {
+      const { adoptFrom } = await import('../unit/adopt.ts');
+      await adoptFrom(from, config);
+    });
 }

@@ -18,3 +18,21 @@ export function makeAuthority(folder: string, name = 'ca') {
     issue: (subject: string) => make(subject, '-CA', authority.cert, '-CAkey', authority.key, ...leaf),
   };
 }
+
+/** The commands of release 0.1.0's manual, run in `folder`. */
+export function manualAuthority(
+  folder: string,
+  { broker = 'DNS:broker.example.org', units = ['van-07'], newKey = 'ec -pkeyopt ec_paramgen_curve:P-256' } = {},
+) {
+  const script = `
+    issue() {
+      name=$1; shift
+      openssl req -x509 -nodes -days 3650 -newkey ${newKey} -subj "/CN=$name" -keyout "$name.key" -out "$name.crt" "$@"
+    }
+    signed="-CA ca.crt -CAkey ca.key -addext basicConstraints=CA:FALSE"
+    issue ca
+    issue broker $signed -addext subjectAltName=${broker}
+    ${units.map((unit) => `issue ${unit} $signed`).join('\n')}`;
+  execFileSync('sh', ['-ec', script], { cwd: folder, stdio: 'pipe' });
+  return folder;
+}

@@ -1,0 +1,156 @@
+import { chmodSync, chownSync, existsSync, mkdirSync, readFileSync, statSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { certificatesIn, commonNameOf } from '../../config/certificates.ts';
+import { ENVIRONMENT_FILE } from '../../config/environment.ts';
+import { fileError, InputError } from '../../config/input-error.ts';
+import { replaceFile, syncFolder, type Rights } from '../../config/replace-file.ts';
+import { readText } from '../../config/text.ts';
+import { messageOf } from '../../hal/errors.ts';
+import { isInRam, realPathOf } from '../../hal/mounts.ts';
+import { findAccount, isRoot, SERVICE_USER } from '../account.ts';
+import { readConfig } from '../config.ts';
+import {
+  CONFIG_NAME,
+  finishRemoval,
+  foldersIn,
+  isEnrolled,
+  KEY_NAME,
+  removeFromCard,
+  type CardFolder,
+} from './card.ts';
+
+// A power cut may come at any point. Nothing leaves the card until all is synced to its new place, and this runs
+// before the agent at each start, so the next start does the same again. What is left of a half-removed folder is
+// the same as what is installed.
+
+const NOTE_NAME = 'cantonnier.txt';
+
+interface Delivery {
+  readonly id: string;
+  /** Each file of the card and where it goes, the config last. */
+  readonly moves: ReadonlyMap<string, string>;
+}
+
+/** Checks the config as it will be once the folder's files lie over the unit's, and so learns which of them it uses. */
+function examine({ path, files }: CardFolder, configPath: string): Delivery {
+  const configFolder = dirname(configPath);
+  const newConfig = files.get(CONFIG_NAME);
+  if (newConfig === undefined && !existsSync(configPath)) {
+    throw new InputError(`${path}: has no ${CONFIG_NAME}, and this unit has none yet. Copy the whole folder.`);
+  }
+  const moves = new Map<string, string>();
+  const { id, uplink } = readConfig(newConfig ?? configPath, (named) => {
+    const target = resolve(configFolder, named);
+    const onCard = dirname(target) === configFolder ? files.get(basename(target).toLowerCase()) : undefined;
+    if (onCard !== undefined) moves.set(onCard, target);
+    return onCard ?? target;
+  });
+  const environment = files.get(ENVIRONMENT_FILE);
+  if (environment !== undefined) moves.set(environment, join(configFolder, ENVIRONMENT_FILE));
+
+  const key = files.get(KEY_NAME);
+  if (key !== undefined) {
+    if (!moves.has(key)) {
+      throw new InputError(
+        `${key}: ${newConfig ?? configPath} does not use it. Under [mqtt], write cert_file = "unit.crt" and key_file = "${KEY_NAME}".`,
+      );
+    }
+    const [owner] = certificatesIn(uplink?.broker.cert ?? '').map(commonNameOf);
+    if (owner !== id) {
+      throw new InputError(
+        `${key}: is ${owner ?? 'nobody'}'s, but the unit's id is ${id}. Copy the folder that was enrolled for ${id}.`,
+      );
+    }
+  }
+  if (newConfig !== undefined) moves.set(newConfig, configPath);
+  return { id, moves };
+}
+
+/** Root's, and readable by the service's group: the agent needs its key, but has no business changing it. */
+function prepareFolder(folder: string): Rights {
+  const isNew = mkdirSync(folder, { recursive: true }) !== undefined;
+  const { uid, gid } = statSync(folder);
+  const owner = isRoot() ? { uid: 0, gid: findAccount(SERVICE_USER)?.gid ?? gid } : undefined;
+  if (isNew) {
+    chownSync(folder, uid, owner?.gid ?? gid);
+    chmodSync(folder, 0o750);
+    syncFolder(dirname(folder));
+  }
+  return owner ? { mode: 0o640, owner } : { mode: 0o600 };
+}
+
+function install({ moves }: Delivery, configFolder: string): void {
+  try {
+    const rights = prepareFolder(configFolder);
+    for (const [from, to] of moves) {
+      // As UTF-8 with plain line ends, whatever the laptop's editor made of it.
+      const text = readText(from).replace(/\r\n?/g, '\n');
+      const old = existsSync(to) ? readFileSync(to, 'utf8') : text;
+      if (old !== text) replaceFile(`${to}.replaced`, old, rights);
+      replaceFile(to, text, rights);
+    }
+  } catch (error) {
+    throw error instanceof InputError ? error : fileError(configFolder, error);
+  }
+}
+
+function takeIn(folder: CardFolder, configPath: string): string {
+  const configFolder = dirname(configPath);
+  const delivery = examine(folder, configPath);
+  install(delivery, configFolder);
+  const taken = `Took ${delivery.id} in from ${folder.path}`;
+  if (isInRam(configFolder)) {
+    return `${taken}. Its key stays on the card, since ${configFolder} is in RAM. Turn the overlay off for one start.`;
+  }
+  // The key goes last but for the config, one of which must be there for the next start to find the rest.
+  const rank = (path: string): number => [KEY_NAME, CONFIG_NAME].findIndex((name) => folder.files.get(name) === path);
+  try {
+    removeFromCard(
+      folder.path,
+      [...delivery.moves.keys()].sort((a, b) => rank(a) - rank(b)),
+    );
+  } catch (error) {
+    throw new Error(
+      `${taken}, but its files stay on the card (${messageOf(error)}). Make it writable, or delete them.`,
+      { cause: error },
+    );
+  }
+  return `${taken}, and removed its files from the card.`;
+}
+
+/** A unit has no screen, so the laptop that wrote the card can read there what became of the folder. */
+function leaveNote({ path }: CardFolder, text: string): void {
+  const note = join(path, NOTE_NAME);
+  try {
+    if (!existsSync(note) || readText(note) !== `${text}\n`) replaceFile(note, `${text}\n`, { mode: 0o644 });
+  } catch {
+    // The card is read-only or full. The journal has the same words.
+  }
+}
+
+/** Takes in the enrolled folder that lies in one of `places`, and says what it did. Null if there is none. */
+export function adopt(places: readonly string[], config: string): string | null {
+  const configPath = resolve(config);
+  const isOwn = ({ path }: CardFolder): boolean => realPathOf(resolve(path)) === realPathOf(dirname(configPath));
+  const found = new Map(
+    places.flatMap((place) => foldersIn(place)).map((folder) => [realPathOf(resolve(folder.path)), folder]),
+  );
+  const folders = [...found.values()].filter((folder) => !isOwn(folder));
+  folders.forEach(finishRemoval);
+  const enrolled = folders.filter(isEnrolled);
+  const [folder] = enrolled;
+  if (!folder) return null;
+  try {
+    if (enrolled.length > 1) {
+      throw new InputError(
+        `${enrolled.map(({ path }) => path).join(', ')}: are several units' folders. Leave only this unit's.`,
+      );
+    }
+    const done = takeIn(folder, configPath);
+    leaveNote(folder, done);
+    return done;
+  } catch (error) {
+    for (const each of enrolled) leaveNote(each, messageOf(error));
+    throw error;
+  }
+}

@@ -1,0 +1,8 @@
+import { adopt } from '../../agent/adopt/adopt.ts';
+import { BOOT_PARTITIONS } from '../../agent/adopt/card.ts';
+import { print } from '../output.ts';
+
+export async function adoptFrom(from: string | undefined, configPath: string): Promise<void> {
+  const places = from === undefined ? BOOT_PARTITIONS : [from];
+  await print(`${adopt(places, configPath) ?? `There is no enrolled folder in ${places.join(' or ')}.`}\n`);
+}

@@ -1,0 +1,158 @@
+import * as fs from 'node:fs';
+import { join } from 'node:path';
+import { beforeEach, expect, test, vi } from 'vitest';
+import { adopt } from '../../../agent/adopt/adopt.ts';
+import { readConfig } from '../../../agent/config.ts';
+import { add, init, renew } from '../../../office/enrol/enrol.ts';
+import { scratch } from '../../support/process.ts';
+
+const machine = vi.hoisted(() => ({ writesLeft: Infinity, inRam: false }));
+
+vi.mock('node:fs', async (original) => {
+  const real = await original<typeof fs>();
+  const untilCut =
+    (name: string) =>
+    (...args: unknown[]) => {
+      if (machine.writesLeft-- <= 0) throw new Error('the power is cut');
+      return real[name](...args);
+    };
+  const writes = ['writeFileSync', 'writeSync', 'renameSync', 'rmSync', 'mkdirSync'];
+  return { ...real, ...Object.fromEntries(writes.map((name) => [name, untilCut(name)])), fsyncSync: () => undefined };
+});
+vi.mock('../../../hal/mounts.ts', async (original) => ({ ...(await original()), isInRam: () => machine.inRam }));
+beforeEach(() => void Object.assign(machine, { writesLeft: Infinity, inRam: false }));
+
+function unit(place = 'van-07') {
+  const [dir, boot, etc] = [scratch(), scratch(), join(scratch(), 'cantonnier')];
+  init({ dir, broker: 'broker.example.org', ringNumber: '+33199001234' }, Date.now());
+  add('van-07', { dir }, Date.now());
+  fs.writeFileSync(join(boot, 'config.txt'), "the Pi's own");
+  const folder = join(boot, place);
+  const copy = (id = 'van-07', to = folder) => fs.cpSync(join(dir, 'units', id), to, { recursive: true });
+  copy();
+  const config = join(etc, 'unit.toml');
+  const edit = (path: string, change: (text: string) => string | Buffer) =>
+    fs.writeFileSync(path, change(fs.readFileSync(path, 'utf8')));
+  return {
+    ...{ dir, boot, etc, folder, config, copy, edit },
+    start: () => adopt([boot], config),
+    issuedKey: () => fs.readFileSync(join(dir, 'units/van-07/unit.key'), 'utf8'),
+  };
+}
+
+test.each(['van-07', 'cantonnier', 'cantonnier/van-07', '.'])('a folder copied as %s is taken in, once', (place) => {
+  const { start, config, etc, boot, folder, issuedKey } = unit(place);
+  // A second name for the key's bytes shows what is left of them on the card.
+  const sectors = join(scratch(), 'sectors');
+  fs.linkSync(join(folder, 'unit.key'), sectors);
+  expect(start()).toMatch('Took van-07 in');
+  expect(readConfig(config).uplink?.broker.key).toBe(issuedKey());
+  expect(fs.statSync(join(etc, 'unit.key')).mode & 0o037).toBe(0);
+  expect(fs.readdirSync(folder).filter((name) => name !== 'config.txt')).toEqual(['cantonnier.txt']);
+  expect(new Set(fs.readFileSync(sectors))).toEqual(new Set([0]));
+  expect(fs.existsSync(join(boot, 'config.txt'))).toBe(true);
+  expect(start()).toBeNull();
+});
+
+test("what Windows and macOS do to a folder makes no difference, and the config's secrets come with it", () => {
+  const { start, config, boot, folder, edit, copy } = unit();
+  edit(join(folder, 'unit.toml'), (text) =>
+    Buffer.from(
+      `\ufeff${text.replace('# pin = "1234"', 'pin_file = "orange.pin"').replaceAll('\n', '\r\n')}username = "é"\r\npassword_env = "BROKER_SECRET"`,
+      'utf16le',
+    ),
+  );
+  fs.renameSync(join(folder, 'unit.toml'), join(folder, 'unit.toml.txt'));
+  fs.renameSync(join(folder, 'unit.key'), join(folder, 'UNIT.KEY'));
+  fs.writeFileSync(join(folder, 'Orange.pin'), '4321\r\n');
+  fs.writeFileSync(join(folder, 'environment'), '\ufeffBROKER_SECRET=sesame\r\n');
+  fs.writeFileSync(join(folder, '._unit.key'), Buffer.alloc(4096));
+  for (const bin of ['.Trashes/501', '$RECYCLE.BIN/old']) copy('van-07', join(boot, bin));
+  start();
+  expect(readConfig(config)).toMatchObject({
+    modems: [{ pin: '4321' }],
+    uplink: { broker: { username: 'é', password: 'sesame' } },
+  });
+  expect(fs.readdirSync(folder).sort()).toEqual(['._unit.key', 'cantonnier.txt']);
+});
+
+test("a renewal without unit.toml keeps the unit's settings, and one with it keeps them aside", () => {
+  const { start, config, dir, folder, copy, edit, issuedKey } = unit();
+  start();
+  edit(config, (text) => text.replace('"orange"', '"sfr"'));
+  renew(['van-07'], { dir }, Date.now());
+  copy();
+  fs.rmSync(join(folder, 'unit.toml'));
+  start();
+  expect(readConfig(config)).toMatchObject({ modems: [{ operator: 'sfr' }], uplink: { broker: { key: issuedKey() } } });
+  copy();
+  start();
+  expect(readConfig(config).modems[0].operator).toBe('orange');
+  expect(fs.readFileSync(`${config}.replaced`, 'utf8')).toMatch('"sfr"');
+});
+
+test.each<[string, (made: ReturnType<typeof unit>) => unknown]>([
+  [
+    'ring_number: is missing',
+    ({ edit, folder }) => edit(join(folder, 'unit.toml'), (text) => text.replace(/^ring_n/m, '# ')),
+  ],
+  ['does not go with', ({ folder }) => fs.truncateSync(join(folder, 'unit.key'), 100)],
+  [
+    "is van-07's, but the unit's id is van-09",
+    ({ edit, folder }) => edit(join(folder, 'unit.toml'), (text) => text.replace('van-07', 'van-09')),
+  ],
+  ['does not use it', ({ edit, folder }) => edit(join(folder, 'unit.toml'), (text) => text.split('[mqtt]')[0])],
+  ["several units' folders", ({ copy, boot }) => copy('van-07', join(boot, 'van-07 - Copie'))],
+])('a faulty folder changes nothing, and says why on the card: %s', (message, spoil) => {
+  const made = unit();
+  made.start();
+  const before = readConfig(made.config);
+  renew(['van-07'], made, Date.now());
+  made.copy();
+  spoil(made);
+  expect(made.start).toThrow(expect.objectContaining({ name: 'InputError' }));
+  expect(fs.readFileSync(join(made.folder, 'cantonnier.txt'), 'utf8')).toMatch(message);
+  expect(readConfig(made.config)).toEqual(before);
+  expect(fs.existsSync(join(made.folder, 'unit.key'))).toBe(true);
+});
+
+test('after a power cut at any write, the next start ends with the new key in place and off the card', () => {
+  const { start, config, dir, etc, folder, copy, issuedKey } = unit();
+  start();
+  const installed = scratch();
+  fs.cpSync(etc, installed, { recursive: true });
+  renew(['van-07'], { dir }, Date.now());
+  let cuts = 0;
+  for (let isCut = true; isCut; cuts++) {
+    fs.rmSync(etc, { recursive: true });
+    fs.cpSync(installed, etc, { recursive: true });
+    copy();
+    machine.writesLeft = cuts;
+    try {
+      start();
+    } catch (error) {
+      expect(String(error)).toMatch('the power is cut');
+    }
+    isCut = machine.writesLeft < 0;
+    machine.writesLeft = Infinity;
+    start();
+    expect(readConfig(config).uplink?.broker.key).toBe(issuedKey());
+    expect(fs.readdirSync(folder).filter((name) => !name.startsWith('cantonnier.txt'))).toEqual([]);
+  }
+  expect(cuts).toBeGreaterThan(25);
+});
+
+test('where /etc is in RAM, the card keeps the only lasting copy of the key', () => {
+  const { start, config, folder } = unit();
+  machine.inRam = true;
+  expect(start()).toMatch('stays on the card');
+  expect(readConfig(config).id).toBe('van-07');
+  expect(fs.existsSync(join(folder, 'unit.key'))).toBe(true);
+});
+
+test("it never takes the unit's own files for a card's", () => {
+  const { start, config, etc } = unit();
+  start();
+  expect(adopt([etc, join(etc, '..'), join(etc, 'absent')], config)).toBeNull();
+  expect(readConfig(config).id).toBe('van-07');
+});
