@@ -1,5 +1,6 @@
 import type { GoneSpan, Span } from '../../agent/messages/comparison.ts';
 import { subtract, union, type Ranges } from '../../agent/messages/ranges.ts';
+import { forgetPassages } from './passages.ts';
 import type { ReceivedRecord } from './records.ts';
 import type { Reader, Transaction } from './sql.ts';
 
@@ -73,6 +74,7 @@ export async function eraseSpans(transaction: Transaction, spans: readonly Span[
   for (const span of spans) {
     await note(transaction, { span, reason: 'erased' }, nowMs);
     erased += await transaction.run('DELETE FROM records WHERE stream = $1 AND seq BETWEEN $2 AND $3', span);
+    await forgetPassages(transaction, span);
   }
   return erased;
 }

@@ -79,5 +79,29 @@ function absences(engine: Database['engine']): readonly string[] {
   ];
 }
 
+/** The index of passages.ts. Any that an older dump has left is of other records, and the backend fills it anew. */
+function passages(engine: Database['engine']): readonly string[] {
+  const key = engine === 'sqlite' ? 'TEXT' : 'TEXT COLLATE "C"';
+  return [
+    `DROP TABLE IF EXISTS passages`,
+    `DROP TABLE IF EXISTS passages_mark`,
+    `CREATE TABLE passages (
+      stream ${key} NOT NULL,
+      unit ${key} NOT NULL,
+      hour_ms BIGINT NOT NULL,
+      square BIGINT NOT NULL,
+      from_seq BIGINT NOT NULL,
+      to_seq BIGINT NOT NULL,
+      last_id BIGINT NOT NULL,
+      PRIMARY KEY (stream, unit, hour_ms, square))`,
+    `CREATE INDEX passages_by_hour ON passages (hour_ms, unit)`,
+    `CREATE INDEX passages_by_square ON passages (square)`,
+    `CREATE INDEX passages_by_arrival ON passages (last_id)`,
+    `CREATE TABLE passages_mark (edition TEXT NOT NULL, record_id BIGINT NOT NULL, record_stamp TEXT NOT NULL)`,
+  ];
+}
+
+const secondSchema: Migration = (engine) => [...absences(engine), ...passages(engine)];
+
 /** The schema's version is the number of these that have run. Add to the end; never change one that is released. */
-export const MIGRATIONS: readonly Migration[] = [firstSchema, absences];
+export const MIGRATIONS: readonly Migration[] = [firstSchema, secondSchema];
