@@ -3,8 +3,7 @@ import type { FaultKind } from './fault.ts';
 
 export type RecoveryStep = 'resynchronise' | 'reopen' | 'reset-radio' | 'restart' | 'power-key';
 
-// The key toggles: the first pulse may only stop a modem that was hung, and the second starts it.
-const FULL: readonly RecoveryStep[] = ['resynchronise', 'reopen', 'reset-radio', 'restart', 'power-key', 'power-key'];
+const FULL: readonly RecoveryStep[] = ['resynchronise', 'reopen', 'reset-radio', 'restart', 'power-key'];
 
 const LADDERS: Readonly<Record<FaultKind, readonly RecoveryStep[]>> = {
   silent: FULL,

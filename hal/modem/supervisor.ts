@@ -24,6 +24,9 @@ export interface SupervisorOptions {
 
 // A SIM7600 answers about 14 s after it starts.
 const BOOT_MS = 20_000;
+// A USB modem may take 30 s to get its port back.
+const LATE_BOOT_MS = 15_000;
+const BOOT_POLL_MS = 1_000;
 // A modem that fails again sooner than this has not recovered, and gets the next step rather than the first.
 const RECOVERED_MS = 120_000;
 // One that is found running may have been started just before the agent was.
@@ -108,19 +111,11 @@ export class ModemSupervisor {
   }
 
   private async attempt(step: RecoveryStep): Promise<Modem> {
-    const { clock, settings, powerKey } = this.options;
+    const { settings } = this.options;
     if (step === 'reopen') await this.closePort();
     if (step === 'reset-radio') await resetRadio(await this.newSession());
-    if (step === 'restart' || step === 'power-key') {
-      if (step === 'power-key') await (this.stopped ? undefined : powerKey?.());
-      // It may go down before it answers, or not answer because it is hung.
-      else await (await this.newSession()).ask((this.dialect ?? STANDARD).restart).catch(() => undefined);
-      this.hasRestarted = true;
-      // While the port is held, a USB modem comes back under another name.
-      await this.closePort();
-      const bootedMs = clock.monotonicMs() + BOOT_MS;
-      while (!this.stopped && clock.monotonicMs() < bootedMs) await this.nap.wait(bootedMs - clock.monotonicMs());
-    }
+    if (step === 'restart') await this.restart();
+    if (step === 'power-key') await this.switchOn();
     const session = await this.newSession();
     const found = await identify(session, settings.dialect);
     this.hasRestarted ||= session.sawEcho && this.dialect !== undefined;
@@ -128,6 +123,45 @@ export class ModemSupervisor {
     const modem = await setUp(session, settings, found);
     if (!(await modem.line.isFree())) await modem.line.hangUp();
     return modem;
+  }
+
+  private async restart(): Promise<void> {
+    // It may go down before it answers, or not answer because it is hung.
+    await (await this.newSession()).ask((this.dialect ?? STANDARD).restart).catch(() => undefined);
+    await this.awaitBoot();
+  }
+
+  /** The key toggles. A pulse stops a modem that was hung, or one that had just come back, and a second then starts it. */
+  private async switchOn(): Promise<void> {
+    await this.pulseKey();
+    const lastMs = this.options.clock.monotonicMs() + LATE_BOOT_MS;
+    while (!(await this.answers())) {
+      if (this.stopped || this.options.clock.monotonicMs() >= lastMs) return this.pulseKey();
+      await this.nap.wait(BOOT_POLL_MS);
+    }
+  }
+
+  private async pulseKey(): Promise<void> {
+    if (!this.stopped) await this.options.powerKey?.();
+    await this.awaitBoot();
+  }
+
+  private answers(): Promise<boolean> {
+    return this.newSession()
+      .then((session) => session.synchronise())
+      .then(
+        () => true,
+        () => false,
+      );
+  }
+
+  private async awaitBoot(): Promise<void> {
+    const { clock } = this.options;
+    this.hasRestarted = true;
+    // While the port is held, a USB modem comes back under another name.
+    await this.closePort();
+    const bootedMs = clock.monotonicMs() + BOOT_MS;
+    while (!this.stopped && clock.monotonicMs() < bootedMs) await this.nap.wait(bootedMs - clock.monotonicMs());
   }
 
   private async newSession(): Promise<Session> {

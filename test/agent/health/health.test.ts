@@ -35,6 +35,36 @@ describe('GPIO', () => {
     ]);
   });
 
+  it('presses the key again at once where it has switched off a modem that had just come back', async () => {
+    const { pins, gpio } = fakePins();
+    const unit = await started({ modem: { powerKey: POWER_KEY_PRESETS['waveshare-sim868'] }, parts: { gpio } });
+    await unit.next();
+    unit.modem.unplug();
+    let pressedMs = 0;
+    pins.onWrite = (high) => {
+      if (!high) return;
+      if (pressedMs === 0) unit.modem.plug();
+      pressedMs ||= unit.clock.utcMs();
+      unit.modem.pressPowerKey();
+    };
+    await unit.run(10 * MINUTE);
+    const back = unit.calls().find(({ reason, time }) => reason === 'ringback' && Date.parse(time) > pressedMs)!;
+    expect(Date.parse(back.time) - pressedMs).toBeLessThan(90 * SECOND);
+  });
+
+  it('does not switch off a modem that its key has started, over a reply that is lost in its setup', async () => {
+    const { pins, gpio } = fakePins();
+    const unit = await started({ modem: { powerKey: POWER_KEY_PRESETS['waveshare-sim868'] }, parts: { gpio } });
+    pins.onWrite = (high) => high && unit.modem.pressPowerKey();
+    await unit.next();
+    unit.modem.switchOff();
+    let losses = 1;
+    unit.modem.losesReply = (command) => command === 'ATX4' && losses-- > 0;
+    await unit.run(4 * MINUTE);
+    expect(pins.writes).toEqual([true, false, true].map((high) => [4, high]));
+    expect(unit.calls().at(-1)!.reason).toBe('ringback');
+  });
+
   it('measures on with an alarm when a configured pin is unavailable', async () => {
     const unit = await started({
       modem: { powerKey: POWER_KEY_PRESETS['sixfab-base'] },

@@ -134,8 +134,8 @@ it('recovers a silent modem in steps, with backoff, and never gives up', () => {
     'reset-radio',
     'restart',
     'power-key',
-    'power-key',
     'resynchronise',
+    'reopen',
   ]);
   expect(steps.slice(0, 3).map(({ delayMs }) => delayMs)).toEqual([500, 1_000, 2_000]);
   expect(steps.at(-1)!.delayMs).toBe(30_000);
