@@ -93,7 +93,7 @@ function refusalOf({ plmns, before, after }: CallStory, held: HeldCause): { byOp
 
 const AT_ONCE_MS = 2_000;
 
-/** The van may change sites between the reading and the dial. A call that ends at once shows that in the next reading. */
+/** A modem may be late to give notice of a site with LTE alone. A call that ends at once shows it in the next reading. */
 function waysAtDial({ before: { ways }, dialMs, call, over, after: { network } }: CallStory): OpenWays | null {
   const endMs = Math.min(over.endMs, (call.announcedEndMs ?? Infinity) - dialMs);
   const endedAtOnce = over.setupMs === null && endMs <= AT_ONCE_MS;
@@ -121,7 +121,7 @@ export function judgeCall(story: CallStory, known: Known): Judged {
     rang: over.setupMs !== null,
   };
   const held = nextHeld(earlier, read);
-  const cause = causeOfCall(earlier, read, servedAfter);
+  const cause = causeOfCall(earlier, read, { before: servedBefore, after: servedAfter });
 
   const refusal = standingAfter === 'none' ? refusalOf(story, held) : null;
   const isRefused = refusal !== null && (refusal.byOperator || (known.isRefused && !servedBefore));

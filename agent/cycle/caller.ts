@@ -2,7 +2,7 @@ import type { ModemConfig } from '../../config/unit.ts';
 import type { VoiceCall } from '../../hal/modem/call.ts';
 import { ModemFault } from '../../hal/modem/fault.ts';
 import type { Modem } from '../../hal/modem/modem.ts';
-import type { Network } from '../../hal/modem/registration.ts';
+import { allowsCircuitCalls, type Network } from '../../hal/modem/registration.ts';
 import {
   advanceCall,
   clearedAt,
@@ -33,6 +33,8 @@ export interface PlacedCall extends Pick<Judged, 'result' | 'way'>, Pick<AfterCa
 
 // A lost reply holds a preparation up for seconds, in which the van may reach a site that offers other ways to call.
 const REGISTRATION_LASTS_MS = 4_000;
+// A notice that comes this soon after the dial was already on its way. A later one may be of the call's own making.
+const NOTICE_DELAY_MS = 50;
 
 /** Places one modem's calls, and keeps what each teaches about the next. */
 export class Caller {
@@ -46,7 +48,7 @@ export class Caller {
   /** Null on 2G and 3G, where a call has one way only. */
   async openWays(network: Network): Promise<OpenWays | null> {
     if (!needsProof(network)) return null;
-    return { ...(await this.modem.volte()), circuit: network.circuit && this.modem.lockedRat !== 'lte' };
+    return { ...(await this.modem.volte()), circuit: network.circuit && this.mayLeaveLte };
   }
 
   async prepare(kind: CallKind): Promise<BeforeDial> {
@@ -64,10 +66,11 @@ export class Caller {
   }
 
   /** Dials, follows the call to its end, releases it and reads the level. A fault of the modem is part of the result. */
-  async place(kind: CallKind, before: BeforeDial, stay: Stay | null): Promise<PlacedCall> {
+  async place(kind: CallKind, prepared: BeforeDial, stay: Stay | null): Promise<PlacedCall> {
     const { config, sim, loop } = this.parts;
     const dialMs = this.nowMs;
     const { call, over: seen } = await this.follow(kind, dialMs, stay);
+    const before = { ...prepared, ways: this.waysAt(call.writtenMs, prepared) };
     const after = await this.release(call, seen, before);
     const over = call.lateEndMs === null ? seen : clearedAt(seen, call.lateEndMs - dialMs);
 
@@ -87,6 +90,18 @@ export class Caller {
 
   private get nowMs(): number {
     return this.modem.session.clock.monotonicMs();
+  }
+
+  private get mayLeaveLte(): boolean {
+    return this.modem.lockedRat !== 'lte';
+  }
+
+  /** The van may reach another site between the reading and the dial, and the modem then gives notice of it. */
+  private waysAt(dialMs: number, { network, ways }: BeforeDial): OpenWays | null {
+    if (!ways || network.rat !== 'lte') return ways;
+    const { '+CREG': circuit, '+CEREG': lte } = this.modem.session.registrationNotices.until(dialMs + NOTICE_DELAY_MS);
+    if (lte?.registered === false) return null;
+    return circuit ? { ...ways, circuit: allowsCircuitCalls(circuit) && this.mayLeaveLte } : ways;
   }
 
   private async standingOn(network: Network): Promise<Omit<BeforeDial, 'levelRead'>> {

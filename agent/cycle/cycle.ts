@@ -198,7 +198,7 @@ export class Cycle {
     this.modem = modem;
     if (isNew) this.introduce(modem);
     try {
-      await new Measuring(this.measuring, modem).run(this.supervisor.registersByMs, () => this.clearFault());
+      await new Measuring(this.measuring, modem).run(this.supervisor.registersByMs, () => this.clearFault(modem));
       return null;
     } catch (error) {
       if (error instanceof ModemFault) return error;
@@ -215,8 +215,11 @@ export class Cycle {
     else log.warn(fields, 'unknown modem: using the plain 3GPP fallback, which sees the serving cell only');
   }
 
-  private clearFault(): void {
-    for (const code of ['modem', 'sim'] as const) this.parts.alarms.set(code, null, this.name);
+  /** A lock that it refuses stays an alarm: the map that is audited may be of that one technology. */
+  private clearFault({ refusedLock }: Modem): void {
+    const { name } = this;
+    this.parts.alarms.set('modem', refusedLock && `modem ${name}: ${refusedLock}`, name);
+    this.parts.alarms.set('sim', null, name);
   }
 
   private recovering(fault: ModemFault, step: RecoveryStep): void {

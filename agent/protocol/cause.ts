@@ -43,10 +43,16 @@ export function nextHeld(held: HeldCause, { rang, ...read }: Reading): HeldCause
  * The cause of a call, given what was held before it. One that has not changed stands only with the result code that it
  * came with. A rival may say of our SIM what it likes, so a refusal of it stands only if it came on the operator's cell.
  */
-export function causeOfCall(before: HeldCause, read: Reading, isServed: boolean): ReleaseCause | null {
+export function causeOfCall(
+  before: HeldCause,
+  read: Reading,
+  served: { before: boolean; after: boolean },
+): ReleaseCause | null {
   const { cause, cameWith, onOwnCell } = nextHeld(before, read);
   if (!read.cause || cameWith !== read.cameWith || (cause?.refusesIdentity && !onOwnCell)) return null;
   if (read.cause.text !== before.cause?.text) return cause;
   // A call that found no network has left no cause, and an old "no service" is untrue of a modem that has some.
-  return isServed && !cause?.noService ? cause : null;
+  if (served.after) return cause?.noService ? null : cause;
+  // The service went during the call. An account that was refusing calls had still left it no chance.
+  return served.before && cause?.blames === 'subscription' ? cause : null;
 }

@@ -39,6 +39,8 @@ export class Modem {
     readonly lockedRat: Rat | null,
     /** What its setup could not do, each with its consequence. */
     readonly warnings: readonly string[],
+    /** The one of those warnings which says that it would not keep to the technology of the config. */
+    readonly refusedLock: string | null = null,
   ) {
     this.line = new VoiceLine(session, dialect);
   }
@@ -113,7 +115,11 @@ export class Modem {
 
   private async readNetwork(): Promise<Network> {
     const { session } = this;
-    const read = async (domain: Domain) => parseRegistration((await session.ask(`AT${domain}?`)).lines, domain);
+    const read = async (domain: Domain) => {
+      const { lines } = await session.ask(`AT${domain}?`);
+      session.registrationNotices.forget(domain);
+      return parseRegistration(lines, domain);
+    };
     const hasLte = this.dialect.capabilities.rats.includes('lte');
     const circuit = await read('+CREG');
     const lte = hasLte ? await read('+CEREG') : null;

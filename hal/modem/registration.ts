@@ -80,6 +80,9 @@ export function parseSelection(lines: readonly string[]): Selection {
   return { automatic, plmn: /^\d{5,6}$/.test(plmn) ? plmn : null, rat: ratOf(accessTechnology) };
 }
 
+export const allowsCircuitCalls = (circuit?: Registration | null): boolean =>
+  circuit?.registered === true && !SMS_ONLY.includes(circuit.stat);
+
 export function combineNetwork(domains: Partial<Record<Domain, Registration | null>>, selection: Selection): Network {
   const { '+CREG': circuit, '+CEREG': lte, '+C5GREG': nr } = domains;
   const current = [circuit, lte, nr].find((registration) => registration?.registered);
@@ -90,7 +93,7 @@ export function combineNetwork(domains: Partial<Record<Domain, Registration | nu
     registered: Boolean(current),
     roaming: current?.roaming ?? false,
     denied: !current && [circuit, lte, nr].some((registration) => registration?.stat === DENIED),
-    circuit: circuit?.registered === true && !SMS_ONLY.includes(circuit.stat) && rat !== 'nr',
+    circuit: allowsCircuitCalls(circuit) && rat !== 'nr',
     plmn: current ? selection.plmn : null,
     rat,
     area: current?.area ?? null,

@@ -3,6 +3,7 @@ import { DEFAULT_TIMEOUT_MS, type AtChannel, type AtCommand, type AtReply } from
 import { isRestart, isSimLoss, isUnderVoltage } from './at-lines.ts';
 import type { ReplyTimes } from './dialect.ts';
 import { ModemFault } from './fault.ts';
+import { RegistrationNotices } from './registration-notices.ts';
 
 const SYNC_TRIES = 4;
 const SYNC_TIMEOUT_MS = 1_000;
@@ -23,6 +24,7 @@ export class Session {
   replyTimes: Pick<ReplyTimes, 'usualMs' | 'longerMs'> = { usualMs: DEFAULT_TIMEOUT_MS };
   /** The latest call, whose result code can come after its end. */
   watcher: { notice(line: string): void; fault(fault: ModemFault): void } | null = null;
+  readonly registrationNotices = new RegistrationNotices();
 
   private isSetUp = false;
   private echoIsOff = false;
@@ -107,6 +109,7 @@ export class Session {
     } else if (isSimLoss(line) && this.isSetUp) {
       this.fail(new ModemFault('sim', `the SIM was lost (${line})`));
     } else {
+      this.registrationNotices.hear(line, this.clock.monotonicMs());
       this.watcher?.notice(line);
     }
   }

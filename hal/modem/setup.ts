@@ -92,5 +92,5 @@ export async function setUp(session: Session, settings: ModemSettings, found: Id
   }
   const imsi = await readImsi(session);
   session.markSetUp();
-  return new Modem(session, dialect, { ...identity, imsi }, technology.lockedRat, warnings);
+  return new Modem(session, dialect, { ...identity, imsi }, technology.lockedRat, warnings, technology.refusedLock);
 }

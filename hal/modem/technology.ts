@@ -20,29 +20,39 @@ async function writeSetting(session: Session, setting: SavedSetting, value: stri
   return ok ? null : `${setting.set}${value} gives ${result}`;
 }
 
-async function lock(session: Session, { name, ratLock, capabilities }: Dialect, rat: Rat): Promise<void> {
-  if (!capabilities.rats.includes(rat)) {
-    throw new ModemFault('setup', `a ${name} modem cannot measure ${rat}. Change rat in the config`);
-  }
-  const value = ratLock?.values[rat];
-  if (!ratLock || value === undefined || (await readSetting(session, ratLock)) === value) return;
-  const refusal = await writeSetting(session, ratLock, value);
-  // Its calls would go by another technology than the one whose map is audited.
-  if (refusal) throw new ModemFault('setup', `it refuses the lock to ${rat} (${refusal}). Change rat in the config`);
-}
-
 /** What the modem is left with. */
 export interface Technology {
   /** Null if it may use several. */
   readonly lockedRat: Rat | null;
   /** One for each thing that could not be done. */
   readonly warnings: readonly string[];
+  /** The warning, if it would not keep to the technology that was asked for. */
+  readonly refusedLock?: string;
 }
 
-async function unlock(session: Session, { ratLock, capabilities }: Dialect): Promise<Technology> {
+const ratOfSetting = ({ ratLock, capabilities }: Dialect, setting: string | undefined): Rat | null =>
+  capabilities.rats.find((rat) => setting !== undefined && ratLock?.values[rat] === setting) ?? null;
+
+async function lock(session: Session, dialect: Dialect, rat: Rat): Promise<Technology> {
+  const { name, ratLock, capabilities } = dialect;
+  if (!capabilities.rats.includes(rat)) {
+    throw new ModemFault('setup', `a ${name} modem cannot measure ${rat}. Change rat in the config`);
+  }
+  const locked = { lockedRat: rat, warnings: [] };
+  const value = ratLock?.values[rat];
+  if (!ratLock || value === undefined) return locked;
+  const current = await readSetting(session, ratLock);
+  const refusal = current === value ? null : await writeSetting(session, ratLock, value);
+  if (!refusal) return locked;
+  const refusedLock = `it refuses the lock to ${rat} (${refusal}), so its calls may go by another technology. Change rat in the config`;
+  return { lockedRat: ratOfSetting(dialect, current), warnings: [refusedLock], refusedLock };
+}
+
+async function unlock(session: Session, dialect: Dialect): Promise<Technology> {
+  const { ratLock } = dialect;
   const current = ratLock && (await readSetting(session, ratLock));
   if (!ratLock || current === undefined || current === ratLock.values.auto) return { lockedRat: null, warnings: [] };
-  const lockedRat = capabilities.rats.find((rat) => ratLock.values[rat] === current) ?? null;
+  const lockedRat = ratOfSetting(dialect, current);
   if (ratLock.values.auto === undefined) {
     const remedy = `which rat = "auto" cannot lift on this model. Lift it with ${ratLock.set}, and the value that its manual gives`;
     return { lockedRat, warnings: lockedRat ? [`it is locked onto ${lockedRat}, ${remedy}`] : [] };
@@ -62,10 +72,7 @@ async function leaveStandalone(session: Session, { offStandalone }: Dialect): Pr
 }
 
 export async function chooseTechnology(session: Session, dialect: Dialect, rat: Rat | 'auto'): Promise<Technology> {
-  if (rat !== 'auto') {
-    await lock(session, dialect, rat);
-    return { lockedRat: rat, warnings: [] };
-  }
+  if (rat !== 'auto') return lock(session, dialect, rat);
   const { lockedRat, warnings } = await unlock(session, dialect);
   const standalone = await leaveStandalone(session, dialect);
   return { lockedRat, warnings: standalone ? [...warnings, standalone] : warnings };

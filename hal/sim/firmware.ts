@@ -31,6 +31,8 @@ export class Firmware {
   /** It answers ERROR to every dial, until its radio restarts. */
   refusesDials = false;
   private isUnlocked = false;
+  /** The state that it last gave for +CREG and for +CEREG. */
+  private readonly toldStates = new Map<string, string>();
 
   constructor(
     private readonly family: Family,
@@ -66,6 +68,15 @@ export class Firmware {
     if (command.startsWith('+CPIN?') && this.simState === null) return ['+CME ERROR: 10'];
     const lines = this.query(command) ?? this.savedSetting(command) ?? this.set(command);
     return lines ? [...lines, 'OK'] : ['ERROR'];
+  }
+
+  /** A real modem gives these as its registration changes. This one is asked for them at a dial, where they matter. */
+  registrationNotices(): string[] {
+    return [...this.toldStates].flatMap(([name, told]) => {
+      const state = this.registrationState(name);
+      this.toldStates.set(name, state);
+      return state !== told && (this.settings.get(name) ?? '0') !== '0' ? `${name}: ${state}` : [];
+    });
   }
 
   private query(command: string): string[] | null {
@@ -110,12 +121,17 @@ export class Firmware {
 
   private registration(name: string): string[] | null {
     if (name === '+CEREG' && !this.family.rats.includes('lte')) return null;
+    const state = this.registrationState(name);
+    this.toldStates.set(name, state);
+    return [`${name}: ${this.settings.get(name) ?? '0'},${state}`];
+  }
+
+  private registrationState(name: string): string {
     const cell = this.baseband.registeredCell();
-    const mode = this.settings.get(name) ?? '0';
-    if (this.baseband.isDenied || (name === '+CREG' && cell?.lteOnly)) return [`${name}: ${mode},3`];
-    if (!cell || (name === '+CEREG' && cell.rat !== 'lte')) return [`${name}: ${mode},${this.radioOn ? 2 : 0}`];
-    const location = mode === '2' ? `,"${cell.area.toString(16)}","${cell.id.toString(16)}"` : '';
-    return [`${name}: ${mode},${cell.admits === 'home' ? 1 : 5}${location}`];
+    if (this.baseband.isDenied || (name === '+CREG' && cell?.lteOnly)) return '3';
+    if (!cell || (name === '+CEREG' && cell.rat !== 'lte')) return this.radioOn ? '2' : '0';
+    const location = this.settings.get(name) === '2' ? `,"${cell.area.toString(16)}","${cell.id.toString(16)}"` : '';
+    return `${cell.admits === 'home' ? 1 : 5}${location}`;
   }
 
   private selection(): string {

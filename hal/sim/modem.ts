@@ -203,6 +203,7 @@ export class SimulatedModem {
     const { firmware, baseband, family } = this;
     const isAble = firmware.radioOn && firmware.simState === 'READY' && !firmware.refusesDials;
     if (!/^\+?\d+;$/.test(dialString) || baseband.call || !isAble) return ['ERROR'];
+    this.print(...firmware.registrationNotices());
     this.isDialPending = family.dialBlocksUntil !== undefined;
     if (!this.isDialPending && !this.losesReply(`ATD${dialString}`)) this.print('OK');
     baseband.dial(dialString.slice(0, -1));

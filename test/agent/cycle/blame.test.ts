@@ -205,6 +205,15 @@ describe('a SIM that is refused', () => {
   });
 });
 
+it('an empty account stays the cause of a call that it refuses just as the service goes', async () => {
+  const unit = await started({ family: 'ec25' });
+  unit.modem.baseband.hasCredit = false;
+  expect(await unit.next()).toMatchObject([{ reason: 'subscription' }]);
+  await unit.nextDial();
+  unit.air.heard = [];
+  expect(await unit.next(2)).toMatchObject([{ reason: 'subscription' }, { reason: 'no-service' }]);
+});
+
 describe('voice from LTE', () => {
   const LTE = cell({ rat: 'lte' });
   const LTE_ALONE = cell({ rat: 'lte', lteOnly: true });
@@ -261,6 +270,49 @@ describe('voice from LTE', () => {
       expect(await unit.next()).toMatchObject([{ reason: 'voice-unproven', circuit: false }]);
     },
   );
+
+  it('so is one from a site that the van has left again by the next reading, since the modem said so', async () => {
+    const unit = await onLte('sim7600', false);
+    unit.device.override = (command) => {
+      if (command.startsWith('ATD')) unit.air.heard = [LTE_ALONE];
+      if (command === 'AT+CEER') unit.air.heard = [LTE];
+      return undefined;
+    };
+    expect(await unit.next()).toMatchObject([{ reason: 'voice-unproven', circuit: false }]);
+  });
+
+  it.each([
+    ['a way to fall back', [LTE], 'rejected'],
+    ['no service', [], 'no-service'],
+  ])('a call counts that finds %s just after a reading on a site with LTE alone', async (_, heard, reason) => {
+    const unit = await onLte('sim7600', false);
+    unit.air.heard = [LTE_ALONE];
+    unit.air.fates = [cleared(34)];
+    unit.device.override = (command) => void (command.startsWith('ATD') && (unit.air.heard = heard));
+    expect(await unit.next()).toMatchObject([{ reason }]);
+  });
+
+  it('a registration that is lost in falling back is a failure of the call, and not a way that was closed', async () => {
+    const unit = await onLte('sim7600', false);
+    unit.air.fates = [{ clear: { atMs: 5_000, cause: 41 } }];
+    await unit.nextDial();
+    await unit.run(SECOND);
+    unit.modem.print('+CREG: 2');
+    expect(await unit.next()).toMatchObject([{ reason: 'rejected', circuit: true }]);
+  });
+
+  it('a registration that is found while a reply is awaited is read whole again', async () => {
+    const unit = await onLte('sim7600', false);
+    unit.air.heard = [];
+    await unit.next();
+    unit.air.fates = [cleared(34)];
+    unit.modem.losesReply = (command) => {
+      const isLost = command === 'AT+CEREG?' && unit.air.heard.length === 0;
+      if (isLost) unit.air.heard = [LTE];
+      return isLost;
+    };
+    expect(await unit.next()).toMatchObject([{ reason: 'rejected', circuit: true }]);
+  });
 
   it('one that the network refuses later counts, wherever the van is by then', async () => {
     const unit = await onLte('sim7600', false);

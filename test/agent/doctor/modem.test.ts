@@ -128,6 +128,18 @@ it.each([
   expect(`warn ${unit.events('modem')[0]!.warnings}`).toMatch(finding);
 });
 
+it('warns of a refused lock, and the agent measures under an alarm, with the ways that are really open', async () => {
+  const unit = virtualUnit({ family: 'sim7600', modem: { rat: 'lte' } });
+  unit.air.heard = [cell({ rat: 'lte' })];
+  unit.device.override = (command) => (command === 'AT+CNMP=38' ? ['ERROR'] : undefined);
+  const { lines } = await examine(unit, { placesCalls: false });
+  expect(lines).toContainEqual(expect.stringMatching(/^warn it refuses the lock to lte \(AT\+CNMP=38 gives ERROR\)/));
+  expect(lines.filter((line) => line.startsWith('FAIL'))).toEqual([]);
+  await unit.start();
+  expect(await unit.next()).toMatchObject([{ reason: 'ringback', circuit: true }]);
+  expect(unit.status().alarms).toMatchObject([{ code: 'modem', message: expect.stringContaining('the lock to lte') }]);
+});
+
 it('warns of a lock onto one technology that it cannot lift', async () => {
   const unit = virtualUnit({ family: 'telit' });
   unit.modem.saved.set('+WS46', '12');

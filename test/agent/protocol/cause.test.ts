@@ -11,7 +11,7 @@ function standing(found, ...calls) {
   let held = foundCause(found);
   return calls.map(([cause, cameWith, { isServed = true, ...more } = {}]) => {
     const read = { cause, cameWith, onOwnCell: true, rang: false, ...more };
-    const stands = causeOfCall(held, read, isServed);
+    const stands = causeOfCall(held, read, { before: isServed, after: isServed });
     held = nextHeld(held, read);
     return stands;
   });
