@@ -1,22 +1,32 @@
 // What the JSON API gives. The page and `cantonnier fleet` read it through these types. Times are ISO 8601, in UTC.
 import type { Presence } from '../../agent/messages/delivery.ts';
 import type { Alarm, DayCounts, Status } from '../../agent/messages/status.ts';
+import type { AlarmValues, Coded, ErrorValues, FailureValues, FaultValues, Language, ReasonValues } from './codes.ts';
 
 /** `act`: something is wrong. `watch`: it may be. */
 export type Attention = 'act' | 'watch' | 'none';
 
+export interface AlarmView extends Alarm {
+  /** Only the backend's own alarms have them. */
+  readonly values?: Coded<AlarmValues>['values'];
+}
+
+/** The body of every answer that is not a success. */
+export type ErrorView = { readonly error: string } & Coded<ErrorValues>;
+
 export interface UnitView {
   readonly unit: string;
-  /** The unit's own state while it is heard; else stalled, out-of-coverage, silent, off or unknown. */
+  /** The unit's own state while it is heard; else stalled, out-of-coverage, silent, off, expected or unknown. */
   readonly state: string;
   readonly reason: string;
+  readonly reasonCode: Coded<ReasonValues>;
   readonly attention: Attention;
   readonly presence: Presence | null;
   readonly lastContact: string | null;
   readonly lastCall: string | null;
   readonly position: Status['position'];
   /** The unit's, then the backend's about it. */
-  readonly alarms: readonly Alarm[];
+  readonly alarms: readonly AlarmView[];
   readonly backlog: number | null;
   /** Null unless the last status counts today's calls. */
   readonly today: DayCounts | null;
@@ -31,11 +41,17 @@ export interface FleetView {
   readonly timezone: string;
   readonly version: string;
   readonly notice: string | null;
+  /** That of the notifications, and of the page unless its reader prefers another. */
+  readonly language: Language;
+  /** False for the token that can only read. */
+  readonly mayWrite: boolean;
   /** Whether the backend follows a survey. */
   readonly hasSurvey: boolean;
   readonly tiles: { readonly url: string; readonly credit: string } | null;
   /** What keeps the backend itself from working, as sentences. */
   readonly faults: readonly string[];
+  /** The same, in the same order. */
+  readonly faultCodes: readonly Coded<FaultValues>[];
   /** Those that need attention come first. */
   readonly units: readonly UnitView[];
 }
@@ -52,6 +68,7 @@ export interface CommandView {
   readonly state: CommandState;
   readonly updated: string;
   readonly reason: string | null;
+  readonly reasonCode: Coded<FailureValues> | null;
   readonly hasResult: boolean;
 }
 
@@ -88,7 +105,16 @@ export interface UnitDetail extends UnitView {
   readonly commands: readonly CommandView[];
   readonly setAside: readonly SetAsideView[];
   readonly gone: readonly GoneView[];
-  readonly events: readonly { readonly time: string | null; readonly text: string }[];
+  readonly events: readonly EventView[];
+}
+
+export interface EventView {
+  readonly time: string | null;
+  readonly text: string;
+  /** The event's name: start, stop, alarm, command and so on. */
+  readonly code: string;
+  /** Those of its `name`, `code`, `operator`, `state`, `message` and `reason` that it has. */
+  readonly values: Readonly<Record<string, string>>;
 }
 
 export interface Point {

@@ -1,19 +1,27 @@
 import type { ModemStatus, Status } from '../../agent/messages/status.ts';
-import { DAY_MS, LEGAL_WINDOWS, localDay, localMs, withinHours } from '../../agent/protocol/hours.ts';
+import { LEGAL_WINDOWS, localDay, localMs, withinHours } from '../../agent/protocol/hours.ts';
 import { MOVING_KMH } from '../../agent/protocol/rules.ts';
 import { DEFAULT_SETTINGS, parseWindow, type Window } from '../../config/settings.ts';
 import type { Attention } from './api.ts';
-import { sentence } from './page/format.ts';
+import type { Coded, ReasonValues, Since } from './codes.ts';
+import { reasonText } from './page/words/units.ts';
+import { activityOf } from './recognise.ts';
 import type { KnownUnit } from './store/units.ts';
 import { later, MINUTE_MS } from './time.ts';
+import { dayLengthMs, dayNumber, isWorkingDay, MONDAY_TO_FRIDAY, workingMs, type WorkingDays } from './working-time.ts';
 
 export interface Assessment {
   readonly state: string;
   readonly reason: string;
+  readonly reasonCode: Coded<ReasonValues>;
   readonly attention: Attention;
 }
 
-// These count working time only, so that neither lunch nor the night raises anything.
+export function assessment(state: string, attention: Attention, reasonCode: Coded<ReasonValues>): Assessment {
+  return { state, reason: reasonText('en', reasonCode), reasonCode, attention };
+}
+
+// These count working time only, so that neither lunch, the night nor a day off raises anything.
 const SHORT_SILENCE_MS = 10 * MINUTE_MS;
 const LONG_SILENCE_MS = 30 * MINUTE_MS;
 const LONG_STOP_MS = 30 * MINUTE_MS;
@@ -23,43 +31,44 @@ const GRACE_MS = 5 * MINUTE_MS;
 /** At this level or below, the data link is about to go. */
 const WEAK_DBM = { gsm: -95, umts: -105, lte: -112 } as const;
 
-/** The time between two moments that lies inside the windows. */
-export function workingMs(fromMs: number, toMs: number, windows: readonly Window[], timezone: string): number {
-  const sinceEpochMs = (utcMs: number): number => {
-    const local = localMs(utcMs, timezone);
-    return windows.reduce((sum, { fromMinute, toMinute }) => {
-      const lengthMs = (toMinute - fromMinute) * MINUTE_MS;
-      const todayMs = Math.min(Math.max((local % DAY_MS) - fromMinute * MINUTE_MS, 0), lengthMs);
-      return sum + Math.floor(local / DAY_MS) * lengthMs + todayMs;
-    }, 0);
-  };
-  return Math.max(0, sinceEpochMs(toMs) - sinceEpochMs(fromMs));
+export function windowsOf(status: Status | null): readonly Window[] {
+  return status?.settings.windows.flatMap((text) => parseWindow(text) ?? []) ?? LEGAL_WINDOWS;
 }
 
 /** A unit's hours, seen from the present moment. */
 class Hours {
   readonly #windows: readonly Window[];
+  /** A van that measures on a day off is at work for that day. */
+  readonly #lastDayAtWork: number | null;
 
   constructor(
-    status: Status | null,
+    { status, contactMs, lastCallMs }: KnownUnit,
     private readonly nowMs: number,
     private readonly timezone: string,
+    private readonly days: WorkingDays,
   ) {
-    this.#windows = status?.settings.windows.flatMap((text) => parseWindow(text) ?? []) ?? LEGAL_WINDOWS;
+    const atWorkMs = status?.state === 'measuring' ? contactMs : lastCallMs;
+    this.#windows = windowsOf(status);
+    this.#lastDayAtWork = atWorkMs === null ? null : dayNumber(atWorkMs, timezone);
   }
 
   get areOpen(): boolean {
-    return withinHours(this.nowMs, 0, this.#windows, this.timezone);
+    const today = dayNumber(this.nowMs, this.timezone);
+    const isDayOn = isWorkingDay(today, this.days) || today === this.#lastDayAtWork;
+    return isDayOn && withinHours(this.nowMs, 0, this.#windows, this.timezone);
+  }
+
+  get wholeDayMs(): number {
+    return dayLengthMs(this.#windows);
   }
 
   workedMs(fromMs: number, toMs = this.nowMs): number {
-    return workingMs(fromMs, toMs, this.#windows, this.timezone);
+    return workingMs(fromMs, toMs, this.#windows, this.timezone, this.days, this.#lastDayAtWork);
   }
 
-  /** "09:00", or "2027-06-14 09:00" if that was not today. */
-  clock(utcMs: number): string {
-    const [day = '', time = ''] = new Date(localMs(utcMs, this.timezone)).toISOString().slice(0, 16).split('T');
-    return day === localDay(this.nowMs, this.timezone) ? time : `${day} ${time}`;
+  since(utcMs: number): Since {
+    const [day = '', clock = ''] = new Date(localMs(utcMs, this.timezone)).toISOString().slice(0, 16).split('T');
+    return { day: day === localDay(this.nowMs, this.timezone) ? null : day, clock };
   }
 }
 
@@ -83,61 +92,58 @@ function isHeard({ presence, presenceMs, contactMs, status }: KnownUnit, nowMs: 
   return nowMs - (later(contactMs, hasLeft ? null : presenceMs) ?? 0) <= patienceMs;
 }
 
-function assessUnheard({ presence, presenceMs, contactMs, status }: KnownUnit, hours: Hours): Assessment {
+function assessUnheard(unit: KnownUnit, hours: Hours): Assessment {
+  const { presence, presenceMs, contactMs, status } = unit;
   const lastMs = contactMs ?? presenceMs;
-  if (lastMs === null) return { state: 'unknown', reason: 'It has never been heard live.', attention: 'watch' };
+  if (lastMs === null) {
+    return unit.isExpected && !status
+      ? assessment('expected', 'watch', { code: 'expected', values: {} })
+      : assessment('unknown', 'watch', { code: 'never-heard', values: {} });
+  }
   const silenceMs = hours.workedMs(lastMs);
-  const since = hours.clock(lastMs);
+  const values = hours.since(lastMs);
+  const isShort = silenceMs <= SHORT_SILENCE_MS;
+  // Neither a white zone nor a clean stop explains the loss of a whole day's work.
+  const lasting = silenceMs > hours.wholeDayMs ? 'act' : 'watch';
 
   if (presence === 'offline') {
-    const reason = `Switched off since ${since}${silenceMs > SHORT_SILENCE_MS ? ', in working hours' : ''}.`;
-    return { state: 'off', reason, attention: silenceMs > SHORT_SILENCE_MS ? 'watch' : 'none' };
+    return isShort
+      ? assessment('off', 'none', { code: 'switched-off', values })
+      : assessment('off', lasting, { code: 'switched-off-in-hours', values });
   }
-  if (!hours.areOpen && silenceMs <= SHORT_SILENCE_MS) {
-    return { state: 'off', reason: `Not heard since ${since}. It is outside working hours.`, attention: 'none' };
-  }
+  if (!hours.areOpen && isShort) return assessment('off', 'none', { code: 'outside-hours', values });
   if (status?.modems.some(isFading)) {
-    const isLong = silenceMs > LONG_SILENCE_MS;
-    const outlook = isLong
-      ? 'That is long for a white zone: ask the driver.'
-      : 'It keeps its records until it is back.';
-    const reason = `Not heard since ${since}, when its signal was fading. ${outlook}`;
-    return { state: 'out-of-coverage', reason, attention: isLong ? 'watch' : 'none' };
+    return silenceMs > LONG_SILENCE_MS
+      ? assessment('out-of-coverage', lasting, { code: 'fading-long', values })
+      : assessment('out-of-coverage', 'none', { code: 'fading', values });
   }
   // Between two statuses a van can drive from a good signal into none.
   const wasMoving = (status?.position?.speedKmh ?? 0) >= MOVING_KMH;
-  if (wasMoving && silenceMs <= SHORT_SILENCE_MS) {
-    const reason = `Not heard since ${since}, on the road. It has probably entered a white zone.`;
-    return { state: 'out-of-coverage', reason, attention: 'none' };
-  }
-  return {
-    state: 'silent',
-    reason: `Not heard since ${since}, with no sign of a weak signal before. Check its power and its data link.`,
-    attention: silenceMs > SHORT_SILENCE_MS && hours.areOpen ? 'act' : 'watch',
-  };
+  if (wasMoving && isShort) return assessment('out-of-coverage', 'none', { code: 'on-the-road', values });
+  return assessment('silent', !isShort && hours.areOpen ? 'act' : lasting, { code: 'silent', values });
 }
 
 function assessHeard({ lastCallMs, stateMs, contactMs }: KnownUnit, status: Status, hours: Hours): Assessment {
   const { state } = status;
-  const reason = sentence(status.reason);
+  const own = { code: 'activity', values: { activity: activityOf(status), text: status.reason } } as const;
   const activeMs = later(lastCallMs, stateMs) ?? 0;
   const idleMs = hours.workedMs(activeMs, contactMs ?? activeMs);
-  const noCall = `No call since ${hours.clock(activeMs)}`;
+  const since = hours.since(activeMs);
 
-  if (state === 'measuring' && idleMs > longestStatusGapMs(status) + GRACE_MS) {
-    return { state: 'stalled', reason: `${noCall}, although it says that it is measuring.`, attention: 'act' };
-  }
-  if (state === 'parked' && idleMs > LONG_STOP_MS) return { state, reason: `${noCall}. ${reason}`, attention: 'watch' };
-  if (state === 'waiting') return { state, reason, attention: idleMs > SHORT_SILENCE_MS ? 'act' : 'watch' };
+  if (state === 'measuring' && idleMs > longestStatusGapMs(status) + GRACE_MS)
+    return assessment('stalled', 'act', { code: 'stalled', values: since });
+  if (state === 'parked' && idleMs > LONG_STOP_MS)
+    return assessment(state, 'watch', { code: 'long-stop', values: { ...since, ...own.values } });
+  if (state === 'waiting') return assessment(state, idleMs > SHORT_SILENCE_MS ? 'act' : 'watch', own);
   const isIdle = (state === 'paused' || state === 'stopped') && hours.areOpen;
   const lacksModem = status.modems.some((modem) => modem.state === 'waiting');
-  return { state, reason, attention: isIdle || lacksModem ? 'watch' : 'none' };
+  return assessment(state, isIdle || lacksModem ? 'watch' : 'none', own);
 }
 
 /** What a manager should make of a unit, its alarms aside. */
-export function assess(unit: KnownUnit, nowMs: number, timezone: string): Assessment {
-  const hours = new Hours(unit.status, nowMs, timezone);
+export function assess(unit: KnownUnit, nowMs: number, timezone: string, days = MONDAY_TO_FRIDAY): Assessment {
+  const hours = new Hours(unit, nowMs, timezone, days);
   if (!isHeard(unit, nowMs)) return assessUnheard(unit, hours);
-  if (!unit.status) return { state: 'unknown', reason: 'It has sent no status yet.', attention: 'watch' };
+  if (!unit.status) return assessment('unknown', 'watch', { code: 'no-status', values: {} });
   return assessHeard(unit, unit.status, hours);
 }

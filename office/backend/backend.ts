@@ -5,19 +5,22 @@ import { Answers } from './answers.ts';
 import type { FleetView, Health } from './api.ts';
 import { clientOptions } from './broker/access.ts';
 import { BrokerLink, type LinkParts } from './broker/link.ts';
-import { DEFAULT_BROKER_PORT } from '../../config/backend-defaults.ts';
+import type { Coded, FaultValues } from './codes.ts';
+import { DEFAULT_BROKER_PORT, DEFAULT_LANGUAGE, DEFAULT_WORKING_DAYS } from '../../config/backend-defaults.ts';
 import { withoutSecrets } from '../../config/secrets.ts';
 import { Dispatcher } from './dispatch.ts';
 import type { ServerParts } from './http/server.ts';
 import { Ingest } from './ingest/ingest.ts';
 import { Metrics } from './metrics.ts';
 import { checkedTimezone, pageSettings, type BackendOptions } from './options.ts';
+import { faultText } from './page/words/units.ts';
 import { SurveyFollower } from './progress/follower.ts';
 import { databaseId, instanceId, openDatabase } from '../database/database.ts';
 import { lastRecordId } from '../database/records.ts';
 import type { Database } from '../database/sql.ts';
 import { endsWithin, iso } from './time.ts';
 import { Views } from './views.ts';
+import { parseWorkingDays } from './working-time.ts';
 
 export interface Backend {
   /** Without its password. */
@@ -71,30 +74,31 @@ async function wire(
     log,
     now,
     // The broker then drops a command that has expired, which a unit with a wrong clock could not tell.
-    publish: (unit, command) => link.publish(unit, 'command', command, (Date.parse(command.expires) - now()) / 1000),
+    publish: (unit, command, expiresInS) => link.publish(unit, 'command', command, expiresInS),
   });
   return { database, link, ingest, answers, dispatcher, metrics, log, now };
 }
 
 function serverParts(
   pipeline: Pipeline,
-  about: Omit<FleetView, 'time' | 'faults' | 'units'>,
+  views: Views,
+  about: Omit<FleetView, 'time' | 'mayWrite' | 'faults' | 'faultCodes' | 'units'>,
   survey: SurveyFollower | null,
 ): ServerParts {
   const { database, link, ingest, dispatcher, metrics, log, now } = pipeline;
-  const views = new Views(database, now, about.timezone, () => ingest.fault !== null);
   const health = async (): Promise<Health> => {
     const reads = await Promise.all([databaseId(database), lastRecordId(database)]).then(Boolean, () => false);
     const parts = { broker: link.fault === null, database: reads && (database.damage ?? ingest.fault) === null };
     return { ok: parts.broker && parts.database, ...parts };
   };
-  const faults = (): string[] =>
-    [
-      link.fault && `The backend cannot hear the broker (${link.fault}), so what is shown of the units may be old.`,
-      database.damage &&
-        `The database is damaged (${database.damage}). Stop the backend and run "cantonnier restore": the units will send what the backup lacks.`,
-      ingest.fault && `The backend cannot write to its database (${ingest.fault}). The units keep their records.`,
-    ].flatMap((fault) => fault ?? []);
+  const faults = (): Coded<FaultValues>[] =>
+    (
+      [
+        ['no-broker', link.fault],
+        ['database-damaged', database.damage],
+        ['cannot-write', ingest.fault],
+      ] as const
+    ).flatMap(([code, text]) => (text === null ? [] : { code, values: { text } }));
   return {
     database,
     views,
@@ -109,7 +113,14 @@ function serverParts(
         if (database.damage === null) throw error;
         return [];
       });
-      return { time: iso(now()), ...about, faults: faults(), units };
+      const faultCodes = faults();
+      return {
+        time: iso(now()),
+        ...about,
+        faults: faultCodes.map((fault) => faultText('en', fault)),
+        faultCodes,
+        units,
+      };
     },
     async metrics() {
       const { broker: brokerUp, database: databaseUp } = await health();
@@ -122,11 +133,12 @@ function serverParts(
 
 /** Starts each part, and leaves in `undo` the way to stop it. */
 async function startParts(options: BackendOptions, undo: (() => Promise<unknown>)[]): Promise<Omit<Backend, 'stop'>> {
-  const { log = pino({ enabled: false }), now: clock = Date.now } = options;
+  const { log = pino({ enabled: false }), now: clock = Date.now, language = DEFAULT_LANGUAGE } = options;
   // Times are stored as whole milliseconds.
   const now = (): number => Math.floor(clock());
   const page = pageSettings(options);
   const timezone = checkedTimezone(options.timezone ?? FRENCH_TIMEZONE);
+  const workingDays = parseWorkingDays(options.workingDays ?? DEFAULT_WORKING_DAYS);
 
   let broker = options.broker;
   if (!broker) {
@@ -140,6 +152,7 @@ async function startParts(options: BackendOptions, undo: (() => Promise<unknown>
   const database = await openDatabase(options.db, 'write');
   undo.push(() => database.close());
   const pipeline = await wire(database, connection, log, now);
+  const views = new Views(database, now, timezone, () => pipeline.ingest.fault !== null, workingDays);
 
   let pageUrl: string | null = null;
   if (page) {
@@ -151,8 +164,15 @@ async function startParts(options: BackendOptions, undo: (() => Promise<unknown>
     }
     const { startPageServer } = await import('./http/server.ts');
     const tiles = page.tiles && { url: page.tiles.url, credit: page.tiles.credit };
-    const about = { timezone, version: VERSION, notice: options.notice ?? null, tiles, hasSurvey: survey !== null };
-    const server = await startPageServer(page, serverParts(pipeline, about, survey));
+    const about = {
+      timezone,
+      language,
+      version: VERSION,
+      notice: options.notice ?? null,
+      tiles,
+      hasSurvey: survey !== null,
+    };
+    const server = await startPageServer(page, serverParts(pipeline, views, about, survey));
     undo.push(() => server.stop());
     pageUrl = server.url;
   }

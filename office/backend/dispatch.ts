@@ -1,9 +1,11 @@
 import type { Logger } from 'pino';
 import type { Command } from '../../agent/messages/command.ts';
 import { messageOf } from '../../hal/errors.ts';
+import type { Coded, FailureValues } from './codes.ts';
+import { failureText } from './page/words/units.ts';
 import { giveUp, markSent, openCommands, type OpenCommand } from './store/commands.ts';
 import type { Database } from '../database/sql.ts';
-import { MINUTE_MS } from './time.ts';
+import { iso, MINUTE_MS } from './time.ts';
 
 const ROUND_MS = 1_000;
 const FIRST_REPEAT_MS = MINUTE_MS;
@@ -13,17 +15,18 @@ const EXECUTION_MS = 10 * MINUTE_MS;
 
 export interface Round {
   readonly publish: readonly OpenCommand[];
-  readonly giveUp: readonly { readonly id: string; readonly reason: string }[];
+  readonly giveUp: readonly { readonly id: string; readonly reason: Coded<FailureValues> }[];
 }
 
-function whyGiveUp({ state, stateMs, expiresMs }: OpenCommand, nowMs: number): string | null {
-  if (state === 'waiting') return nowMs > expiresMs ? 'It expired with no answer from the unit.' : null;
-  return nowMs > Math.max(expiresMs, stateMs + EXECUTION_MS) ? 'The unit began it and never said how it ended.' : null;
+function whyGiveUp({ state, stateMs, expiresMs }: OpenCommand, nowMs: number): Coded<FailureValues> | null {
+  if (state === 'waiting') return nowMs > expiresMs ? { code: 'unanswered', values: {} } : null;
+  return nowMs > Math.max(expiresMs, stateMs + EXECUTION_MS) ? { code: 'unfinished', values: {} } : null;
 }
 
-function isDue({ createdMs, sentMs, presence, presenceMs }: OpenCommand, nowMs: number): boolean {
+function isDue({ createdMs, sentMs, presence, presenceMs, contactMs }: OpenCommand, nowMs: number): boolean {
+  // What the broker holds for a unit that is away cannot be taken back, so it waits here, where it can be cancelled.
+  if (presence !== 'online' && (contactMs ?? 0) <= (presenceMs ?? 0)) return false;
   if (sentMs === 0) return true;
-  if (presence === 'lost' || presence === 'offline') return false;
   const hasComeBack = presenceMs !== null && presenceMs > sentMs;
   return hasComeBack || nowMs - sentMs >= Math.min(Math.max(sentMs - createdMs, FIRST_REPEAT_MS), LAST_REPEAT_MS);
 }
@@ -46,7 +49,7 @@ export interface DispatchParts {
   readonly database: Database;
   readonly log: Logger;
   readonly now: () => number;
-  readonly publish: (unit: string, command: Command) => boolean;
+  readonly publish: (unit: string, command: Command, expiresInS: number) => boolean;
 }
 
 /** Carries each stored command to its unit and to a final state. */
@@ -83,13 +86,19 @@ export class Dispatcher {
   async #runRound(): Promise<void> {
     const { database, log, now, publish } = this.parts;
     const nowMs = now();
-    const round = planRound(await openCommands(database), nowMs);
-    const sent = round.publish.filter(({ unit, command }) => publish(unit, command));
-    if (sent.length === 0 && round.giveUp.length === 0) return;
-    await database.write(async (transaction) => {
-      for (const { command } of sent) await markSent(transaction, command.id, nowMs);
-      for (const { id, reason } of round.giveUp) await giveUp(transaction, id, reason, nowMs);
+    const isIdle = ({ publish, giveUp }: Round): boolean => publish.length + giveUp.length === 0;
+    if (isIdle(planRound(await openCommands(database), nowMs))) return;
+    // Planned again in the writers' turn, so that a command that has just been cancelled does not leave.
+    const round = await database.write(async (transaction) => {
+      const planned = planRound(await openCommands(transaction), nowMs);
+      for (const { unit, command, expiresMs, aheadMs } of planned.publish) {
+        // A unit judges the expiry by its own clock, however wrong.
+        const dated = { ...command, expires: iso(expiresMs + aheadMs) };
+        if (publish(unit, dated, (expiresMs - nowMs) / 1000)) await markSent(transaction, command.id, nowMs);
+      }
+      for (const { id, reason } of planned.giveUp) await giveUp(transaction, id, reason, nowMs);
+      return planned;
     });
-    for (const { id, reason } of round.giveUp) log.warn({ id, reason }, 'A command failed');
+    for (const { id, reason } of round.giveUp) log.warn({ id, reason: failureText('en', reason) }, 'A command failed');
   }
 }

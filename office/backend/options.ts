@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import { InputError } from '../../config/input-error.ts';
 import { isLoopback, parseListen, type Address } from './address.ts';
 import type { BrokerAccess } from './broker/access.ts';
+import type { Language } from './codes.ts';
 import { DEFAULT_LISTEN } from '../../config/backend-defaults.ts';
 
 export interface BackendOptions {
@@ -14,6 +15,8 @@ export interface BackendOptions {
   /** HOST:PORT of the page and the API; port 0 takes a free one, and null serves nothing. */
   readonly listen?: string | null | undefined;
   readonly token?: string | undefined;
+  /** A second token, which can only read. */
+  readonly readToken?: string | undefined;
   /** A survey file, whose cantons the page follows. */
   readonly survey?: string | undefined;
   /** The URL of a background map's tiles, with {z}, {x} and {y}. */
@@ -21,6 +24,10 @@ export interface BackendOptions {
   readonly tilesCredit?: string | undefined;
   /** The one in which the units' hours are set. */
   readonly timezone?: string | undefined;
+  /** Those on which a silent unit is worth attention, as "mon-fri". */
+  readonly workingDays?: string | undefined;
+  /** That of the notifications, and the page's default. */
+  readonly language?: Language | undefined;
   /** Shown at the top of the page. */
   readonly notice?: string | undefined;
   readonly log?: Logger | undefined;
@@ -31,6 +38,7 @@ export interface BackendOptions {
 export interface PageSettings {
   readonly address: Address;
   readonly token: string | null;
+  readonly readToken?: string | undefined;
   readonly tiles: { readonly url: string; readonly credit: string; readonly origin: string } | null;
 }
 
@@ -50,6 +58,7 @@ function readTiles(url: string, credit = ''): PageSettings['tiles'] {
 export function pageSettings({
   listen = DEFAULT_LISTEN,
   token,
+  readToken,
   tiles,
   tilesCredit,
 }: BackendOptions): PageSettings | null {
@@ -60,12 +69,20 @@ export function pageSettings({
       `--listen ${listen}: other machines could reach the page, so it needs a token. ${MAKE_A_TOKEN}`,
     );
   }
-  if (token !== undefined && (token.length < MIN_TOKEN_LENGTH || /[^!-~]/.test(token))) {
+  for (const [name, given] of Object.entries({ token, 'read token': readToken })) {
+    if (given === undefined || (given.length >= MIN_TOKEN_LENGTH && !/[^!-~]/.test(given))) continue;
     throw new InputError(
-      `the token needs ${MIN_TOKEN_LENGTH} characters or more, with no space or accent. ${MAKE_A_TOKEN}`,
+      `the ${name} needs ${MIN_TOKEN_LENGTH} characters or more, with no space or accent. ${MAKE_A_TOKEN}`,
     );
   }
-  return { address, token: token ?? null, tiles: tiles === undefined ? null : readTiles(tiles, tilesCredit) };
+  if (readToken !== undefined && (token ?? readToken) === readToken)
+    throw new InputError(`the read token needs a different token beside it, for those who may write. ${MAKE_A_TOKEN}`);
+  return {
+    address,
+    token: token ?? null,
+    readToken,
+    tiles: tiles === undefined ? null : readTiles(tiles, tilesCredit),
+  };
 }
 
 export function checkedTimezone(timezone: string): string {

@@ -1,49 +1,27 @@
-import type { Alarm } from '../../agent/messages/status.ts';
 import { localDay } from '../../agent/protocol/hours.ts';
 import { groupBy } from '../lists.ts';
 import type { AccessRecord, EventRecord } from '../../agent/protocol/record.ts';
-import type { Attention, Point, PointsView, SetAsideKind, UnitDetail, UnitView } from './api.ts';
-import { assess, type Assessment } from './assess.ts';
-import { plural } from './page/format.ts';
+import { goneAlarms, setAsideAlarms, signAlarms } from './alarms.ts';
+import type { AlarmView, Attention, EventView, Point, PointsView, UnitDetail, UnitView } from './api.ts';
+import { assess, assessment, type Assessment } from './assess.ts';
 import { listCommands, openCommands, type OpenCommand } from './store/commands.ts';
-import { listGone, type GoneDay } from '../database/absences.ts';
+import { listGone } from '../database/absences.ts';
 import { lastRecordId, pageOfRecords, type PageQuery } from '../database/records.ts';
-import { countSetAside, listSetAside, type SetAsideCount } from './store/set-aside.ts';
+import { countSetAside, listSetAside } from './store/set-aside.ts';
 import type { Reader } from '../database/sql.ts';
 import { listUnits, type KnownUnit } from './store/units.ts';
-import { iso, isoOrNull } from './time.ts';
+import { isoOrNull } from './time.ts';
+import type { WorkingDays } from './working-time.ts';
 
 const ATTENTION_ORDER: readonly Attention[] = ['act', 'watch', 'none'];
 const ROWS_IN_DETAIL = 10;
-const DAYS_IN_ALARM = 5;
+const EVENT_FIELDS = ['name', 'code', 'operator', 'state', 'message', 'reason'];
 const byName = new Intl.Collator('en', { numeric: true }).compare;
 
-const SET_ASIDE_ALARMS: Readonly<Record<SetAsideKind, { code: string; what: string }>> = {
-  conflict: { code: 'conflict', what: 'Records that came again with other content' },
-  record: { code: 'bad-record', what: 'Unreadable records' },
-  payload: { code: 'bad-payload', what: 'Unreadable messages' },
-};
-
-function setAsideAlarm({ kind, count, sinceMs }: SetAsideCount): Alarm {
-  const { code, what } = SET_ASIDE_ALARMS[kind];
-  return { code, message: `${what}: ${count} set aside by the backend.`, since: iso(sinceMs) };
-}
-
-function goneAlarm(days: readonly GoneDay[]): Alarm[] {
-  if (days.length === 0) return [];
-  const named = days
-    .slice(-DAYS_IN_ALARM)
-    .map(({ day, records }) => `${plural(records, 'record')} of ${day ?? 'an unknown day'}`);
-  const others =
-    days.length > named.length ? `, and those of ${plural(days.length - named.length, 'earlier day')}` : '';
-  const message = `Neither the database nor the unit has ${named.join(', ')}${others}. Look for them in other backups.`;
-  return [{ code: 'records-gone', message, since: iso(Math.min(...days.map(({ sinceMs }) => sinceMs))) }];
-}
-
 /** A unit's silence says nothing about it while the backend cannot store what it hears. */
-function excused(assessment: Assessment): Assessment {
-  if (!['silent', 'out-of-coverage'].includes(assessment.state)) return assessment;
-  return { state: 'unknown', reason: 'The backend cannot store what it hears. Mend its database.', attention: 'watch' };
+function excused(given: Assessment): Assessment {
+  if (!['silent', 'out-of-coverage'].includes(given.state)) return given;
+  return assessment('unknown', 'watch', { code: 'cannot-store', values: {} });
 }
 
 function pointOf(body: string): Point[] {
@@ -51,14 +29,15 @@ function pointOf(body: string): Point[] {
   return outcome === 'void' ? [] : [{ unit, operator, time, lat, lon, outcome, reason, levelDbm }];
 }
 
-function eventView(body: string): UnitDetail['events'][number] {
+function eventView(body: string): EventView {
   const record = JSON.parse(body) as EventRecord;
   const words = (...keys: string[]): string =>
     keys.flatMap((key) => (typeof record[key] === 'string' ? record[key] : [])).join(' ');
   const text = [words('event', 'name', 'code', 'operator', 'state'), words('message', 'reason')]
     .filter(Boolean)
     .join(': ');
-  return { time: record.time ?? null, text };
+  const values = Object.fromEntries(EVENT_FIELDS.flatMap((key) => (words(key) ? [[key, words(key)]] : [])));
+  return { time: record.time ?? null, text, code: record.event ?? '', values };
 }
 
 /** What the store holds, as the API gives it. */
@@ -68,6 +47,7 @@ export class Views {
     private readonly now: () => number,
     private readonly timezone: string,
     private readonly cannotStore: () => boolean = () => false,
+    private readonly workingDays?: WorkingDays,
   ) {}
 
   /** Those that need attention come first. */
@@ -124,20 +104,25 @@ export class Views {
     const open = groupBy(await openCommands(this.reader), ({ unit }) => unit);
     const nowMs = this.now();
     return (known) => {
-      const alarms = [...(setAside.get(known.unit) ?? []).map(setAsideAlarm), ...goneAlarm(gone.get(known.unit) ?? [])];
+      const alarms = [
+        ...signAlarms(known.signs, nowMs),
+        ...setAsideAlarms(setAside.get(known.unit) ?? []),
+        ...goneAlarms(gone.get(known.unit) ?? []),
+      ];
       return this.#view(known, alarms, open.get(known.unit) ?? [], nowMs);
     };
   }
 
-  #view(known: KnownUnit, ownAlarms: Alarm[], open: OpenCommand[], nowMs: number): UnitView {
+  #view(known: KnownUnit, ownAlarms: AlarmView[], open: OpenCommand[], nowMs: number): UnitView {
     const { unit, presence, status } = known;
-    const assessment = assess(known, nowMs, this.timezone);
-    const { state, reason, attention } = this.cannotStore() ? excused(assessment) : assessment;
-    const alarms = [...(status?.alarms ?? []), ...ownAlarms];
+    const assessed = assess(known, nowMs, this.timezone, this.workingDays);
+    const { attention, ...said } = this.cannotStore() ? excused(assessed) : assessed;
+    // A unit repeats what the backend has told it of a twin or of its clock.
+    const unitAlarms = (status?.alarms ?? []).filter(({ code }) => !ownAlarms.some((own) => own.code === code));
+    const alarms = [...unitAlarms, ...ownAlarms];
     return {
       unit,
-      state,
-      reason,
+      ...said,
       attention: alarms.length > 0 ? 'act' : attention,
       presence,
       lastContact: isoOrNull(known.contactMs),

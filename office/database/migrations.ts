@@ -101,7 +101,10 @@ function passages(engine: Database['engine']): readonly string[] {
   ];
 }
 
-const secondSchema: Migration = (engine) => [...absences(engine), ...passages(engine)];
+/** What the backend has concluded from a unit's statuses, and whether someone has said that it is expected. */
+const UNIT_COLUMNS = ['ALTER TABLE units ADD COLUMN signs TEXT', 'ALTER TABLE units ADD COLUMN expected_ms BIGINT'];
+
+const secondSchema: Migration = (engine) => [...absences(engine), ...passages(engine), ...UNIT_COLUMNS];
 
 /** The schema's version is the number of these that have run. Add to the end; never change one that is released. */
 export const MIGRATIONS: readonly Migration[] = [firstSchema, secondSchema];

@@ -80,6 +80,15 @@ export class Fleet {
     this.#print(body, ({ commands }) => commandTable(commands));
   }
 
+  async cancel(ids: readonly string[]): Promise<void> {
+    const commands: CommandView[] = [];
+    try {
+      for (const id of ids) commands.push(await this.#client.json(`commands/${encodeURIComponent(id)}/cancel`, {}));
+    } finally {
+      if (commands.length > 0) this.#print({ commands }, () => commandTable(commands));
+    }
+  }
+
   async setAside(id: string | undefined, flags: ListFlags): Promise<void> {
     if (id !== undefined) {
       const bytes = await this.#client.bytes(`set-aside/${encodeURIComponent(id)}`);
@@ -96,6 +105,12 @@ export class Fleet {
       body,
       ({ dismissed }) => `${plural(dismissed, 'item')} of ${unit} dismissed. What was set aside is kept.\n`,
     );
+  }
+
+  async expect(words: readonly string[]): Promise<void> {
+    const expected = words.flatMap((word) => word.split(',')).filter(Boolean);
+    for (const unit of expected) await this.#client.json(`units/${encodeURIComponent(unit)}/expect`, {});
+    this.#print({ expected }, () => `Now on the list: ${expected.join(', ')}.\n`);
   }
 
   async retire(unit: string): Promise<void> {

@@ -1,11 +1,16 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { FRENCH_TIMEZONE } from '../../agent/protocol/hours.ts';
-import { DEFAULT_BROKER_PORT, DEFAULT_LISTEN } from '../../config/backend-defaults.ts';
+import {
+  DEFAULT_BROKER_PORT,
+  DEFAULT_LANGUAGE,
+  DEFAULT_LISTEN,
+  DEFAULT_WORKING_DAYS,
+} from '../../config/backend-defaults.ts';
 import type { BackendFlags } from '../office/serve.ts';
 import type { Fleet, FleetFlags, ListFlags, SendFlags } from '../../office/fleet/fleet.ts';
 
 const BACKEND_HELP = `
-Secrets can also come from CANTONNIER_BROKER_PASSWORD, CANTONNIER_TOKEN and PGPASSWORD.
+Secrets can also come from CANTONNIER_BROKER_PASSWORD, CANTONNIER_TOKEN, CANTONNIER_READ_TOKEN and PGPASSWORD.
 
 Examples:
   cantonnier backend --db fleet.db
@@ -71,10 +76,17 @@ function addBackend(program: Command): void {
     .addOption(embeddedPort.argParser(wholeNumber(0, 65_535)).conflicts('broker'))
     .addOption(setting('--listen <host:port>', 'the address of the page and the API').default(DEFAULT_LISTEN))
     .addOption(setting('--token-file <file>', 'the token that the page asks for; needed anywhere but on loopback'))
+    .addOption(setting('--read-token-file <file>', 'a second token, which can only read'))
     .addOption(setting('--survey <file>', "a survey file, to show each canton's progress"))
     .addOption(setting('--tiles <url>', 'a background for the map, as https://HOST/{z}/{x}/{y}.png'))
     .addOption(setting('--tiles-credit <text>', 'the credit that its licence asks for'))
     .addOption(setting('--timezone <name>', "the one of the units' hours").default(FRENCH_TIMEZONE))
+    .addOption(setting('--working-days <days>', 'those on which a silent unit matters').default(DEFAULT_WORKING_DAYS))
+    .addOption(
+      setting('--language <code>', "that of the notifications, and the page's default")
+        .choices(['fr', 'en'])
+        .default(DEFAULT_LANGUAGE),
+    )
     .addHelpText('after', BACKEND_HELP)
     .action(async (flags: BackendFlags) => (await import('../office/serve.ts')).serve(flags));
 }
@@ -152,6 +164,10 @@ function addFleet(program: Command): void {
   listing('commands [id]', 'list the commands sent, or show one with its result').action(
     async (id: string | undefined, flags: ListFlags) => (await fleet()).commands(id, flags),
   );
+  parent
+    .command('cancel <id...>')
+    .description('cancel commands that are still waiting')
+    .action(async (ids: string[]) => (await fleet()).cancel(ids));
   listing('set-aside [id]', 'list what the backend could not take in, or print the bytes of one item').action(
     async (id: string | undefined, flags: ListFlags) => (await fleet()).setAside(id, flags),
   );
@@ -159,6 +175,10 @@ function addFleet(program: Command): void {
     .command('dismiss <unit>')
     .description("clear a unit's alarms about what was set aside or is gone")
     .action(async (unit: string) => (await fleet()).dismiss(unit));
+  parent
+    .command('expect <unit...>')
+    .description('list units that have never connected, or retired ones again')
+    .action(async (units: string[]) => (await fleet()).expect(units));
   parent
     .command('retire <unit>')
     .description('take a unit off the list until it is heard again')

@@ -3,6 +3,7 @@ import { InputError } from '../../config/input-error.ts';
 import { stopSignal } from '../output.ts';
 import { startBackend } from '../../office/backend/backend.ts';
 import type { BrokerAccess } from '../../office/backend/broker/access.ts';
+import type { Language } from '../../office/backend/codes.ts';
 import { readSecret } from '../../office/backend/secret.ts';
 
 export interface BackendFlags {
@@ -15,10 +16,13 @@ export interface BackendFlags {
   readonly brokerCert?: string;
   readonly brokerKey?: string;
   readonly tokenFile?: string;
+  readonly readTokenFile?: string;
   readonly survey?: string;
   readonly tiles?: string;
   readonly tilesCredit?: string;
   readonly timezone: string;
+  readonly workingDays: string;
+  readonly language: Language;
 }
 
 function brokerAccess(flags: BackendFlags): BrokerAccess | undefined {
@@ -38,7 +42,8 @@ export async function serve(flags: BackendFlags): Promise<void> {
   });
   const signalled = stopSignal();
   const token = readSecret(flags.tokenFile, 'CANTONNIER_TOKEN');
-  const backend = await startBackend({ ...flags, broker: brokerAccess(flags), token, log });
+  const readToken = readSecret(flags.readTokenFile, 'CANTONNIER_READ_TOKEN');
+  const backend = await startBackend({ ...flags, broker: brokerAccess(flags), token, readToken, log });
   if (process.stderr.isTTY)
     process.stderr.write(`The fleet page is at ${backend.pageUrl ?? ''}. Ctrl-C stops the backend.\n`);
   log.info({ signal: await signalled }, 'Stopping');

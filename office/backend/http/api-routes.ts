@@ -3,17 +3,19 @@ import { bodyLimit } from 'hono/body-limit';
 import { HTTPException } from 'hono/http-exception';
 import type { Logger } from 'pino';
 import * as z from 'zod';
+import { unitIdSchema } from '../../../agent/protocol/record.ts';
 import { InputError } from '../../../config/input-error.ts';
 import type { FleetView } from '../api.ts';
 import { describeIssues } from '../ingest/faults.ts';
-import { placeOrder, readOrder, unknownUnit } from '../orders.ts';
+import { cancelCommand, placeOrder, readOrder, unknownUnit } from '../orders.ts';
 import type { SurveyFollower } from '../progress/follower.ts';
 import { findCommand, listCommands } from '../store/commands.ts';
 import { dismissSetAside, listSetAside, setAsideContent } from '../store/set-aside.ts';
 import { dismissGone } from '../../database/absences.ts';
 import type { Database } from '../../database/sql.ts';
-import { findUnit, listUnitIds, retireUnit, type KnownUnit } from '../store/units.ts';
+import { expectUnit, findUnit, listUnitIds, retireUnit, type KnownUnit } from '../store/units.ts';
 import type { Views } from '../views.ts';
+import { mayWrite } from './guards.ts';
 
 export interface ApiParts {
   readonly database: Database;
@@ -21,7 +23,7 @@ export interface ApiParts {
   readonly survey: Pick<SurveyFollower, 'view' | 'outlines'> | null;
   readonly log: Logger;
   readonly now: () => number;
-  readonly fleet: () => Promise<FleetView>;
+  readonly fleet: () => Promise<Omit<FleetView, 'mayWrite'>>;
   readonly onOrder: () => void;
 }
 
@@ -57,8 +59,11 @@ function missing(message: string): never {
 }
 
 export function apiRoutes({ database, views, survey, log, now, fleet, onOrder }: ApiParts): Hono {
-  const unitOf = async (unit: string): Promise<KnownUnit> =>
-    (await findUnit(database, unit)) ?? missing(unknownUnit(unit, await listUnitIds(database)));
+  const unitOf = async (unit: string): Promise<KnownUnit> => {
+    const known = await findUnit(database, unit);
+    if (!known) throw unknownUnit(unit, await listUnitIds(database), 404);
+    return known;
+  };
   const listQuery = async (context: Context, defaultLimit: number) => {
     const { limit = defaultLimit, ...query } = queryOf(context);
     if (query.unit !== undefined) await unitOf(query.unit);
@@ -71,7 +76,7 @@ export function apiRoutes({ database, views, survey, log, now, fleet, onOrder }:
 
   const routes = new Hono();
   routes
-    .get('/units', async (context) => context.json(await fleet()))
+    .get('/units', async (context) => context.json({ ...(await fleet()), mayWrite: mayWrite(context) }))
     .get('/units/:unit', async (context) => context.json(await views.detail(await unitOf(context.req.param('unit')))))
     .post('/units/:unit/dismiss', async (context) => {
       const { unit } = await unitOf(context.req.param('unit'));
@@ -87,6 +92,14 @@ export function apiRoutes({ database, views, survey, log, now, fleet, onOrder }:
       await database.write((transaction) => retireUnit(transaction, unit, now()));
       log.info({ unit }, 'Unit retired');
       return context.json({ retired: unit });
+    })
+    .post('/units/:unit/expect', async (context) => {
+      const unit = context.req.param('unit');
+      if (!unitIdSchema.safeParse(unit).success)
+        throw new InputError(`"${unit}" is no unit id. Use up to 64 letters, digits, "-", "_" or ".", as in van-07.`);
+      await database.write((transaction) => expectUnit(transaction, unit, now()));
+      log.info({ unit }, 'Unit expected');
+      return context.json({ expected: unit });
     })
     .get('/points', async (context) => {
       const { after, ...query } = await listQuery(context, 10_000);
@@ -107,6 +120,12 @@ export function apiRoutes({ database, views, survey, log, now, fleet, onOrder }:
     .get('/commands/:id', async (context) => {
       const id = context.req.param('id');
       return context.json((await findCommand(database, id)) ?? missing(`no command has the id "${id}".`));
+    })
+    .post('/commands/:id/cancel', async (context) => {
+      const id = context.req.param('id');
+      const command = (await cancelCommand(database, id, now())) ?? missing(`no command has the id "${id}".`);
+      log.info({ id, unit: command.unit, command: command.name }, 'Command cancelled');
+      return context.json(command);
     })
     .get('/set-aside', async (context) =>
       context.json({ setAside: await listSetAside(database, await listQuery(context, 50)) }),

@@ -1,8 +1,9 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
-import type { MiddlewareHandler } from 'hono';
+import type { Context, MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { secureHeaders } from 'hono/secure-headers';
 import { isLoopback } from '../address.ts';
+import { ApiError } from '../api-error.ts';
 
 /** The page runs its own scripts only, talks to the backend only, and cannot be framed. */
 export function browserPolicy(tileOrigin: string | null): MiddlewareHandler {
@@ -42,18 +43,26 @@ export const ownPageOnly: MiddlewareHandler = async (context, next) => {
   await next();
 };
 
+export const mayWrite = (context: Context): boolean => context.get('isReadOnly') !== true;
+
 /** In a header and never a cookie, so that no browser sends it on another site's behalf. */
-export function tokenRequired(token: string): MiddlewareHandler {
+export function tokenRequired(token: string, readToken?: string): MiddlewareHandler {
   const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
-  const expected = digest(token);
   return async (context, next) => {
     const given = /^Bearer +(.+)$/i.exec(context.req.header('authorization') ?? '')?.[1];
-    if (given === undefined || !timingSafeEqual(digest(given), expected)) {
+    const is = (expected?: string): boolean =>
+      given !== undefined && expected !== undefined && timingSafeEqual(digest(given), digest(expected));
+    const isReadOnly = is(readToken);
+    if (!isReadOnly && !is(token)) {
       context.header('WWW-Authenticate', 'Bearer');
-      throw new HTTPException(401, {
-        message: given === undefined ? 'this backend needs its token.' : 'the token is wrong.',
-      });
+      throw given === undefined
+        ? new ApiError({ code: 'token-needed', values: { text: 'this backend needs its token.' } })
+        : new ApiError({ code: 'token-wrong', values: { text: 'the token is wrong.' } });
     }
+    // By the method, so that a route that is added later is covered too.
+    if (isReadOnly && !['GET', 'HEAD'].includes(context.req.method))
+      throw new ApiError({ code: 'read-only', values: { text: 'this token can only read. Use the other one.' } });
+    context.set('isReadOnly', isReadOnly);
     await next();
   };
 }

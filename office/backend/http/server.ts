@@ -5,7 +5,8 @@ import { compress } from 'hono/compress';
 import { HTTPException } from 'hono/http-exception';
 import { InputError } from '../../../config/input-error.ts';
 import { listenOn } from '../address.ts';
-import type { Health } from '../api.ts';
+import { ApiError } from '../api-error.ts';
+import type { ErrorView, Health } from '../api.ts';
 import type { PageSettings } from '../options.ts';
 import { apiRoutes, type ApiParts } from './api-routes.ts';
 import { assetRoutes } from './assets.ts';
@@ -21,7 +22,19 @@ export interface PageServer {
   stop(): Promise<void>;
 }
 
-function application({ token, tiles }: PageSettings, parts: ServerParts): Hono {
+const CODES_OF_STATUS = new Map<number, 'forbidden' | 'not-found' | 'backend-failed'>([
+  [403, 'forbidden'],
+  [404, 'not-found'],
+  [500, 'backend-failed'],
+]);
+
+/** For an error that has no code of its own. */
+function errorView(status: number, text: string): ErrorView {
+  const code = CODES_OF_STATUS.get(status) ?? 'bad-request';
+  return { error: text, code, values: { text } };
+}
+
+function application({ token, readToken, tiles }: PageSettings, parts: ServerParts): Hono {
   const app = new Hono();
   app.use(browserPolicy(tiles?.origin ?? null), compress());
   if (token === null) app.use(localNamesOnly);
@@ -38,19 +51,22 @@ function application({ token, tiles }: PageSettings, parts: ServerParts): Hono {
   });
 
   // Every route below this line needs the token.
-  if (token !== null) app.use(tokenRequired(token));
+  if (token !== null) app.use(tokenRequired(token, readToken));
   app.get('/metrics', async (context) => {
     const { text, contentType } = await parts.metrics();
     return context.body(text, 200, { 'Content-Type': contentType });
   });
   app.route('/api/v1', apiRoutes(parts));
 
-  app.notFound((context) => context.json({ error: `there is no ${context.req.method} ${context.req.path}.` }, 404));
+  app.notFound((context) =>
+    context.json(errorView(404, `there is no ${context.req.method} ${context.req.path}.`), 404),
+  );
   app.onError((error, context) => {
-    if (error instanceof HTTPException) return context.json({ error: error.message }, error.status);
-    if (error instanceof InputError) return context.json({ error: error.message }, 400);
+    if (error instanceof ApiError) return context.json({ error: error.message, ...error.coded }, error.status);
+    if (error instanceof HTTPException) return context.json(errorView(error.status, error.message), error.status);
+    if (error instanceof InputError) return context.json(errorView(400, error.message), 400);
     parts.log.error({ path: context.req.path, fault: error.message }, 'A request failed');
-    return context.json({ error: `the backend failed: ${error.message || error.name}.` }, 500);
+    return context.json(errorView(500, `the backend failed: ${error.message || error.name}.`), 500);
   });
   return app;
 }

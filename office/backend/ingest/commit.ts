@@ -4,12 +4,15 @@ import { insertRecords, type ReceivedRecord } from '../../database/records.ts';
 import { keepAside, type SetAside } from '../store/set-aside.ts';
 import type { Database, Transaction } from '../../database/sql.ts';
 import { noteNews } from '../store/units.ts';
+import type { Signs } from '../signs.ts';
 import type { Intake } from './intake.ts';
 
 export interface Committed {
   readonly stored: number;
   readonly duplicates: number;
   readonly setAside: readonly SetAside[];
+  /** Of each unit that has sent a status. */
+  readonly signs: ReadonlyMap<string, Signs>;
 }
 
 function conflict({ record, line }: ReceivedRecord): SetAside {
@@ -40,8 +43,8 @@ export function commit(database: Database, group: readonly Intake[], nowMs: numb
     const setAside = [...group.flatMap((intake) => intake.setAside), ...conflicts.map(conflict)];
     await keepAside(transaction, setAside, nowMs);
     for (const intake of group) await noteAbsences(transaction, intake, nowMs);
-    await noteNews(transaction, news, nowMs);
+    const signs = await noteNews(transaction, news, nowMs);
     await noteReplies(transaction, replies, nowMs);
-    return { stored, duplicates, setAside };
+    return { stored, duplicates, setAside, signs };
   });
 }

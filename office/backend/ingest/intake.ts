@@ -9,6 +9,7 @@ import type { UnitReply } from '../store/commands.ts';
 import type { ReceivedRecord } from '../../database/records.ts';
 import type { SetAside } from '../store/set-aside.ts';
 import type { UnitNews } from '../store/units.ts';
+import { clockErrorMs } from '../signs.ts';
 import { later } from '../time.ts';
 import { MAX_PAYLOAD_BYTES, otherUnit, readBatch } from './batch.ts';
 import { describeIssues, Refusal } from './faults.ts';
@@ -46,7 +47,7 @@ type ChannelReader = (unit: string, message: Message) => Partial<Intake>;
  * backend was down: a van that fell silent at 9 must not seem to have been heard at 10.
  */
 function contactMs({ retained, receivedMs }: Message, ownMs: number | null = null): number | null {
-  if (ownMs !== null && ownMs <= receivedMs) return ownMs;
+  if (ownMs !== null && ownMs <= receivedMs && clockErrorMs({ ownMs, receivedMs, retained }) === null) return ownMs;
   return retained ? null : receivedMs;
 }
 
@@ -96,8 +97,10 @@ const readStatus: ChannelReader = (unit, message) => {
   const ownMs = status.time === null ? null : Date.parse(status.time);
   const lastCallMs = status.modems.map(({ lastCall }) => lastCall && Date.parse(lastCall.time)).reduce(later, null);
   const text = message.payload.toString();
+  const { stream, uptimeS, state } = status;
+  const sighting = { stream, uptimeS, ownMs, receivedMs: message.receivedMs, retained: message.retained };
   return {
-    news: { unit, contactMs: contactMs(message, ownMs), lastCallMs, status: { text, state: status.state } },
+    news: { unit, contactMs: contactMs(message, ownMs), lastCallMs, status: { text, state, sighting } },
     question: questionIn(status),
   };
 };

@@ -1,8 +1,12 @@
 import type { Command, Reply } from '../../../agent/messages/command.ts';
 import type { Presence } from '../../../agent/messages/delivery.ts';
 import type { CommandDetail, CommandState, CommandView } from '../api.ts';
+import type { Coded, FailureValues } from '../codes.ts';
+import { failureText } from '../page/words/units.ts';
+import { failureOf } from '../recognise.ts';
 import { iso } from '../time.ts';
 import type { ListQuery } from './set-aside.ts';
+import { signsIn } from './units.ts';
 import type { Reader, Transaction } from '../../database/sql.ts';
 
 /** From the `reply` topic, or from the event record that the command left. */
@@ -22,6 +26,9 @@ export interface OpenCommand {
   readonly sentMs: number;
   readonly presence: Presence | null;
   readonly presenceMs: number | null;
+  readonly contactMs: number | null;
+  /** How wrong its unit's clock is known to be. */
+  readonly aheadMs: number;
 }
 
 interface CommandRow {
@@ -54,6 +61,7 @@ function view(row: CommandRow): CommandView {
     state: row.state,
     updated: iso(row.state_ms),
     reason: row.reason,
+    reasonCode: row.reason === null ? null : failureOf(row.reason),
     hasResult: row.has_result === 1,
   };
 }
@@ -73,10 +81,18 @@ export async function addCommand(
   return view(row);
 }
 
+interface UnitColumns {
+  presence: Presence | null;
+  presence_ms: number | null;
+  contact_ms: number | null;
+  signs: string | null;
+}
+
 /** Oldest first. */
 export async function openCommands(reader: Reader): Promise<OpenCommand[]> {
-  const rows = await reader.all<CommandRow & { presence: Presence | null; presence_ms: number | null }>(
-    `SELECT ${COLUMNS}, presence, presence_ms FROM commands LEFT JOIN units ON units.unit = commands.unit
+  const rows = await reader.all<CommandRow & UnitColumns>(
+    `SELECT ${COLUMNS}, presence, presence_ms, contact_ms, signs
+     FROM commands LEFT JOIN units ON units.unit = commands.unit
      WHERE settled_by IS NULL ORDER BY id`,
   );
   return rows.map((row) => ({
@@ -89,6 +105,8 @@ export async function openCommands(reader: Reader): Promise<OpenCommand[]> {
     sentMs: row.sent_ms,
     presence: row.presence,
     presenceMs: row.presence_ms,
+    contactMs: row.contact_ms,
+    aheadMs: signsIn(row.signs).clock?.aheadMs ?? 0,
   }));
 }
 
@@ -96,12 +114,19 @@ export async function markSent(transaction: Transaction, id: string, nowMs: numb
   await transaction.run('UPDATE commands SET sent_ms = $2 WHERE command_id = $1', [id, nowMs]);
 }
 
-export async function giveUp(transaction: Transaction, id: string, reason: string, nowMs: number): Promise<void> {
-  await transaction.run(
+/** Gives the command as it now is, unless it was already settled. */
+export async function giveUp(
+  transaction: Transaction,
+  id: string,
+  why: Coded<FailureValues>,
+  nowMs: number,
+): Promise<CommandView | undefined> {
+  const rows = await transaction.all<CommandRow>(
     `UPDATE commands SET state = 'failed', settled_by = 'backend', reason = $2, state_ms = $3
-     WHERE command_id = $1 AND settled_by IS NULL`,
-    [id, reason, nowMs],
+     WHERE command_id = $1 AND settled_by IS NULL RETURNING *, 0 AS has_result`,
+    [id, failureText('en', why), nowMs],
   );
+  return rows.map(view)[0];
 }
 
 /** The unit's word replaces the backend's guess, and its first final word stands. A unit answers only for itself. */

@@ -1,5 +1,6 @@
 import type { Presence } from '../../../agent/messages/delivery.ts';
 import { statusSchema, type Status } from '../../../agent/messages/status.ts';
+import { NO_SIGNS, withSighting, type Sighting, type Signs } from '../signs.ts';
 import { later } from '../time.ts';
 import type { Reader, Table, Transaction } from '../../database/sql.ts';
 
@@ -10,7 +11,7 @@ export interface UnitNews {
   readonly lastCallMs: number | null;
   readonly presence?: { readonly value: Presence; readonly retained: boolean };
   /** The text is as it came, with the fields that this version does not know. */
-  readonly status?: { readonly text: string; readonly state: string };
+  readonly status?: { readonly text: string; readonly state: string; readonly sighting: Sighting };
 }
 
 export interface KnownUnit {
@@ -22,6 +23,9 @@ export interface KnownUnit {
   readonly status: Status | null;
   /** Since when its statuses have given the same state. */
   readonly stateMs: number | null;
+  readonly signs: Signs;
+  /** Someone has said that it belongs to the fleet. */
+  readonly isExpected: boolean;
 }
 
 interface UnitRow {
@@ -32,7 +36,12 @@ interface UnitRow {
   last_call_ms: number | null;
   status: string | null;
   state_ms: number | null;
+  signs: string | null;
+  expected_ms: number | null;
 }
+
+// Always as many, so that the statement is prepared once.
+const SLOTS = Array.from({ length: 50 }, (_, slot) => slot);
 
 const keepLater = (column: string): string =>
   `${column} = CASE WHEN excluded.${column} > coalesce(units.${column}, 0) THEN excluded.${column} ELSE units.${column} END`;
@@ -46,9 +55,11 @@ const UNITS: Table = {
     status: 'text',
     state: 'text',
     state_ms: 'bigint',
+    signs: 'text',
   },
   onConflict: `(unit) DO UPDATE SET ${keepLater('contact_ms')}, ${keepLater('last_call_ms')},
     status = coalesce(excluded.status, units.status),
+    signs = coalesce(excluded.signs, units.signs),
     state = coalesce(excluded.state, units.state),
     state_ms = CASE WHEN excluded.state IS NULL OR excluded.state = units.state
       THEN units.state_ms ELSE excluded.state_ms END`,
@@ -69,12 +80,40 @@ function merged(news: readonly UnitNews[]): UnitNews[] {
   return [...byUnit.values()];
 }
 
-export async function noteNews(transaction: Transaction, news: readonly UnitNews[], nowMs: number): Promise<void> {
-  if (news.length === 0) return;
+export const signsIn = (stored: string | null): Signs => (stored === null ? NO_SIGNS : (JSON.parse(stored) as Signs));
+
+/** Of each unit that has sent a status. */
+async function signsAfter(reader: Reader, news: readonly UnitNews[]): Promise<Map<string, Signs>> {
+  const units = [...new Set(news.filter(({ status }) => status).map(({ unit }) => unit))];
+  const signs = new Map<string, Signs>();
+  for (let at = 0; at < units.length; at += SLOTS.length) {
+    const rows = await reader.all<Pick<UnitRow, 'unit' | 'signs'>>(
+      `SELECT unit, signs FROM units WHERE unit IN (${SLOTS.map((slot) => `$${slot + 1}`).join()})`,
+      SLOTS.map((slot) => units[at + slot] ?? null),
+    );
+    for (const row of rows) signs.set(row.unit, signsIn(row.signs));
+  }
+  for (const { unit, status } of news) {
+    if (status) signs.set(unit, withSighting(signs.get(unit) ?? NO_SIGNS, status.sighting));
+  }
+  return signs;
+}
+
+/** Gives the signs of each unit that has sent a status. */
+export async function noteNews(
+  transaction: Transaction,
+  news: readonly UnitNews[],
+  nowMs: number,
+): Promise<Map<string, Signs>> {
+  const signs = await signsAfter(transaction, news);
+  if (news.length === 0) return signs;
   const rows = merged(news).map(({ unit, contactMs, lastCallMs, status }) => {
     // One call dated in the future would otherwise hide every later stall.
     const callMs = lastCallMs && Math.min(lastCallMs, nowMs);
-    return [unit, contactMs, callMs, status?.text ?? null, status?.state ?? null, status ? (contactMs ?? nowMs) : null];
+    const ofStatus = status
+      ? [status.text, status.state, contactMs ?? nowMs, JSON.stringify(signs.get(unit))]
+      : [null, null, null, null];
+    return [unit, contactMs, callMs, ...ofStatus];
   });
   await transaction.insert(UNITS, rows);
   for (const { unit, presence } of news) {
@@ -86,6 +125,7 @@ export async function noteNews(transaction: Transaction, news: readonly UnitNews
       [unit, presence.value, nowMs],
     );
   }
+  return signs;
 }
 
 function knownUnit(row: UnitRow): KnownUnit {
@@ -96,6 +136,8 @@ function knownUnit(row: UnitRow): KnownUnit {
     contactMs: row.contact_ms,
     lastCallMs: row.last_call_ms,
     stateMs: row.state_ms,
+    signs: signsIn(row.signs),
+    isExpected: row.expected_ms !== null,
     // Parsed again because another version of the backend may have stored it.
     status: row.status === null ? null : (statusSchema.safeParse(JSON.parse(row.status)).data ?? null),
   };
@@ -119,4 +161,13 @@ export async function findUnit(reader: Reader, unit: string): Promise<KnownUnit 
 
 export async function retireUnit(transaction: Transaction, unit: string, nowMs: number): Promise<void> {
   await transaction.run('UPDATE units SET retired_ms = $2 WHERE unit = $1', [unit, nowMs]);
+}
+
+/** Lists a unit before it is first heard, or a retired one again. */
+export async function expectUnit(transaction: Transaction, unit: string, nowMs: number): Promise<void> {
+  await transaction.run(
+    `INSERT INTO units (unit, expected_ms) VALUES ($1, $2)
+     ON CONFLICT (unit) DO UPDATE SET expected_ms = excluded.expected_ms, retired_ms = NULL`,
+    [unit, nowMs],
+  );
 }

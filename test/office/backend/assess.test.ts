@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { LEGAL_WINDOWS } from '../../../agent/protocol/hours.ts';
-import { assess, workingMs } from '../../../office/backend/assess.ts';
+import { assess } from '../../../office/backend/assess.ts';
+import { parseWorkingDays, workingMs } from '../../../office/backend/working-time.ts';
 import { modem, status } from '../../support/unit-messages.ts';
 
 /** A time in Paris, on 15 June unless a day of that month comes first. */
@@ -55,6 +56,14 @@ test.each([
   ['cut off for the night', unit('18:10', 'lost', standing), '16 07:50', 'off none'],
   ['not back in the morning', unit('18:10', 'lost', standing), '16 08:20', 'silent act'],
   ['gone at 11, seen at lunch', unit('11:00', 'lost'), '12:30', 'silent watch'],
+  ['switched off since yesterday afternoon', unit('15:00', 'offline'), '16 10:00', 'off watch'],
+  ['switched off for 8 days', unit('10:00', 'offline'), '23 10:00', 'off act'],
+  ['silent for 8 days after a weak signal', unit('10:00', 'lost', fading), '23 10:00', 'out-of-coverage act'],
+  ['silent for 8 days, seen at night', unit('10:00', 'lost'), '23 22:00', 'silent act'],
+  ['cut off on Friday evening, seen on Saturday', unit('18 18:10', 'lost', standing), '19 10:00', 'off none'],
+  ['stopped on Friday evening, seen on Sunday', unit('18 18:10', 'offline'), '20 15:00', 'off none'],
+  ['not back on Monday', unit('18 18:10', 'lost', standing), '21 08:20', 'silent act'],
+  ['gone while it measured on a Saturday', unit('19 09:00', 'lost'), '19 10:00', 'silent act'],
   [
     'gone after its own, shorter hours',
     unit('16:05', 'lost', { settings: { ...status().settings, windows: ['8h-16h'] } }),
@@ -107,4 +116,16 @@ test('working time leaves out lunch and the night, also when the clocks change',
   expect(hours(at('17:30'), at('17 08:30'))).toBe(9);
   expect(hours(at('10:00'), at('09:00'))).toBe(0);
   expect(hours(Date.parse('2027-03-27T17:00:00+01:00'), Date.parse('2027-03-28T09:00:00+02:00'))).toBe(2);
+});
+
+test('the working days are a setting, in English or in French', () => {
+  const friday = unit('18 18:10', 'lost', standing);
+  expect(assess(friday, at('19 10:00'), 'Europe/Paris', parseWorkingDays('mon-sat')).attention).toBe('act');
+  expect([...parseWorkingDays('Lundi, mer–ven')]).toEqual([0, 2, 3, 4]);
+  expect([...parseWorkingDays('sat-tue')]).toEqual([5, 6, 0, 1]);
+  for (const text of ['', 'm-f', 'mon-wed-fri', '1-5']) expect(() => parseWorkingDays(text)).toThrow('is no day');
+  // From Tuesday the 15th at 11 to Tuesday the 29th at 9: two weeks of 16 hours, less two.
+  expect(workingMs(at('11:00'), at('29 09:00'), LEGAL_WINDOWS, 'Europe/Paris', parseWorkingDays('tue,sun'))).toBe(
+    30 * 3_600_000,
+  );
 });

@@ -161,7 +161,9 @@ describe('commands', () => {
     await backend.shows(`commands/${id}`, { state: 'failed', reason: 'It expired with no answer from the unit.' });
     await unit.send('records', batch([event(1, { event: 'command', id, name: 'pause', state: 'successful' })]));
     await backend.shows(`commands/${id}`, { state: 'successful', reason: null });
-    expect((await backend.get('units/van-07')).events).toEqual([{ time: null, text: 'command pause successful' }]);
+    expect((await backend.get('units/van-07')).events).toMatchObject([
+      { time: null, text: 'command pause successful' },
+    ]);
   });
 
   test('a faulty order is refused with its cause, and nothing is sent', async () => {
@@ -179,7 +181,7 @@ describe('commands', () => {
       [{ name: 'pause', expiresInS: 1e12 }, '30 days at most'],
     ]) {
       const answer = await backend.post('commands', { units: ['van-07'], ...order });
-      expect(answer).toEqual({ status: 400, error: expect.stringContaining(error) });
+      expect(answer).toMatchObject({ status: 400, error: expect.stringContaining(error) });
     }
     expect(await backend.get('commands')).toEqual({ commands: [] });
   });

@@ -27,8 +27,9 @@ test('a silent unit is asked again less and less often', () => {
   expect(times).toEqual([1, 2, 4, 8, 16, 32, 62, 92]);
 });
 
-test('a unit that is away gets one copy in the broker, and another when it is back', () => {
-  expect(published([open('a', { presence: 'lost', sentMs: 0 })], 0)).toEqual(['a']);
+test('a command for a unit that is away leaves once that unit is back, or is heard all the same', () => {
+  expect(published([open('a', { presence: 'lost', sentMs: 0 })], 0)).toEqual([]);
+  expect(published([open('a', { presence: 'lost', contactMs: SENT, sentMs: 0 })], 0)).toEqual(['a']);
   expect(published([open('a', { presence: 'lost' })], 100)).toEqual([]);
   expect(published([open('a', { presenceMs: SENT + 1 })], 0.1)).toEqual(['a']);
 });

@@ -50,16 +50,16 @@ function storeSuite(newDatabase: () => Promise<string>) {
       JSON.stringify(access(1, { future: { list: [1, null] }, detail: odd, operator: odd })),
       JSON.stringify(event(Number.MAX_SAFE_INTEGER)).replace('}', ', "big": 12345678901234567890, "one": 1.0}'),
     ];
-    expect(await store(lines)).toEqual({ stored: 2, duplicates: 0, setAside: [] });
-    expect(await store(lines)).toEqual({ stored: 0, duplicates: 2, setAside: [] });
+    expect(await store(lines)).toMatchObject({ stored: 2, duplicates: 0, setAside: [] });
+    expect(await store(lines)).toMatchObject({ stored: 0, duplicates: 2, setAside: [] });
     expect(await storedLines(db)).toEqual(lines);
   });
 
   test('overlapping batches store each record once, in one commit or in several', async () => {
     const { db, take, store } = await fresh();
     const both = await take(message('records', batch(calls(1, 60))), message('records', batch(calls(40, 123))));
-    expect(both).toEqual({ stored: 123, duplicates: 21, setAside: [] });
-    expect(await store(calls(100, 130))).toEqual({ stored: 7, duplicates: 24, setAside: [] });
+    expect(both).toMatchObject({ stored: 123, duplicates: 21, setAside: [] });
+    expect(await store(calls(100, 130))).toMatchObject({ stored: 7, duplicates: 24, setAside: [] });
     expect(await storedLines(db)).toEqual(calls(1, 130).map((record) => JSON.stringify(record)));
   });
 
@@ -67,7 +67,7 @@ function storeSuite(newDatabase: () => Promise<string>) {
     const { store } = await fresh();
     await store([access(1)]);
     const renamed = Object.fromEntries(Object.entries(access(1, { unit: 'van-08' })).reverse());
-    expect(await store([renamed], { unit: 'van-08' })).toEqual({ stored: 0, duplicates: 1, setAside: [] });
+    expect(await store([renamed], { unit: 'van-08' })).toMatchObject({ stored: 0, duplicates: 1, setAside: [] });
   });
 
   test('the same identity with other content is kept aside, once, and the first stays', async () => {
@@ -144,7 +144,7 @@ function storeSuite(newDatabase: () => Promise<string>) {
     await take(message('status', timed(1, { backlog: 7 }), at(1)), message('records', batch([access(1)]), at(1)));
     await take(message('presence', 'lost', at(3)));
     await take(message('presence', 'lost', at(60, true)), message('status', timed(1, { backlog: 7 }), at(60, true)));
-    expect(await findUnit(database, 'van-07')).toEqual({
+    expect(await findUnit(database, 'van-07')).toMatchObject({
       unit: 'van-07',
       presence: 'lost',
       presenceMs: at(3).receivedMs,
@@ -167,13 +167,13 @@ function storeSuite(newDatabase: () => Promise<string>) {
     };
     expect(await reply({ state: 'failed' }, { unit: 'van-08' })).toMatchObject({ state: 'waiting', result: null });
     await database.write((transaction) => markSent(transaction, other.id, TEN + 1));
-    await database.write((transaction) => giveUp(transaction, id, 'Expired.', TEN));
+    await database.write((transaction) => giveUp(transaction, id, { code: 'unanswered', values: {} }, TEN));
     expect(await openCommands(database)).toMatchObject([{ unit: 'van-08', sentMs: TEN + 1, presence: 'online' }]);
     expect(await reply({ state: 'executing' })).toMatchObject({ state: 'executing', reason: null });
     await reply({ state: 'successful' });
     await reply({ state: 'successful', result: { log: ['a\0b'] } });
     await reply({ state: 'executing' });
-    await database.write((transaction) => giveUp(transaction, id, 'Expired.', TEN));
+    await database.write((transaction) => giveUp(transaction, id, { code: 'unanswered', values: {} }, TEN));
     expect(await reply({ state: 'failed', reason: 'no' })).toMatchObject({
       state: 'successful',
       result: { log: ['a\0b'] },
