@@ -53,6 +53,7 @@ const modem = ({ dialects, powerKeyPresets }: KnownNames) =>
     rat: oneOf(['auto', 'gsm', 'umts', 'lte']).default('auto'),
     lock_operator: z.boolean().default(false),
     dialect: oneOf(['auto', ...dialects]).default('auto'),
+    gps: z.boolean().default(false),
     pin: text.optional(),
     pin_file: text.optional(),
     pin_env: text.optional(),

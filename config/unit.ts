@@ -20,6 +20,8 @@ export interface ModemConfig {
   readonly rat: Rat | 'auto';
   readonly lockOperator: boolean;
   readonly dialect?: Dialect | undefined;
+  /** Whether to start its own GPS receiver. */
+  readonly gps?: boolean | undefined;
   readonly pin?: string | undefined;
   readonly ringNumber: string;
   readonly answerNumber?: string | undefined;
@@ -113,6 +115,7 @@ function modemConfig(
     rat: section.rat,
     lockOperator: section.lock_operator,
     dialect: drivers.dialects.find(({ name }) => name === section.dialect),
+    gps: section.gps,
     pin,
     ringNumber: ring.number,
     answerNumber: answer?.number,

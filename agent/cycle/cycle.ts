@@ -81,7 +81,7 @@ export class Cycle {
       clock,
       openLink,
       powerKey,
-      settings: { rat: config.rat, dialect: config.dialect, pin: rememberedPin(journal, config) },
+      settings: { rat: config.rat, dialect: config.dialect, gps: config.gps, pin: rememberedPin(journal, config) },
       onRecovery: (fault, step) => this.recovering(fault, step),
       onUnderVoltage,
     });

@@ -31,6 +31,13 @@ export interface RatLock extends SavedSetting {
   readonly values: Readonly<Partial<Record<Rat | 'auto', string>>>;
 }
 
+/** A GPS receiver inside the modem. It is off after each start, and sends its NMEA on a USB port of its own. */
+export interface Receiver {
+  /** Its reply's first value is 1 while the receiver runs. */
+  readonly query: string;
+  readonly start: readonly string[];
+}
+
 /** The longest that the family's manual allows. */
 export interface ReplyTimes {
   /** For a question. It is never under 5 s, whatever the manual says: a healthy modem has been seen to take 3. */
@@ -57,6 +64,7 @@ export interface Dialect {
   readonly offStandalone?: SavedSetting & { readonly value: string };
   /** Its own question about VoLTE. The standard one is asked for whatever that leaves open. */
   readonly volte?: VolteQuestion;
+  readonly receiver?: Receiver | undefined;
   /** Commands whose reply starts with the number of PIN attempts left. */
   readonly pinAttempts: readonly string[];
   readonly iccid: string;

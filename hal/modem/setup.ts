@@ -5,6 +5,7 @@ import { detectDialect } from './dialects/index.ts';
 import { ModemFault } from './fault.ts';
 import { Modem, type Identity } from './modem.ts';
 import { isRadioOn, switchRadio } from './radio.ts';
+import { insistOnReceiver, startReceiver } from './receiver.ts';
 import type { Session } from './session.ts';
 import { isSimNotReady, unlockSim, type Pin } from './sim-card.ts';
 import { chooseTechnology } from './technology.ts';
@@ -14,6 +15,8 @@ export interface ModemSettings {
   /** Detected from the model if left out. */
   readonly dialect?: Dialect | undefined;
   readonly pin?: Pin | undefined;
+  /** Whether to start its own GPS receiver. */
+  readonly gps?: boolean | undefined;
 }
 
 export type Identified = Omit<Identity, 'imsi'> & { readonly dialect: Dialect };
@@ -79,6 +82,8 @@ export async function identify(session: Session, forced?: Dialect): Promise<Iden
 export async function setUp(session: Session, settings: ModemSettings, found: Identified): Promise<Modem> {
   const { dialect, ...identity } = found;
   session.replyTimes = dialect.replyTimes;
+  // Before the SIM, whose fault must not leave the unit's other modems without a position.
+  if (settings.gps && dialect.receiver) await startReceiver(session, dialect.receiver);
   if (!(await isRadioOn(session))) {
     await switchRadio(session, 1);
     if (!(await isRadioOn(session))) throw new ModemFault('radio', 'its radio stays off. Check the flight-mode pin');
@@ -91,6 +96,7 @@ export async function setUp(session: Session, settings: ModemSettings, found: Id
     warnings.push(`it refuses ${refused.join(', ')}. Its calls and levels may still be right: check with a test call`);
   }
   const imsi = await readImsi(session);
+  if (settings.gps) warnings.push(...(await insistOnReceiver(session, dialect)));
   session.markSetUp();
   return new Modem(session, dialect, { ...identity, imsi }, technology.lockedRat, warnings, technology.refusedLock);
 }

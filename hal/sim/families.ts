@@ -23,6 +23,8 @@ export interface Family {
   readonly volte?: readonly [command: string, reply: (hasVolte: boolean, isRegistered: boolean) => string];
   /** Settings that outlive a restart, with their values from the factory. */
   readonly saved?: Readonly<Record<string, string>>;
+  /** The command of its GPS receiver, and what follows the state in the reply to its question. */
+  readonly receiver?: { readonly name: string; readonly afterState: string } | undefined;
   /** It answers OK to ATH and keeps the call, until AT+CVHU=0. */
   readonly ignoresAth?: boolean;
   /** On LTE it lists its data bearer as an active, outgoing call. */
@@ -74,6 +76,7 @@ const sim7600: Family = {
   ratLock: { name: '+CNMP', values: { 2: 'auto', 13: 'gsm', 14: 'umts', 38: 'lte' } },
   cause: (_, said) => said,
   volte: ['+VOLTESETTING?', (hasVolte) => `+VOLTESETTING: ${Number(hasVolte)}`],
+  receiver: { name: '+CGPS', afterState: ',1' },
   ignoresAth: true,
 };
 
@@ -82,7 +85,7 @@ const ec25: Family = {
   model: 'EC25',
   rats: ALL,
   bootLines: ['RDY', '+CFUN: 1', '+QIND: SMS DONE'],
-  settings: ['^DSCI'],
+  settings: ['^DSCI', '+QGPSCFG'],
   cells: { ...plainCells, '+QENG="servingcell"': print.ec25Serving, '+QENG="neighbourcell"': print.ec25Neighbours },
   progress: {
     switchedOnBy: '^DSCI',
@@ -94,6 +97,7 @@ const ec25: Family = {
   ratLock: { name: '+QCFG="nwscanmode"', values: { 0: 'auto', 1: 'gsm', 2: 'umts', 3: 'lte' } },
   cause: (_, said) => said,
   volte: ['+QCFG="ims"', (hasVolte, isRegistered) => `+QCFG: "ims",${Number(hasVolte)},${Number(isRegistered)}`],
+  receiver: { name: '+QGPS', afterState: '' },
   listsBearer: true,
 };
 
@@ -105,6 +109,7 @@ export const FAMILIES = {
   a76xx: {
     ...sim7600,
     model: 'A7670E-LASE',
+    receiver: undefined,
     bootLines: ['*ATREADY: 1', 'SMS DONE', 'PB DONE'],
     settings: ['+CLCC'],
     cells: { ...plainCells, '+CPSI?': print.cpsi((dbm) => dbm + 140) },

@@ -33,6 +33,7 @@ export class Firmware {
   private isUnlocked = false;
   /** The state that it last gave for +CREG and for +CEREG. */
   private readonly toldStates = new Map<string, string>();
+  private receiverRuns = false;
 
   constructor(
     private readonly family: Family,
@@ -66,7 +67,8 @@ export class Firmware {
     }
     if (command.startsWith('+CPIN=')) return [this.enterPin(command.slice(7, -1))];
     if (command.startsWith('+CPIN?') && this.simState === null) return ['+CME ERROR: 10'];
-    const lines = this.query(command) ?? this.savedSetting(command) ?? this.set(command);
+    const lines =
+      this.query(command) ?? this.receiverCommand(command) ?? this.savedSetting(command) ?? this.set(command);
     return lines ? [...lines, 'OK'] : ['ERROR'];
   }
 
@@ -155,6 +157,16 @@ export class Firmware {
     const cause = this.baseband.lastCause ?? { table: 'call', code: 0 };
     const words = (cause.table === 'call' ? CALL_WORDS : MOBILITY_WORDS)[cause.code];
     return `+CEER: ${this.family.cause(cause, words ?? 'No cause information available')}`;
+  }
+
+  private receiverCommand(command: string): string[] | null {
+    if (!this.family.receiver) return null;
+    const { name, afterState } = this.family.receiver;
+    if (command === `${name}?`) return [`${name}: ${Number(this.receiverRuns)}${afterState}`];
+    // One that is running refuses to be started.
+    if (!command.startsWith(`${name}=1`) || this.receiverRuns) return null;
+    this.receiverRuns = true;
+    return [];
   }
 
   private savedSetting(command: string): string[] | null {

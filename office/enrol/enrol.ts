@@ -154,7 +154,7 @@ function checkNewId(id: string, units: ReadonlyMap<string, readonly X509Certific
 }
 
 export function add(id: string, flags: AddFlags, nowMs: number): Outcome {
-  const { dir, port } = flags;
+  const { dir, port, gps } = flags;
   const given = parseFlags(measuringSchema, measuringKeys(flags));
   const fleet = { ...readFleet(dir), ...given };
   const authority = Authority.open(dir, nowMs);
@@ -169,7 +169,7 @@ export function add(id: string, flags: AddFlags, nowMs: number): Outcome {
   }
   const path = unitFiles.unitConfigPath(dir, id);
   const isKept = unitFiles.hasUnitConfig(dir, id);
-  if (isKept && (port !== undefined || Object.keys(given).length > 0)) {
+  if (isKept && (port !== undefined || gps || Object.keys(given).length > 0)) {
     throw new InputError(`${path}: exists, and is never replaced. Edit it and leave the flags out, or delete it.`);
   }
 

@@ -10,13 +10,19 @@ const DEFAULT_PORT = '/dev/cantonnier/modem';
 
 export interface Wiring {
   readonly port?: string | undefined;
+  readonly gps?: boolean | undefined;
 }
 
 export const unitFolder = (folder: string, id: string): string => join(folder, 'units', id);
 export const unitConfigPath = (folder: string, id: string): string => join(unitFolder(folder, id), 'unit.toml');
 export const hasUnitConfig = (folder: string, id: string): boolean => existsSync(unitConfigPath(folder, id));
 
-export function saveUnitConfig(folder: string, id: string, fleet: Fleet, { port = DEFAULT_PORT }: Wiring): void {
+export function saveUnitConfig(
+  folder: string,
+  id: string,
+  fleet: Fleet,
+  { port = DEFAULT_PORT, gps = false }: Wiring,
+): void {
   const text = `# Any editor will do for this file. cantonnier's docs/configuration.md lists every key.
 
 [unit]
@@ -30,6 +36,8 @@ ${numberLines(fleet)}
 [[modem]]
 ${tomlLine('operator', fleet.operator ?? DEFAULT_OPERATOR)}
 ${tomlLine('port', port)}
+# true starts the GPS receiver of a SIM7600 or EC25. A separate receiver is safer.
+${tomlLine('gps', gps)}
 # pin = "1234"
 
 [mqtt]

@@ -41,6 +41,7 @@ export function addEnrolCommands(program: Command): void {
 
   withMeasuringFlags(command('add <unit>', "make a van's folder, to copy to its card's boot partition"))
     .option('--port <device>', "the modem's AT port (default: /dev/cantonnier/modem, the only USB modem)")
+    .option('--gps', "use the modem's own GPS receiver, on a SIM7600 or an EC25")
     .action(async (unit: string, flags: AddFlags) => tell((await load()).add(unit, flags, Date.now())));
 
   command('revoke <unit>', 'shut a van out, with every certificate that it was given')

@@ -115,6 +115,8 @@ export const ec25: Dialect = {
   },
   pinAttempts: ['AT+QPINC="SC"'],
   iccid: 'AT+QCCID',
+  // The modem keeps "outport", and programs that carry a call's sound over USB leave it at "none".
+  receiver: { query: 'AT+QGPS?', start: ['AT+QGPSCFG="outport","usbnmea"', 'AT+QGPS=1'] },
   replyTimes: { ...STANDARD.replyTimes, hangUpMs: 90_000 },
   volte: { command: 'AT+QCFG="ims"', parse: parseIms, switchOn: 'AT+QCFG="ims",1' },
   cellCommands: [{ text: 'AT+QENG="servingcell"' }, { text: 'AT+QENG="neighbourcell"' }],

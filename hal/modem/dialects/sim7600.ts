@@ -99,6 +99,8 @@ export const sim7600: Dialect = {
   },
   // In no manual, but seen on a SIM7600A-H.
   volte: { command: 'AT+VOLTESETTING?', parse: switchedOn(/: ?(\d)/, '1'), switchOn: 'AT+VOLTESETTING=1' },
+  // The second 1 is standalone mode, which asks nothing of the network under audit.
+  receiver: { query: 'AT+CGPS?', start: ['AT+CGPS=1,1'] },
   restart: 'AT+CRESET',
   // The last two are in no manual, and some firmware refuses them.
   cellCommands: [{ text: 'AT+CPSI?' }, { text: 'AT+CCINFO' }, { text: 'AT+CMGRMI=4' }],
@@ -111,6 +113,8 @@ export const a76xx: Dialect = {
   models: /(?<![A-Z])A76\d\d/i,
   capabilities: { ...sim7600.capabilities, neighbours: [] },
   setup: ['AT+CLCC=1'],
+  // Those that have one use other commands.
+  receiver: undefined,
   // Its manual allows a hang-up 9 s, which is less than the network's own timers do.
   replyTimes: { ...STANDARD.replyTimes, usualMs: 9_000, selectMs: 60_000 },
   // `"22 Congestion"` and `"22 Number changed"`: only the words tell the table.

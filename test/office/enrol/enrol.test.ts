@@ -145,12 +145,12 @@ describe.skipIf(lacks('openssl'))('what OpenSSL makes of it', () => {
 
 test("a unit's config takes the fleet's defaults, under its own flags", () => {
   const dir = fleet({ operator: 'Bouygues Télécom', answerNumber: '01.99.00.56.78' });
-  add('van-08', { dir, operator: 'free', ringNumber: '0199001235', port: '/dev/ttyAMA0' }, NOW);
+  add('van-08', { dir, operator: 'free', ringNumber: '0199001235', port: '/dev/ttyAMA0', gps: true }, NOW);
   const [seven, eight] = ['van-07', 'van-08'].map((id) => readConfig(join(dir, 'units', id, 'unit.toml')));
   expect(seven).toMatchObject({ id: 'van-07', dataDir: '/var/lib/cantonnier', warnings: [] });
   expect([...seven.modems, ...eight.modems]).toMatchObject([
     { operator: 'bouygues', port: '/dev/cantonnier/modem', ringNumber: '+33199001234', answerNumber: '+33199005678' },
-    { operator: 'free', port: '/dev/ttyAMA0', ringNumber: '+33199001235', answerNumber: '+33199005678' },
+    { operator: 'free', port: '/dev/ttyAMA0', gps: true, ringNumber: '+33199001235' },
   ]);
 });
 
