@@ -13,6 +13,7 @@ import type { Activity } from './cycle/due.ts';
 import { DayKeeper } from './day.ts';
 import { Alarms } from './health/alarms.ts';
 import { Housekeeper } from './health/housekeeper.ts';
+import { InstallationWatch } from './health/installation.ts';
 import { Pins, type Mood } from './health/pins.ts';
 import { Sensors } from './health/sensors.ts';
 import { describeGps, unitActivity } from './health/status.ts';
@@ -69,6 +70,7 @@ export class Unit {
   private readonly days: DayKeeper;
   private readonly housekeeper: Housekeeper;
   private readonly sensors: Sensors;
+  private readonly installation: InstallationWatch;
   private readonly pins: Pins;
   private readonly cycles: readonly Cycle[];
   private readonly outbox: Outbox;
@@ -92,6 +94,7 @@ export class Unit {
     const alarms = (this.alarms = new Alarms(journal, log, () => this.bestUtcMs()));
     const days = (this.days = new DayKeeper(journal, () => this.gps.tracker.odometerM));
     this.sensors = new Sensors(clock, alarms, this.gps, parts.board);
+    this.installation = new InstallationWatch(alarms, config, parts.board);
     this.pins = new Pins(config, parts.gpio, clock, alarms);
     this.cycles = config.modems.map(
       (modem) =>
@@ -175,6 +178,7 @@ export class Unit {
       () => onExit('the ignition'),
     );
     this.gps.start();
+    this.sensors.start();
     for (const part of [...this.cycles, this.uplink]) part?.start().catch((error: unknown) => onExit(error as Error));
     this.timers.push(
       every(this.clock, HEALTH_MS, () => this.checkHealth()),
@@ -194,6 +198,7 @@ export class Unit {
     await this.journal.event('stop', { reason: why });
     await this.uplink?.stop();
     await this.gps.stop();
+    this.sensors.stop();
     this.pins.stop();
     await this.journal.flush();
     await this.store.close();
@@ -254,6 +259,7 @@ export class Unit {
 
   private checkHealth(): void {
     this.sensors.check();
+    this.installation.check(this.gps.utcMs());
     if (this.housekeeper.hold !== null) this.housekeeper.wake();
     const isSilent = this.outbox.delivery.backendIsSilent;
     this.alarms.set(

@@ -1,18 +1,27 @@
 import * as z from 'zod';
+import { CUT_PASSWORD, hasCutPassword } from './broker.ts';
 import { operatorKey } from './operators.ts';
 import { parsePhoneNumber } from './phone-number.ts';
 import { DEFAULT_SETTINGS, settingsSchema } from './settings.ts';
 import { table } from './toml.ts';
 
-/** The names that `dialect` and `power_key.preset` may take, which the drivers know. */
+/** The values that `dialect`, `power_key.preset` and a pin may take, which the drivers know. */
 export interface KnownNames {
   readonly dialects: readonly string[];
   readonly powerKeyPresets: readonly string[];
+  readonly lastPin: number;
 }
 
 const text = z.string().trim().min(1);
 const oneOf = <const Name extends string>(names: readonly Name[]) => text.toLowerCase().pipe(z.enum(names));
-const bcmPin = z.int().min(0).max(53);
+const bcmPin = (lastPin: number) =>
+  z
+    .int()
+    .min(0)
+    .max(
+      lastPin,
+      `is not on the header, whose BCM numbers end at ${lastPin}. Give the pin's BCM number, not its place on the header.`,
+    );
 const setting = settingsSchema.shape;
 
 export const unitId = text.regex(
@@ -42,7 +51,7 @@ function isTimezone(name: string): boolean {
   }
 }
 
-const modem = ({ dialects, powerKeyPresets }: KnownNames) =>
+const modem = ({ dialects, powerKeyPresets, lastPin }: KnownNames) =>
   table({
     operator: text
       .transform(operatorKey)
@@ -61,17 +70,19 @@ const modem = ({ dialects, powerKeyPresets }: KnownNames) =>
     answer_number: phoneNumber.optional(),
     power_key: table({
       preset: oneOf(powerKeyPresets).optional(),
-      pin: bcmPin.optional(),
+      pin: bcmPin(lastPin).optional(),
       active_high: z.boolean().optional(),
       pulse_ms: z.int().min(5).max(30_000).optional(),
     }).optional(),
   });
 
 const mqtt = table({
-  url: text.refine(
-    (url) => /^(mqtt|ws)s?:\/\/./.test(url) && URL.canParse(url),
-    'is not a broker\'s address. Write it as "mqtts://broker.example.org" or "wss://broker.example.org/mqtt".',
-  ),
+  url: text
+    .refine((url) => !hasCutPassword(url), { error: `${CUT_PASSWORD}, or use username and password.`, abort: true })
+    .refine(
+      (url) => /^(mqtt|ws)s?:\/\/./.test(url) && URL.canParse(url),
+      'is not a broker\'s address. Write it as "mqtts://broker.example.org" or "wss://broker.example.org/mqtt".',
+    ),
   flush_seconds: setting.flush_seconds.default(DEFAULT_SETTINGS.flush_seconds),
   status_seconds: setting.status_seconds.default(DEFAULT_SETTINGS.status_seconds),
   keepalive_seconds: z.int().min(1).max(3_600).optional(),
@@ -108,8 +119,8 @@ const unitFile = (names: KnownNames) =>
     }).prefault({}),
     store: table({ keep_days: z.int().min(1).max(36_500).default(400) }).prefault({}),
     gpio: table({
-      led_pin: bcmPin.optional(),
-      ignition_pin: bcmPin.optional(),
+      led_pin: bcmPin(names.lastPin).optional(),
+      ignition_pin: bcmPin(names.lastPin).optional(),
       ignition_active_high: z.boolean().default(true),
     }).prefault({}),
   });

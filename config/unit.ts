@@ -1,3 +1,4 @@
+import { lstatSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { PowerKey } from '../hal/gpio/power-key.ts';
 import type { Rat } from '../hal/modem/cells.ts';
@@ -5,7 +6,7 @@ import type { Dialect } from '../hal/modem/dialect.ts';
 import { brokerAccess, type BrokerAccess } from './broker.ts';
 import { InputError } from './input-error.ts';
 import { knownOperator, OPERATORS } from './operators.ts';
-import { readSecret, type Locate } from './secrets.ts';
+import { readSecret, type Sources } from './secrets.ts';
 import { DEFAULT_SETTINGS, type Settings } from './settings.ts';
 import { loadToml, suggest } from './toml.ts';
 import { unitFileSchema, type UnitFile } from './unit-schema.ts';
@@ -55,13 +56,26 @@ export interface UnitConfig {
 export interface Drivers {
   readonly dialects: readonly Dialect[];
   readonly powerKeyPresets: Readonly<Record<string, PowerKey>>;
+  /** The highest BCM number that this board brings out. */
+  readonly lastPin: number;
 }
 
 type ModemSection = UnitFile['modem'][number];
 
-function readUnitFile(path: string, { dialects, powerKeyPresets }: Drivers): UnitFile {
-  const names = { dialects: dialects.map(({ name }) => name), powerKeyPresets: Object.keys(powerKeyPresets) };
+function readUnitFile(path: string, { dialects, powerKeyPresets, lastPin }: Drivers): UnitFile {
+  const names = { dialects: dialects.map(({ name }) => name), powerKeyPresets: Object.keys(powerKeyPresets), lastPin };
   return loadToml(path, unitFileSchema(names));
+}
+
+const DEVICE_NAME = /^(dev\/|tty(USB|ACM|AMA|S)\d+$|serial(\d$|\/by-)|cantonnier\/modem)/i;
+
+/** A relative path is allowed, for a link beside the config. A device's bare name is a slip, unless there is such a link. */
+function portOf(place: string, folder: string, port: string): string {
+  const path = resolve(folder, port);
+  const isWindowsName = /^COM\d+$/i.test(port);
+  if (!(isWindowsName || DEVICE_NAME.test(port)) || lstatSync(path, { throwIfNoEntry: false })) return path;
+  const meant = isWindowsName ? '/dev/cantonnier/modem' : `/dev/${port.replace(/^dev\//i, '')}`;
+  throw new InputError(`${place}.port: "${port}" would be ${path}, which does not exist. Write "${meant}".`);
 }
 
 function powerKeyOf(place: string, { power_key: key }: ModemSection, drivers: Drivers): PowerKey | undefined {
@@ -81,7 +95,7 @@ function modemConfig(
   file: UnitFile,
   section: ModemSection,
   drivers: Drivers,
-  locate: Locate,
+  sources: Sources,
 ): ModemConfig {
   const position = file.modem.indexOf(section);
   const place = `${path}: modem[${position + 1}]`;
@@ -101,7 +115,7 @@ function modemConfig(
       `${path}: answer_number: is the same as ring_number, which must never answer. Give a second line.`,
     );
   }
-  const pin = readSecret(`${place}.pin`, { value: section.pin, file: section.pin_file, env: section.pin_env }, locate);
+  const pin = readSecret(`${place}.pin`, { value: section.pin, file: section.pin_file, env: section.pin_env }, sources);
   if (pin !== undefined && !/^\d{4,8}$/.test(pin))
     throw new InputError(`${place}.pin: is not a PIN. Give 4 to 8 digits.`);
 
@@ -109,7 +123,7 @@ function modemConfig(
   return {
     name: namesakes ? `${operator}#${namesakes + 1}` : operator,
     operator,
-    port: resolve(dirname(path), section.port),
+    port: portOf(place, dirname(path), section.port),
     baudRate: section.baud_rate,
     plmns,
     rat: section.rat,
@@ -154,7 +168,7 @@ function uplinkOf(
   path: string,
   { mqtt }: UnitFile,
   modems: readonly ModemConfig[],
-  locate: Locate,
+  sources: Sources,
 ): UplinkConfig | null {
   if (!mqtt) return null;
   const names = modems.map(({ name }) => name);
@@ -166,17 +180,17 @@ function uplinkOf(
   }
   // A ping cannot wait for a gap between calls, so on a shared modem it must be rare enough never to be needed.
   const keepaliveS = mqtt.keepalive_seconds ?? (sharesModem ? 900 : 60);
-  return { broker: brokerAccess(`${path}: mqtt`, mqtt, locate), confirm: mqtt.confirm, keepaliveS, sharesModem };
+  return { broker: brokerAccess(`${path}: mqtt`, mqtt, sources), confirm: mqtt.confirm, keepaliveS, sharesModem };
 }
 
 export function loadUnitConfig(
   path: string,
   drivers: Drivers,
-  locate: Locate = (named) => resolve(dirname(path), named),
+  sources: Sources = { locate: (named) => resolve(dirname(path), named), environment: process.env },
 ): UnitConfig {
   const file = readUnitFile(path, drivers);
   const { unit, mqtt, gpio, calibration, schedule } = file;
-  const modems = file.modem.map((section) => modemConfig(path, file, section, drivers, locate));
+  const modems = file.modem.map((section) => modemConfig(path, file, section, drivers, sources));
   checkWiring(path, file, modems);
   return {
     id: unit.id,
@@ -184,7 +198,7 @@ export function loadUnitConfig(
     logLevel: unit.log_level,
     modems,
     gps: file.gps,
-    uplink: uplinkOf(path, file, modems, locate),
+    uplink: uplinkOf(path, file, modems, sources),
     timezone: schedule.timezone,
     settings: {
       windows: schedule.windows,

@@ -1,10 +1,16 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { isInRam } from './mounts.ts';
+
+/** The kernel shows a dip of the supply for 2 s only, until it next asks the firmware. */
+export const SUPPLY_POLL_MS = 1_000;
 
 /** Each reading is null on a board that has no such sensor. */
 export interface Board {
   underVoltage(): boolean | null;
   temperatureC(): number | null;
+  /** Whether what is written at a path is gone after a restart. */
+  isInRam?(path: string): boolean;
 }
 
 function readOrNull(path: string): string | null {
@@ -25,10 +31,20 @@ function findVoltageAlarm(sysfs: string): string | null {
   }
 }
 
+/** Past 27, the pins of an ordinary Pi run its card, its Wi-Fi and its sound. A Compute Module brings more of them out. */
+export function readLastPin(sysfs = '/sys'): number {
+  return readOrNull(join(sysfs, 'firmware/devicetree/base/model'))?.includes('Compute Module') ? 53 : 27;
+}
+
 export function sysfsBoard(sysfs = '/sys'): Board {
-  const voltageAlarm = findVoltageAlarm(sysfs);
+  let voltageAlarm: string | null = null;
   return {
-    underVoltage: () => (voltageAlarm === null ? null : readOrNull(voltageAlarm) === '1'),
+    isInRam,
+    underVoltage() {
+      // Its driver may load after the agent has started.
+      voltageAlarm ??= findVoltageAlarm(sysfs);
+      return voltageAlarm === null ? null : readOrNull(voltageAlarm) === '1';
+    },
     temperatureC() {
       const millidegrees = readOrNull(join(sysfs, 'class/thermal/thermal_zone0/temp'));
       return millidegrees ? Number(millidegrees) / 1000 : null;

@@ -1,5 +1,5 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 
 interface Mount {
   readonly point: string;
@@ -11,9 +11,10 @@ interface Mount {
 export const isWithin = (path: string, folder: string): boolean => `${path}/`.startsWith(folder.replace(/\/?$/, '/'));
 
 /** Where a path leads once its links are followed, even if its last parts do not exist yet. */
-export function realPathOf(path: string): string {
+export function realPathOf(named: string): string {
+  const path = resolve(named);
   if (existsSync(path)) return realpathSync(path);
-  return resolve(realPathOf(dirname(path)), path.slice(dirname(path).length).replace(/^\//, ''));
+  return join(realPathOf(dirname(path)), basename(path));
 }
 
 /** proc(5): `36 35 98:0 / /mnt rw,noatime shared:1 - ext4 /dev/root rw`, with a space in a path written `\040`. */
@@ -51,5 +52,5 @@ export function liesInRam(path: string, mountinfo: string, cmdline: string): boo
 
 export function isInRam(path: string): boolean {
   const read = (file: string): string => (existsSync(file) ? readFileSync(file, 'utf8') : '');
-  return liesInRam(realPathOf(resolve(path)), read('/proc/self/mountinfo'), read('/proc/cmdline'));
+  return liesInRam(realPathOf(path), read('/proc/self/mountinfo'), read('/proc/cmdline'));
 }

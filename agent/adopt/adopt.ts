@@ -7,7 +7,7 @@ import { replaceFile, syncFolder, type Rights } from '../../config/replace-file.
 import { readText } from '../../config/text.ts';
 import { messageOf } from '../../hal/errors.ts';
 import { isInRam, realPathOf } from '../../hal/mounts.ts';
-import { findAccount, isRoot, SERVICE_USER } from '../account.ts';
+import { findAccount, isRoot, SERVICE_USER } from '../service/account.ts';
 import { readConfig } from '../config.ts';
 import {
   CONFIG_NAME,
@@ -39,12 +39,13 @@ function examine({ path, files }: CardFolder, configPath: string): Delivery {
     throw new InputError(`${path}: has no ${CONFIG_NAME}, and this unit has none yet. Copy the whole folder.`);
   }
   const moves = new Map<string, string>();
-  const { id, uplink } = readConfig(newConfig ?? configPath, (named) => {
+  const locate = (named: string): string => {
     const target = resolve(configFolder, named);
     const onCard = dirname(target) === configFolder ? files.get(basename(target).toLowerCase()) : undefined;
     if (onCard !== undefined) moves.set(onCard, target);
     return onCard ?? target;
-  });
+  };
+  const { id, uplink } = readConfig(newConfig ?? configPath, { locate, environment: {} });
   const environment = files.get(ENVIRONMENT_FILE);
   if (environment !== undefined) moves.set(environment, join(configFolder, ENVIRONMENT_FILE));
 
@@ -131,10 +132,8 @@ function leaveNote({ path }: CardFolder, text: string): void {
 /** Takes in the enrolled folder that lies in one of `places`, and says what it did. Null if there is none. */
 export function adopt(places: readonly string[], config: string): string | null {
   const configPath = resolve(config);
-  const isOwn = ({ path }: CardFolder): boolean => realPathOf(resolve(path)) === realPathOf(dirname(configPath));
-  const found = new Map(
-    places.flatMap((place) => foldersIn(place)).map((folder) => [realPathOf(resolve(folder.path)), folder]),
-  );
+  const isOwn = ({ path }: CardFolder): boolean => realPathOf(path) === realPathOf(dirname(configPath));
+  const found = new Map(places.flatMap((place) => foldersIn(place)).map((folder) => [realPathOf(folder.path), folder]));
   const folders = [...found.values()].filter((folder) => !isOwn(folder));
   folders.forEach(finishRemoval);
   const enrolled = folders.filter(isEnrolled);

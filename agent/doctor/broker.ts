@@ -6,6 +6,7 @@ import { mqttVisit } from '../uplink/mqtt-transport.ts';
 import { parseJson } from '../uplink/outbox.ts';
 import { NO_RETAIN, type Connection } from '../uplink/transport.ts';
 import { usesTls } from '../../config/broker.ts';
+import { expiriesOf, unitTerms } from '../../config/certificates.ts';
 import type { UnitConfig } from '../../config/unit.ts';
 import { Nap, realClock, withDeadline } from '../../hal/clock.ts';
 import { messageOf } from '../../hal/errors.ts';
@@ -17,6 +18,9 @@ const ACK_WAIT_MS = 5_000;
 /** Sends one event record of its own. Only its ack proves the whole way: a broker can drop what it seems to accept. */
 export async function* checkBroker({ id, uplink, settings }: UnitConfig): Findings {
   if (!uplink) return yield ok('broker', 'none is configured, so the unit only logs');
+  for (const { hasPassed, message } of expiriesOf(unitTerms(uplink.broker), realClock.systemMs())) {
+    yield (hasPassed ? failure : warning)('broker', message);
+  }
   const stream = randomBytes(8).toString('hex');
   const ack = { nap: new Nap(realClock), hasCome: false };
   let connection: Connection | undefined;

@@ -4,18 +4,21 @@ import { Journal } from '../journal.ts';
 import { LevelMedium } from '../store/level-medium.ts';
 import { Store } from '../store/store.ts';
 import { fileError } from '../../config/input-error.ts';
-import type { UnitConfig } from '../../config/unit.ts';
+import { sysfsBoard } from '../../hal/board.ts';
 import { realClock as clock } from '../../hal/clock.ts';
+import { sysfsGpio } from '../../hal/gpio/sysfs.ts';
 import { gpsdLink } from '../../hal/gps/gpsd.ts';
 import { serialLink } from '../../hal/modem/serial.ts';
 import { Trace } from '../../hal/modem/trace.ts';
 import { runningAgent } from '../config.ts';
+import { checkPins, watchingSupply } from './board.ts';
 import { checkBroker } from './broker.ts';
 import { failure, ok, warning, type Finding, type Findings } from './finding.ts';
 import { checkGps } from './gps.ts';
 import { checkModem } from './modem.ts';
 import { checkPorts } from './ports.ts';
-import { actAsOwner, checkStore } from './store.ts';
+import { checkAsAgent, readInstallation, type Installation } from './service.ts';
+import { checkStore, checkStorePlace } from './store.ts';
 
 export interface DoctorFlags {
   readonly config: string;
@@ -24,6 +27,7 @@ export interface DoctorFlags {
 }
 
 const MAX_TRACE_LINES = 20_000;
+const board = sysfsBoard();
 
 function openTrace(path: string): number {
   try {
@@ -33,7 +37,12 @@ function openTrace(path: string): number {
   }
 }
 
-async function* checkStoreAndModems(config: UnitConfig, placesCalls: boolean, traceFile: number | null): Findings {
+/** All that a running agent holds. */
+async function* checkStoreAndDevices(
+  { config, service }: Installation,
+  placesCalls: boolean,
+  traceFile: number | null,
+): Findings {
   const medium = new LevelMedium(config.dataDir);
   const damage: Finding[] = [];
   const store = new Store(medium, (found) => {
@@ -43,8 +52,14 @@ async function* checkStoreAndModems(config: UnitConfig, placesCalls: boolean, tr
   });
   const journal = new Journal(randomBytes(8).toString('hex'), store, clock, () => null);
   try {
-    yield* checkStore(config.dataDir, medium, store, journal);
+    const misplaced = [...checkStorePlace(config.dataDir, service, board)];
+    yield* misplaced;
+    for await (const finding of checkStore(config.dataDir, medium, store, journal)) {
+      // That this process can write there says nothing of the service, nor of tomorrow.
+      if (finding.verdict !== 'ok' || misplaced.length === 0) yield finding;
+    }
     yield* damage;
+    yield* checkPins(clock, sysfsGpio, config);
     for (const modem of config.modems) {
       const trace = new Trace(() => clock.monotonicMs(), MAX_TRACE_LINES);
       const openLink = serialLink(modem.port, modem.baudRate);
@@ -56,20 +71,25 @@ async function* checkStoreAndModems(config: UnitConfig, placesCalls: boolean, tr
   }
 }
 
-export async function* checkAll(config: UnitConfig, flags: DoctorFlags): Findings {
+export async function* checkAll(flags: DoctorFlags): Findings {
+  const installation = readInstallation(flags.config);
+  const { config, service } = installation;
   const traceFile = flags.trace === undefined ? null : openTrace(flags.trace);
   yield ok('config', `${flags.config} is valid`);
   yield* config.warnings.map((text) => warning('config', text));
   yield* checkPorts(config.modems.map(({ port }) => port));
-  yield* actAsOwner(config.dataDir);
+  yield* checkAsAgent(installation);
   const agent = await runningAgent(config.dataDir);
   agent?.destroy();
-  if (agent)
+  if (agent) {
     yield failure(
       'agent',
       'it is running, and holds the modems and the store. Run "sudo systemctl stop cantonnier" first',
     );
-  else yield* checkStoreAndModems(config, flags.call ?? false, traceFile);
+    yield* checkStorePlace(config.dataDir, service, board);
+  } else {
+    yield* watchingSupply(clock, board, checkStoreAndDevices(installation, flags.call ?? false, traceFile));
+  }
   yield* checkGps(clock, gpsdLink(config.gps.host, config.gps.port));
   yield* checkBroker(config);
 }

@@ -1,28 +1,19 @@
-import { existsSync, statSync } from 'node:fs';
-import { userInfo } from 'node:os';
+import { storeInRam } from '../health/installation.ts';
 import type { Journal } from '../journal.ts';
+import { storeBarrier, type Service } from '../service/service.ts';
 import { backlogOf } from '../store/ledger.ts';
 import type { Medium } from '../store/medium.ts';
 import { isLow } from '../store/retention.ts';
 import type { Store } from '../store/store.ts';
+import type { Board } from '../../hal/board.ts';
 import { messageOf } from '../../hal/errors.ts';
 import { failure, ok, warning, type Finding, type Findings } from './finding.ts';
 
-// Node has it on Linux, but its types leave it out.
-const posix = process as typeof process & { initgroups?: (user: string, group: number) => void };
-
-/** Under sudo, becomes the owner of the data folder: the checks then meet the agent's rights, and leave no file of root's. */
-export function* actAsOwner(dataDir: string): Generator<Finding> {
-  if (process.getuid?.() !== 0 || !existsSync(dataDir)) return;
-  const { uid, gid } = statSync(dataDir);
-  if (uid === 0) return;
-  process.seteuid?.(uid);
-  const { username } = userInfo();
-  process.seteuid?.(0);
-  posix.initgroups?.(username, gid);
-  process.setgid?.(gid);
-  process.setuid?.(uid);
-  yield ok('user', `checking as ${username}, who owns the data folder`);
+/** What the service's user could write but the service cannot, and what would not outlast a power-off. */
+export function* checkStorePlace(dataDir: string, service: Service | null, board: Board): Generator<Finding> {
+  const barrier = service && storeBarrier(service, dataDir);
+  if (barrier) yield failure('store', barrier);
+  if (board.isInRam?.(dataDir)) yield failure('store', storeInRam(dataDir));
 }
 
 export async function* checkStore(dataDir: string, medium: Medium, store: Store, journal: Journal): Findings {

@@ -8,6 +8,8 @@ export type AlarmCode =
   | 'gps'
   | 'disk'
   | 'store'
+  | 'store-in-ram'
+  | 'certificate'
   | 'gpio'
   | 'under-voltage'
   | 'temperature'

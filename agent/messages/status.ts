@@ -19,7 +19,7 @@ export const alarmSchema = z.object({
     .string()
     .describe(
       'modem, sim, gps, disk, store, gpio, under-voltage, temperature, backend-silent, broker-refuses, ' +
-        'strong-failures, calibration-line, subscription or voice-unproven',
+        'store-in-ram, certificate, strong-failures, calibration-line, subscription or voice-unproven',
     ),
   operator: z.string().optional().describe('The modem that it is about'),
   message: z.string(),

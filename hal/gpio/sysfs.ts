@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { accessSync, constants, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf } from '../errors.ts';
 import type { Gpio } from './gpio.ts';
@@ -27,10 +27,18 @@ export function readPinBase(gpioClass = GPIO_CLASS): number {
   return Number(read(header, 'base'));
 }
 
+/** Of a pin that is already exported, onoff hides a failure to set the direction, and an output would stay an input. */
+function requireDirection(number: number, direction: Direction): void {
+  const path = join(GPIO_CLASS, `gpio${number}`, 'direction');
+  if (!existsSync(path) || readFileSync(path, 'utf8').trim() === (direction === 'in' ? 'in' : 'out')) return;
+  accessSync(path, constants.W_OK);
+}
+
 async function openPin(bcm: number, direction: Direction): Promise<OnOffPin> {
   try {
     const base = readPinBase();
     const { Gpio: Pin } = (await import(ONOFF)) as OnOff;
+    requireDirection(base + bcm, direction);
     return new Pin(base + bcm, direction);
   } catch (error) {
     throw new Error(

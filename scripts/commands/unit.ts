@@ -51,7 +51,7 @@ export function addUnitCommands(program: Command): void {
     .command('doctor')
     .summary('check an installation, with a remedy for each fault')
     .description(
-      'Checks the ports, modems, SIMs, GPS, store and broker, and gives a remedy for each fault. Stop the agent first. ' +
+      'Checks the ports, modems, SIMs, GPS, pins, store and broker as the service will meet them, and gives a remedy for each fault. Stop the agent first. ' +
         'Exits 1 if a check fails.',
     )
     .requiredOption(...CONFIG)

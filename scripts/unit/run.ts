@@ -2,6 +2,9 @@ import { randomBytes } from 'node:crypto';
 import { serveSocket, type Request } from '../../agent/control/socket.ts';
 import { feedWatchdog, systemdNotify } from '../../agent/health/watchdog.ts';
 import { keepingLog } from '../../agent/log.ts';
+import { isRoot } from '../../agent/service/account.ts';
+import { actAsAgent } from '../../agent/service/owner.ts';
+import { serviceOf } from '../../agent/service/service.ts';
 import { LevelMedium } from '../../agent/store/level-medium.ts';
 import { exportLines } from '../../agent/store/retention.ts';
 import { Unit } from '../../agent/unit.ts';
@@ -50,6 +53,7 @@ async function* respond(unit: Unit, id: string, request: Request): AsyncGenerato
 export async function run(configPath: string): Promise<void> {
   const config = readConfig(configPath);
   await refuseSecondAgent(config);
+  const change = isRoot() ? actAsAgent(serviceOf(configPath), config.dataDir) : null;
   await checkDataDir(configPath, config.dataDir);
   // A log on a full disk, or a reader that has gone, is no reason to stop measuring.
   process.stdout.removeAllListeners('error').on('error', () => undefined);
@@ -75,6 +79,7 @@ export async function run(configPath: string): Promise<void> {
     gpio: sysfsGpio,
     board: sysfsBoard(),
   });
+  if (change) log.info({ filesGiven: change.filesGiven }, `started as root, and running as ${change.account.name}`);
   for (const warning of config.warnings) log.warn({}, warning);
   await unit.start();
   const closeSocket = await serveSocket(config.dataDir, (request) => respond(unit, config.id, request)).catch(

@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
 import { askAgent } from '../../agent/control/socket.ts';
 import { statusSchema, type ModemStatus, type Status } from '../../agent/messages/status.ts';
+import { serviceOf, storeBarrier } from '../../agent/service/service.ts';
 import { backlogOf } from '../../agent/store/ledger.ts';
 import { withSnapshot } from '../../agent/store/snapshot.ts';
 import { messageOf } from '../../hal/errors.ts';
@@ -62,6 +63,10 @@ export async function printStatus(configPath: string, asJson: boolean): Promise<
   } catch (error) {
     warn(messageOf(error));
   }
+  // One that cannot write in its data folder may be running, with no socket to answer on.
+  const service = serviceOf(configPath);
+  const barrier = service && storeBarrier(service, dataDir);
+  if (barrier) warn(`${barrier}.`);
   const stored = await withSnapshot(
     dataDir,
     ({ message }) => warn(`${message}.`),

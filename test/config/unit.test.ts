@@ -1,6 +1,7 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { parseEnvironment } from '../../config/environment.ts';
 import { InputError } from '../../config/input-error.ts';
 import { parsePhoneNumber } from '../../config/phone-number.ts';
 import { readConfig } from '../../agent/config.ts';
@@ -68,6 +69,11 @@ it.each([
   [MINIMAL.replace('+33199001234', '112'), 'calls.ring_number: "112" is an emergency or short number'],
   [MINIMAL.replace('"van-07"', 'van-07'), 'line 3, column'],
   [`${MINIMAL}rat = "4g"`, 'modem[1].rat: "4g" is not known'],
+  [`${MINIMAL}[gpio]\nled_pin = 28`, 'gpio.led_pin: is not on the header'],
+  [`${MINIMAL}power_key = { pin = 40 }`, 'power_key.pin: is not on the header'],
+  [MINIMAL.replace('/dev/', ''), 'Write "/dev/ttyUSB2"'],
+  [MINIMAL.replace('/dev/', 'dev/'), 'Write "/dev/ttyUSB2"'],
+  [MINIMAL.replace('/dev/ttyUSB2', 'COM3'), 'modem[1].port: "COM3"'],
   [`${MINIMAL}pin = 1234`, 'modem[1].pin: has the wrong type. Write text in double quotes'],
   [`${MINIMAL}pin_file = "absent"`, 'modem[1].pin_file: '],
   [`${MINIMAL}answer_number = "0199001234"`, 'is the same as ring_number'],
@@ -148,5 +154,60 @@ describe('a phone number', () => {
     '199001234',
   ])('%s is refused', (typed) => {
     expect(parsePhoneNumber(typed)).toHaveProperty('refusal');
+  });
+});
+
+it('keeps a relative port that is a link, or may become one', () => {
+  const folder = scratch();
+  symlinkSync('/dev/pts/999', join(folder, 'ttyUSB2'));
+  expect(load(MINIMAL.replace('/dev/', ''), folder).modems[0]!.port).toBe(join(folder, 'ttyUSB2'));
+  expect(load(MINIMAL.replace('/dev/ttyUSB2', 'modem'), folder).modems[0]!.port).toBe(join(folder, 'modem'));
+});
+
+it.each([
+  'mqtts://van:2024#s3cret@host',
+  'mqtts://van.07:2024/s3cret@host',
+  'mqtts://van:?s3cret@host',
+  'mqtts://van:word#s3cret@host',
+  'mqtts://van:p@ss/s3cret@host',
+  'wss://van:2024#s3cret@host/mqtt',
+  'wss://van:2024/s3cret@host/mqtt',
+  'wss://van:2024?s3cret@host/mqtt',
+])('names a password that cuts the address short, without quoting it: %s', (url) => {
+  const loading = () => load(`${MINIMAL}[mqtt]\nurl = "${url}"`);
+  expect(loading).toThrow(/^[^\n]*mqtt.url: has a "#"[^\n]*$/);
+  expect(loading).not.toThrow('s3cret');
+});
+
+it.each([
+  ['mqtts://van:2024%23secret@host', 'mqtts://host'],
+  ['mqtts://van@fleet:p@ss@host:8883/', 'mqtts://host:8883'],
+  ['wss://broker:8084/mqtt?user=van@example.org', 'wss://broker:8084/mqtt'],
+  ['wss://broker.example.org:8084/@fleet/mqtt', 'wss://broker.example.org:8084/@fleet/mqtt'],
+])('still takes %s', (url, address) => {
+  expect(load(`${MINIMAL}[mqtt]\nurl = "${url}"`).uplink!.broker.url).toBe(address);
+});
+
+it("reads the service's environment file by the rules of systemd.exec(5)", () => {
+  const lines = [
+    '# A=1',
+    '; A=2',
+    'export A=3',
+    ' B = x #y ',
+    "C='a\\\nD=b'",
+    'E="a\\"\\n$F"',
+    'G=a\\',
+    'b\\ c',
+    'H=',
+    'I=1',
+    'I=2',
+  ];
+  expect(parseEnvironment(lines.join('\r\n'))).toEqual({
+    B: 'x #y',
+    C: 'a\\\nD=b',
+    E: 'a"\\n$F',
+    G: 'ab c',
+    H: '',
+    I: '2',
   });
 });

@@ -4,13 +4,17 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
+import { isInRam } from '../../hal/mounts.ts';
 import { CLI } from '../../scripts/bench/harness.ts';
 
 export { CLI, freePort, listening, until } from '../../scripts/bench/harness.ts';
 
+// Debian 13 keeps /tmp in RAM, where a unit's store raises an alarm.
+const SCRATCH_ROOT = isInRam(tmpdir()) ? '/var/tmp' : tmpdir();
+
 /** A folder that goes when the test ends. */
 export function scratch() {
-  const folder = mkdtempSync(join(tmpdir(), 'cantonnier-'));
+  const folder = mkdtempSync(join(SCRATCH_ROOT, 'cantonnier-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
   return folder;
 }

@@ -1,7 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { readConfig } from '../../agent/config.ts';
+import { checkBroker } from '../../agent/doctor/broker.ts';
 import { startBackend } from '../../office/backend/backend.ts';
+import { makeAuthority } from '../support/certificates.ts';
 import { drivingGpsd, installedUnit, ptyModem } from '../support/devices.ts';
 import { cli, scratch } from '../support/process.ts';
 import { lacks } from '../support/tools.ts';
@@ -26,6 +29,18 @@ describe.skipIf(lacks('gpsd'))('cantonnier doctor', () => {
     }
     expect(code).toBe(0);
     expect(readFileSync(trace, 'utf8')).toMatch(/^# modem orange\n0.000 > AT\n[^]*> ATD\+00000000000;/);
+  });
+
+  it('warns of a certificate that is about to expire', async () => {
+    const { cert, key } = makeAuthority(scratch()).issue('van-07');
+    const unit = installedUnit({
+      more: `[mqtt]\nurl = "mqtts://127.0.0.1:1"\ncert_file = "${cert}"\nkey_file = "${key}"`,
+    });
+    const { value } = await checkBroker(readConfig(unit.config)).next();
+    expect(value).toMatchObject({
+      verdict: 'warn',
+      text: expect.stringMatching(/cert_file\) expires on .*enrol renew/),
+    });
   });
 
   it('fails with a remedy for each part that is absent', async () => {

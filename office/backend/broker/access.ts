@@ -1,5 +1,5 @@
 import type { IClientOptions } from 'mqtt';
-import { BROKER_PORTS, decodeUserInfo } from '../../../config/broker.ts';
+import { BROKER_PORTS, CUT_PASSWORD, decodeUserInfo, hasCutPassword } from '../../../config/broker.ts';
 import { InputError } from '../../../config/input-error.ts';
 import { withoutSecrets } from '../../../config/secrets.ts';
 import { readTlsFiles } from '../../../config/tls.ts';
@@ -18,6 +18,7 @@ const TLS_FLAGS = { ca: '--broker-ca', cert: '--broker-cert', key: '--broker-key
 
 /** Checks the URL and the files now, so that a mistake stops the start instead of every connection. */
 export function clientOptions(access: BrokerAccess): IClientOptions {
+  if (hasCutPassword(access.url)) throw new InputError(`--broker: ${CUT_PASSWORD}, or use --broker-password-file.`);
   const url = URL.canParse(access.url) ? new URL(access.url) : undefined;
   const protocol = (['mqtt', 'mqtts', 'ws', 'wss'] as const).find((name) => url?.protocol === `${name}:`);
   const name = `--broker ${withoutSecrets(access.url)}`;

@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { feedWatchdog } from '../../../agent/health/watchdog.ts';
 import { POWER_KEY_PRESETS } from '../../../hal/gpio/power-key.ts';
-import { HOUR, MINUTE, SECOND, SILENCE, started, virtualUnit } from '../../support/virtual-unit.ts';
+import { makeAuthority } from '../../../office/enrol/x509.ts';
+import { HOUR, MINUTE, SECOND, SILENCE, started, UPLINK, virtualUnit } from '../../support/virtual-unit.ts';
 
 function fakePins() {
   const pins = {
@@ -74,6 +75,29 @@ describe('GPIO', () => {
     expect(unit.alarms()).toEqual(['gpio']);
   });
 
+  it('tries a pin again until udev has granted it, and keeps the alarm for as long as another is away', async () => {
+    const { pins, gpio } = fakePins();
+    const granted = new Set<number>();
+    const once = (open) => (bcm: number, high: boolean) =>
+      granted.has(bcm) ? open(bcm, high) : Promise.reject(new Error(`no GPIO ${bcm}`));
+    pins.inputs[27] = true;
+    const unit = await started({
+      config: { ledPin: 17, ignition: { pin: 27, activeHigh: true } },
+      parts: { gpio: { input: once(gpio.input), output: once(gpio.output) } },
+    });
+    await unit.run(400);
+    granted.add(27);
+    await unit.run(SECOND);
+    expect(unit.status().alarms).toMatchObject([{ code: 'gpio', message: 'no GPIO 17' }]);
+    await unit.run(10 * MINUTE);
+    granted.add(17);
+    await unit.run(MINUTE);
+    expect(unit.events('alarm').map(({ state }) => state)).toEqual(['raised', 'cleared']);
+    pins.inputs[27] = false;
+    await unit.run(4 * SECOND);
+    expect(unit.exits).toEqual(['the ignition']);
+  });
+
   it('keeps the LED lit while measuring, and blinks it on an alarm', async () => {
     const { pins, gpio } = fakePins();
     const unit = await started({ config: { ledPin: 17 }, parts: { gpio } });
@@ -127,6 +151,41 @@ it('raises and clears the alarms of the board, without flapping', async () => {
   await unit.run(5 * MINUTE);
   expect(unit.alarms()).toEqual([]);
   expect(unit.events('alarm')).toHaveLength(4);
+});
+
+it.each([300, 1_300, 2_300, 5_300, 7_900])(
+  'sees the 2 s for which the kernel shows a dip, from %i ms',
+  async (fromMs) => {
+    const board = { isLow: false, underVoltage: () => board.isLow, temperatureC: () => null };
+    const unit = await started({ parts: { board } });
+    await unit.run(fromMs);
+    board.isLow = true;
+    await unit.run(2 * SECOND);
+    board.isLow = false;
+    await unit.run(5 * SECOND);
+    expect(unit.alarms()).toEqual(['under-voltage']);
+  },
+);
+
+it('raises an alarm for a store in RAM', async () => {
+  const unit = await started({
+    parts: { board: { underVoltage: () => null, temperatureC: () => null, isInRam: () => true } },
+  });
+  await unit.run(10 * SECOND);
+  expect(unit.alarms()).toEqual(['store-in-ram']);
+});
+
+it.each([
+  ['2027-07-20', []],
+  ['2027-07-10', [expect.stringContaining("unit's certificate (cert_file) expires on 2027-07-10")]],
+  ['2027-06-01', [expect.stringContaining('expired on 2027-06-01')]],
+])("by the GPS's date of 15 June, tells of a certificate that ends on %s", async (day, messages) => {
+  const cert = makeAuthority('van-07', { fromMs: 1e12, toMs: Date.parse(day) }).certificate.toString();
+  const unit = virtualUnit({ config: { uplink: { ...UPLINK, broker: { url: 'simulated', cert } } } });
+  unit.clock.systemErrorMs = 400 * 24 * HOUR;
+  await unit.start();
+  await unit.run(20 * SECOND);
+  expect(unit.status().alarms.map(({ message }) => message)).toEqual(messages);
 });
 
 describe("the day's chores", () => {

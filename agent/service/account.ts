@@ -18,3 +18,14 @@ export function findAccount(user: string | number): Account | null {
   const [name = '', , uid, gid] = stdout.split(':');
   return { name, uid: Number(uid), gid: Number(gid) };
 }
+
+// Node has it on Linux, but its types leave it out.
+const posix = process as typeof process & { initgroups?: (user: string, group: number) => void };
+
+/** For good: root's rights cannot be taken back. */
+export function become({ name, uid, gid }: Account): void {
+  if (findAccount(uid)) posix.initgroups?.(name, gid);
+  else process.setgroups?.([gid]);
+  process.setgid?.(gid);
+  process.setuid?.(uid);
+}
