@@ -870,7 +870,7 @@ components:
                 type: string
                 description:
                   modem, sim, gps, disk, store, gpio, under-voltage, temperature, backend-silent, broker-refuses,
-                  strong-failures, calibration-line, subscription or voice-unproven
+                  store-in-ram, certificate, strong-failures, calibration-line, subscription or voice-unproven
               operator:
                 description: The modem that it is about
                 type: string

@@ -92,7 +92,11 @@ export async function* checkModem(check: ModemCheck): Findings {
         `${model} is an unknown modem. It runs on the plain 3GPP fallback, which sees the serving cell only`,
       );
 
-    const modem = await setUp(session, { rat: config.rat, pin: rememberedPin(journal, config) }, found);
+    const modem = await setUp(
+      session,
+      { rat: config.rat, gps: config.gps, pin: rememberedPin(journal, config) },
+      found,
+    );
     yield ok(name, 'the SIM is ready');
     yield* modem.warnings.map((text) => warning(name, text));
     if (!(await modem.line.isFree())) await modem.line.hangUp();

@@ -147,3 +147,13 @@ it('warns of a lock onto one technology that it cannot lift', async () => {
     expect.stringMatching(/^warn it is locked onto gsm/),
   );
 });
+
+it.each([
+  ['sim7600', []],
+  ['a76xx', [expect.stringMatching(/^warn .*cannot start a modem's GPS receiver/)]],
+] as const)("starts a %s's own receiver, or says that it cannot", async (family, said) => {
+  const unit = virtualUnit({ family, modem: { gps: true } });
+  const { lines } = await examine(unit, { placesCalls: false });
+  expect(lines.filter((line) => line.includes('GPS'))).toEqual(said);
+  expect(unit.commands.includes('AT+CGPS=1,1')).toBe(said.length === 0);
+});
