@@ -31,6 +31,7 @@ const OFFICE_STACK = [
   'plan',
   'campaign',
   'prepare',
+  'dossier',
   'map',
   'backend',
   'fleet',

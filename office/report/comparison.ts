@@ -1,11 +1,8 @@
 // comparaison.html and comparaison.xlsx, for a survey of several operators.
-import { existsSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
 import type { Assessment } from '../results/assess.ts';
 import { compareOperators, entrantOf, type Entrant } from '../results/comparison.ts';
 import { groupBy } from '../lists.ts';
 import type { Geography } from '../survey/geography.ts';
-import type { Survey } from '../survey/survey.ts';
 import { comparisonPage } from './comparison-page.ts';
 import { comparisonSheets } from './comparison-sheets.ts';
 import { operatorList, otherDates, type ComparedCanton } from './comparison-words.ts';
@@ -13,7 +10,8 @@ import type { Output } from './output.ts';
 import type { CantonResults } from './results.ts';
 import { xlsxOf } from './xlsx.ts';
 
-const [PAGE, WORKBOOK] = ['comparaison.html', 'comparaison.xlsx'];
+export const COMPARISON_PAGE = 'comparaison.html';
+const WORKBOOK = 'comparaison.xlsx';
 
 interface Entry {
   readonly results: CantonResults;
@@ -71,20 +69,11 @@ export class Comparison {
     });
   }
 
-  write(output: Output): void {
+  /** Gives what it wrote. */
+  write(output: Output): ComparedCanton[] {
     const cantons = [...groupBy(this.entries, ({ results }) => results.code).values()].flatMap(compared);
-    output.write(PAGE, comparisonPage(cantons));
+    output.write(COMPARISON_PAGE, comparisonPage(cantons));
     output.write(WORKBOOK, xlsxOf(...comparisonSheets(cantons)));
+    return cantons;
   }
-}
-
-/**
- * What a run with other operators left in a report's folder, where it could pass for a part of this one. It is not
- * removed, since people also keep separate surveys side by side.
- */
-export function leftOver(out: string, surveys: readonly Survey[]): string[] {
-  const folders = surveys.map(({ folder }) => folder);
-  const others = folders.includes('') ? [] : ['', ...readdirSync(out)].filter((name) => !folders.includes(name));
-  const names = [...(surveys.length > 1 ? [] : [PAGE]), ...others.map((name) => join(name, 'synthese.xlsx'))];
-  return names.filter((name) => existsSync(join(out, name)));
 }

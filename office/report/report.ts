@@ -1,17 +1,17 @@
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Figures } from '../results/assess.ts';
 import type { Attempt } from '../results/attempt.ts';
 import { correctionDeadline } from '../results/calendar.ts';
-import { cantonCode } from '../results/canton-code.ts';
 import { InputError } from '../../config/input-error.ts';
 import { clipAll } from '../geo/clip.ts';
 import { Layers } from '../geo/layer.ts';
 import { zippedShapefile } from '../geo/write-shapefile.ts';
 import { assessSite, departementsOf, loadSites, sitesFor, type Departement } from '../survey/calculation.ts';
+import type { Annex, OpenAnnex } from './annex.ts';
 import { drawCanton } from './canton-map.ts';
-import { Comparison, leftOver } from './comparison.ts';
+import { Comparison } from './comparison.ts';
 import { drawCurve } from './curve-chart.ts';
+import { leftOver, removeStale } from './earlier-runs.ts';
 import { nextSteps, warningText } from './english.ts';
 import * as fr from './french.ts';
 import { dateWarnings } from '../survey/date-warnings.ts';
@@ -22,18 +22,11 @@ import { refusePooledSurveys } from '../survey/dates.ts';
 import { loadGeography, type Geography } from '../survey/geography.ts';
 import type { InputWarning } from '../survey/input-warnings.ts';
 import { Intake } from '../survey/intake.ts';
-import { removeIfEmpty, writeAllOrNothing, type Output } from './output.ts';
+import { writeAllOrNothing, type Output } from './output.ts';
 import { reportPage } from './page.ts';
 import { readRecords, type RecordSources } from '../survey/records.ts';
 import { roadsDriven } from '../survey/roads.ts';
-import {
-  CANTON_FILES,
-  RESULTS_FILE,
-  RESULTS_FORMAT,
-  type CantonResults,
-  type RecordWarning,
-  type ReportWarning,
-} from './results.ts';
+import { RESULTS_FILE, RESULTS_FORMAT, type CantonResults, type RecordWarning, type ReportWarning } from './results.ts';
 import { csvOf, type Sheet } from './sheet.ts';
 import { printable } from './summary.ts';
 import { loadSurveys, type Canton, type Survey } from '../survey/survey.ts';
@@ -57,6 +50,7 @@ interface Run {
   readonly output: Pick<Output, 'write'>;
   /** Null where there is one operator. */
   readonly comparison: Comparison | null;
+  readonly annex: Annex | undefined;
   /** Those about the records as a whole, which each canton's results repeat. */
   readonly warnings: readonly RecordWarning[];
   readonly log: (line: string) => void;
@@ -145,6 +139,7 @@ async function writeCanton(
   const results = resultsOf(survey, canton, identity, { ...assessment.figures, ...roads }, warnings);
   const doubts = warnings.filter(({ isGrave }) => isGrave).map(({ french }) => french);
   run.comparison?.add(results, assessment, geography, doubts);
+  await run.annex?.add({ survey, site, geography, layers: run.layers, attempts: intake.attemptsIn(site), results });
 
   const map = drawCanton({ results, zone: site.zone, geography, coverage, assessment });
   const chart = drawCurve(results, assessment.samples);
@@ -178,30 +173,6 @@ async function writeDepartement(run: Run, departement: Departement): Promise<Can
   return results;
 }
 
-function isOurs(folder: string): boolean {
-  try {
-    return (
-      (JSON.parse(readFileSync(join(folder, RESULTS_FILE), 'utf8')) as CantonResults | { generator?: string })
-        .generator === 'cantonnier'
-    );
-  } catch {
-    return false;
-  }
-}
-
-/** An earlier run's cantons would otherwise sit beside a synthesis that does not list them. */
-function removeStale(out: string, current: readonly Canton[], log: Run['log']): void {
-  const codes = new Set(current.map(({ code }) => code));
-  for (const entry of readdirSync(out, { withFileTypes: true })) {
-    const folder = join(out, entry.name);
-    if (!entry.isDirectory() || cantonCode(entry.name) !== entry.name || codes.has(entry.name) || !isOurs(folder))
-      continue;
-    for (const name of CANTON_FILES) rmSync(join(folder, name), { force: true });
-    removeIfEmpty(folder);
-    log(`Removed the earlier results of canton ${entry.name}, which is not in this survey.`);
-  }
-}
-
 type Audit = Pick<Run, 'survey' | 'intake' | 'log'> & { readonly sites: readonly Site[] };
 
 /** An operator with no sample stops the run only if the others have none: one dead modem must not cost their results. */
@@ -232,7 +203,7 @@ async function writeOperator(run: Run, sites: readonly Site[]): Promise<CantonRe
 }
 
 /** Writes everything that annexes 2 and 3 ask for, or nothing, and gives each canton's results.json, operator by operator. */
-export async function writeReport(options: ReportOptions): Promise<CantonResults[]> {
+export async function writeReport(options: ReportOptions, openAnnex?: OpenAnnex): Promise<CantonResults[]> {
   const log = (line: string): void => options.log?.(printable(line));
   const surveys = loadSurveys(options.survey);
   const operators = surveys.map(({ operator }) => operator);
@@ -254,17 +225,20 @@ export async function writeReport(options: ReportOptions): Promise<CantonResults
 
     const results = await writeAllOrNothing(options.out, async (whole) => {
       const comparison = surveys.length > 1 ? new Comparison() : null;
-      const shared = { layers, fingerprints: new Fingerprints(), warnings, comparison };
+      const annex = openAnnex?.(whole);
+      const shared = { layers, fingerprints: new Fingerprints(), warnings, comparison, annex };
       const written: CantonResults[] = [];
       for (const { sites, ...own } of audits) {
         const output: Run['output'] = { write: (name, content) => whole.write(join(own.survey.folder, name), content) };
         written.push(...(await writeOperator({ ...shared, ...own, output }, sites)));
       }
-      comparison?.write(whole);
+      const compared = comparison?.write(whole) ?? null;
+      const unused = new Map(audits.map(({ survey, intake }) => [survey.operator, intake.unused()]));
+      await annex?.close({ surveys, compared, unused });
       return written;
     });
     for (const { survey, log } of audits) removeStale(join(options.out, survey.folder), survey.cantons, log);
-    for (const name of leftOver(options.out, surveys)) {
+    for (const name of leftOver(options.out, surveys, openAnnex !== undefined)) {
       log(`Warning: ${join(options.out, name)} is from another run, and is no part of these results.`);
     }
     return results;

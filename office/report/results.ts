@@ -34,6 +34,7 @@ export interface CantonResults extends Omit<Figures, 'warnings'> {
   readonly warnings: readonly (ReportWarning & { readonly message: string; readonly isGrave?: boolean })[];
 }
 
+export const DOSSIER_FILE = 'dossier.zip';
 export const RESULTS_FILE = 'results.json';
 export const CANTON_FILES = [
   'rapport.html',

@@ -3,7 +3,7 @@ import { ZONES, type Rate } from '../results/rates.ts';
 import type { CantonResults } from './results.ts';
 
 /** Text from a user's file must not drive the terminal. */
-export const printable = (text: string): string => text.replace(/[\p{Cc}\u202a-\u202e]/gu, ' ');
+export const printable = (text: string): string => text.replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, ' ');
 
 /** Rows as lines, their columns aligned. */
 export function aligned(rows: readonly (readonly string[])[]): string[] {
