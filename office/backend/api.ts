@@ -181,6 +181,8 @@ export interface CantonView {
   readonly period: { readonly from: string; readonly to: string } | null;
   /** What may be wrong with the survey's files, and so with the verdict. */
   readonly doubts: readonly string[];
+  /** The same sentences, as the report has them. */
+  readonly french: { readonly nextSteps: readonly string[]; readonly doubts: readonly string[] };
 }
 
 export interface SurveyView {
@@ -188,6 +190,12 @@ export interface SurveyView {
   readonly operator: string;
   /** Why the figures may be old. */
   readonly fault: string | null;
+  /** Why the survey's files, which have changed, cannot be used. The figures are those of the last good survey. */
+  readonly refusal: string | null;
+  /** It changes when the survey is read again, and with it the outlines may. */
+  readonly edition: string;
+  /** How long the latest figures took to work out. */
+  readonly refreshMs: number | null;
   /** Empty until the stored records have been read. */
   readonly cantons: readonly CantonView[];
 }

@@ -9,6 +9,9 @@ import type { Coded, FaultValues } from './codes.ts';
 import { DEFAULT_BROKER_PORT, DEFAULT_LANGUAGE, DEFAULT_WORKING_DAYS } from '../../config/backend-defaults.ts';
 import { withoutSecrets } from '../../config/secrets.ts';
 import { Dispatcher } from './dispatch.ts';
+import { Downloads } from './downloads/downloads.ts';
+import { History } from './history/history.ts';
+import { Indexer } from './history/indexer.ts';
 import type { ServerParts } from './http/server.ts';
 import { Ingest } from './ingest/ingest.ts';
 import { Metrics } from './metrics.ts';
@@ -83,7 +86,7 @@ function serverParts(
   pipeline: Pipeline,
   views: Views,
   about: Omit<FleetView, 'time' | 'mayWrite' | 'faults' | 'faultCodes' | 'units'>,
-  survey: SurveyFollower | null,
+  cantons: ServerParts['cantons'],
 ): ServerParts {
   const { database, link, ingest, dispatcher, metrics, log, now } = pipeline;
   const health = async (): Promise<Health> => {
@@ -105,7 +108,9 @@ function serverParts(
     log,
     now,
     health,
-    survey,
+    survey: cantons?.survey ?? null,
+    cantons,
+    history: new History(database, about.timezone),
     onOrder: () => dispatcher.wake(),
     async fleet() {
       const units = await views.units().catch((error: unknown) => {
@@ -129,6 +134,18 @@ function serverParts(
       return { text, contentType: metrics.contentType };
     },
   };
+}
+
+async function followSurvey(
+  db: string,
+  surveyPath: string,
+  log: Logger,
+  undo: (() => Promise<unknown>)[],
+): Promise<ServerParts['cantons']> {
+  const [survey, downloads] = [new SurveyFollower(log), new Downloads({ db, surveyPath })];
+  undo.push(() => Promise.all([survey.stop(), downloads.stop()]));
+  await survey.start({ db, surveyPath });
+  return { surveyPath, survey, downloads };
 }
 
 /** Starts each part, and leaves in `undo` the way to stop it. */
@@ -156,12 +173,10 @@ async function startParts(options: BackendOptions, undo: (() => Promise<unknown>
 
   let pageUrl: string | null = null;
   if (page) {
-    let survey: SurveyFollower | null = null;
-    if (options.survey !== undefined) {
-      const follower = (survey = new SurveyFollower(log));
-      undo.push(() => follower.stop());
-      await follower.start({ db: options.db, surveyPath: options.survey });
-    }
+    const indexer = new Indexer({ database, log, isIngestBusy: () => pipeline.ingest.queued > 0 });
+    undo.push(() => indexer.stop());
+    indexer.start();
+    const survey = options.survey === undefined ? null : await followSurvey(options.db, options.survey, log, undo);
     const { startPageServer } = await import('./http/server.ts');
     const tiles = page.tiles && { url: page.tiles.url, credit: page.tiles.credit };
     const about = {

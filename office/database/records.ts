@@ -106,12 +106,6 @@ export async function lastRecordId(reader: Reader): Promise<number> {
   return row?.id ?? 0;
 }
 
-/** Whether a row that was read earlier is still there. If not, the database has been restored since, or erased from. */
-export async function stillHolds(reader: Reader, { id, body }: RecordRow): Promise<boolean> {
-  const [row] = await reader.all<{ body: string }>('SELECT body FROM records WHERE id = $1', [id]);
-  return row?.body === body;
-}
-
 /**
  * The rows after `afterId` that were committed when the reading began, in that order. Each page is a query of its
  * own, so a slow reader holds no transaction open against the backend.

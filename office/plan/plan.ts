@@ -7,7 +7,7 @@ import { plural } from '../report/english.ts';
 import { inputWords } from '../report/input-words.ts';
 import { writeAllOrNothing, type Output } from '../report/output.ts';
 import { printable } from '../report/summary.ts';
-import { loadSites } from '../survey/calculation.ts';
+import { aroundCanton, loadSites } from '../survey/calculation.ts';
 import { loadPlaces } from '../survey/geography.ts';
 import type { RecordSources } from '../survey/records.ts';
 import { loadRoads } from '../survey/roads.ts';
@@ -23,6 +23,8 @@ export interface PlanOptions extends RecordSources {
   /** The survey file. */
   readonly survey: string;
   readonly out: string;
+  /** With it, only this canton is planned. */
+  readonly canton?: string | undefined;
   /** In each canton, in place of what the checks need. */
   readonly km?: number | undefined;
   readonly seed?: number | undefined;
@@ -96,14 +98,16 @@ function removeStaleLegs(out: string, { code, legs }: Roadbook): void {
 /** Writes every canton's route or none, and gives their plan.json. */
 export async function writePlan(options: PlanOptions): Promise<Roadbook[]> {
   const log = (line: string): void => options.log?.(printable(line));
-  const surveys = loadSurveys(options.survey);
-  const roadless = surveys[0].cantons.find(({ roads }) => !roads);
+  const surveys = aroundCanton(loadSurveys(options.survey), options.canton);
+  const isWanted = ({ code }: Canton): boolean => code === (options.canton ?? code);
+  const roadless = surveys[0].cantons.find((canton) => isWanted(canton) && !canton.roads);
   if (roadless) throw lacksRoads(roadless);
   const layers = new Layers();
   try {
     const sites = await loadSites(surveys[0], layers);
     const hasRecords = options.records !== undefined || options.db !== undefined;
-    const tasks = hasRecords ? await remainingTasks(options, { surveys, sites, layers, log }) : wholeTasks(sites);
+    const all = hasRecords ? await remainingTasks(options, { surveys, sites, layers, log }) : wholeTasks(sites);
+    const tasks = all.filter(({ site }) => isWanted(site.canton));
     const books = await writeAllOrNothing(options.out, async (output) => {
       const written: Roadbook[] = [];
       for (const task of tasks) {

@@ -7,16 +7,18 @@ import type { CallsWanted } from '../results/remaining.ts';
 import { groupBy } from '../lists.ts';
 import { toLonLat } from '../geo/crs.ts';
 import { Layers } from '../geo/layer.ts';
-import { vertices, type Path } from '../geo/shapes.ts';
+import { departementOf } from '../results/canton-code.ts';
 import {
   assessSite,
   departementsOf,
   loadSites,
+  outlineOf,
   sitesFor,
   type Departement,
   type Inputs,
 } from '../survey/calculation.ts';
 import { nextSteps } from './english.ts';
+import * as fr from './french.ts';
 import { inputWords } from './input-words.ts';
 import { stepsOf } from './steps.ts';
 import type { Site } from '../survey/boundary.ts';
@@ -64,27 +66,33 @@ export interface CantonProgress {
   readonly period: DrivenPeriod | null;
   /** The doubts about the survey's files that may make the verdict wrong. */
   readonly doubts: string[];
+  /** The same sentences, as the report has them. */
+  readonly french: { readonly nextSteps: string[]; readonly doubts: string[] };
+}
+
+/** One département's progress, from the records that it has been given so far. */
+export interface Standing {
+  /** Records may come in any order, and more than once. */
+  add(record: UnitRecord): void;
+  /** For each canton and operator, by the report's own calculation. */
+  cantons(): CantonProgress[];
+}
+
+/** Its cantons pool their calibration calls (3.2.1), and owe nothing to those of another. */
+export interface FollowedDepartement {
+  readonly sites: readonly Site[];
+  newStanding(): Standing;
 }
 
 export interface SurveyProgress {
   readonly operators: readonly string[];
-  /** The local days that span all the cantons' dates. Null where any leaves that end open. */
-  readonly from: string | null;
-  readonly to: string | null;
   readonly cantons: CantonOutline[];
-  /** For each canton and operator, by the report's own calculation. The records may be in any order, repeated, or none. */
+  readonly departements: readonly FollowedDepartement[];
+  /** That of every département, from records that are all at hand. */
   compute(records: readonly UnitRecord[]): CantonProgress[];
 }
 
 const namedPlace = ({ name, x, y }: TownHall): NamedPlace => ({ name, ...toLonLat(x, y) });
-
-function closedLonLat(ring: Path): [number, number][] {
-  const corners = vertices(ring).map(([x, y]): [number, number] => {
-    const { lon, lat } = toLonLat(x, y);
-    return [Number(lon.toFixed(6)), Number(lat.toFixed(6))];
-  });
-  return [...corners, ...corners.slice(0, 1)];
-}
 
 /** What is kept of a canton's files while it is followed. */
 type Kept = Pick<Geography, 'ground' | 'mapDate' | 'warnings'>;
@@ -93,7 +101,10 @@ function progressOf(inputs: Inputs, departement: Departement, kept: Kept, period
   const { code, name, minDistanceKm } = inputs.site.canton;
   const assessment = assessSite(inputs);
   const { figures, samples, townHallsMissed } = assessment;
-  const doubts = [...dateWarnings(assessment, departement, kept.mapDate), ...kept.warnings].map(inputWords);
+  const doubts = [...dateWarnings(assessment, departement, kept.mapDate), ...kept.warnings]
+    .map(inputWords)
+    .filter(({ isGrave }) => isGrave);
+  const steps = stepsOf(figures);
   return {
     code,
     name,
@@ -110,15 +121,11 @@ function progressOf(inputs: Inputs, departement: Departement, kept: Kept, period
     verdict: figures.verdict,
     nextSteps: nextSteps(figures),
     complete:
-      CHECK_NAMES.every((check) => figures.checks[check].pass) &&
-      stepsOf(figures).every(({ kind }) => kind === 'too-close'),
+      CHECK_NAMES.every((check) => figures.checks[check].pass) && steps.every(({ kind }) => kind === 'too-close'),
     period,
-    doubts: doubts.filter(({ isGrave }) => isGrave).map(({ english }) => english),
+    doubts: doubts.map(({ english }) => english),
+    french: { nextSteps: steps.map(fr.stepText), doubts: doubts.map(({ french }) => french) },
   };
-}
-
-function openEnd(days: readonly (string | null)[], end: 0 | -1): string | null {
-  return days.includes(null) ? null : (days.toSorted().at(end) ?? null);
 }
 
 /** One operator's survey, with its files. */
@@ -127,18 +134,23 @@ interface Followed {
   readonly geographies: ReadonlyMap<Site, Kept>;
 }
 
-async function loadFollowed(surveys: readonly [Survey, ...Survey[]]): Promise<Followed[]> {
+/** Is shown each canton's files once, while they are at hand. */
+export type OnGeography = (site: Site, geography: Geography) => void;
+
+async function loadFollowed(surveys: readonly [Survey, ...Survey[]], onGeography?: OnGeography): Promise<Followed[]> {
   const layers = new Layers();
   try {
     const sites = await loadSites(surveys[0], layers);
-    const followed: Followed[] = [];
-    for (const survey of surveys) {
-      const geographies = new Map<Site, Kept>();
-      for (const site of sitesFor(survey, sites)) {
-        const { ground, mapDate, warnings } = await loadGeography(site, layers, survey.operator);
-        geographies.set(site, { ground, mapDate, warnings });
+    const followed = surveys.map((survey) => ({ survey, geographies: new Map<Site, Kept>() }));
+    const sitesOf = surveys.map((survey) => sitesFor(survey, sites));
+    // Canton by canton, so that its roads are read once for all the operators.
+    for (const index of sites.keys()) {
+      for (const [rank, { survey, geographies }] of followed.entries()) {
+        const site = sitesOf[rank]?.[index] as Site;
+        const geography = await loadGeography(site, layers, survey.operator);
+        geographies.set(site, { ground: geography.ground, mapDate: geography.mapDate, warnings: geography.warnings });
+        if (rank === 0) onGeography?.(site, geography);
       }
-      followed.push({ survey, geographies });
     }
     return followed;
   } finally {
@@ -146,41 +158,70 @@ async function loadFollowed(surveys: readonly [Survey, ...Survey[]]): Promise<Fo
   }
 }
 
-function progressOfOperator({ survey, geographies }: Followed, records: readonly UnitRecord[]): CantonProgress[] {
+function progressOfOperator({ survey, geographies }: Followed, intake: Intake): CantonProgress[] {
   const sites = [...geographies.keys()];
-  const intake = new Intake(survey.operator, sites);
-  for (const record of records) intake.add(record);
+  // The records that have come since the last time may begin a later survey.
+  intake.widen();
   const latest = keepLatestSurveys(sites, intake);
   return [...departementsOf(sites, intake)].flatMap((departement) =>
-    departement.sites.flatMap((site) => {
-      const kept = geographies.get(site);
-      if (!kept) return [];
-      const inputs = { survey, intake, curve: departement.curve, site, ground: kept.ground };
+    [...geographies].map(([site, kept]) => {
+      const inputs = { survey, intake, curve: departement.curve, site, ground: kept.ground, gaps: intake.gaps() };
       return progressOf(inputs, departement, kept, latest.get(site) ?? null);
     }),
   );
 }
 
-/** Loads a survey and its geography once, to follow it while it is driven. */
-export async function openSurveyProgress(surveyPath: string): Promise<SurveyProgress> {
-  const surveys = loadSurveys(surveyPath);
-  const followed = await loadFollowed(surveys);
-  const periods = surveys[0].cantons.map(({ period }) => period);
-  const [starts, ends] = [periods.map(({ from }) => from), periods.map(({ to }) => to)];
+/** `followed` has the cantons of one département only. */
+function newStanding(followed: readonly Followed[]): Standing {
+  const operators = followed.map(({ survey }) => survey.operator);
+  const audits = followed.map((own) => ({
+    own,
+    intake: new Intake(own.survey.operator, [...own.geographies.keys()], operators),
+  }));
+  return {
+    add(record) {
+      for (const { intake } of audits) intake.add(record);
+    },
+    cantons() {
+      const all = audits.flatMap(({ own, intake }) => progressOfOperator(own, intake));
+      return [...groupBy(all, ({ code }) => code).values()].flat();
+    },
+  };
+}
 
+function departementsFollowed(followed: readonly Followed[]): FollowedDepartement[] {
+  const parts = followed.flatMap(({ survey, geographies }) =>
+    [...groupBy(geographies, ([{ canton }]) => departementOf(canton.code))].map(([departement, own]) => ({
+      departement,
+      survey,
+      geographies: new Map(own),
+    })),
+  );
+  return [...groupBy(parts, ({ departement }) => departement).values()].map((own) => ({
+    sites: [...(own[0]?.geographies.keys() ?? [])],
+    newStanding: () => newStanding(own),
+  }));
+}
+
+/** Loads a survey and its geography once, to follow it while it is driven. */
+export async function openSurveyProgress(surveyPath: string, onGeography?: OnGeography): Promise<SurveyProgress> {
+  const surveys = loadSurveys(surveyPath);
+  const followed = await loadFollowed(surveys, onGeography);
+  const departements = departementsFollowed(followed);
   return {
     operators: surveys.map(({ operator }) => operator),
-    from: openEnd(starts, 0),
-    to: openEnd(ends, -1),
     cantons: [...(followed[0]?.geographies ?? [])].map(([{ canton, zone }, { ground }]) => ({
       code: canton.code,
       name: canton.name,
-      outline: zone.rings.map(closedLonLat),
+      outline: outlineOf(zone),
       townHalls: ground.townHalls?.map(namedPlace) ?? [],
     })),
-    compute(records) {
-      const all = followed.flatMap((own) => progressOfOperator(own, records));
-      return [...groupBy(all, ({ code }) => code).values()].flat();
-    },
+    departements,
+    compute: (records) =>
+      departements.flatMap((departement) => {
+        const standing = departement.newStanding();
+        for (const record of records) standing.add(record);
+        return standing.cantons();
+      }),
   };
 }

@@ -6,7 +6,8 @@ import { InputError } from '../../config/input-error.ts';
 import { clipAll } from '../geo/clip.ts';
 import { Layers } from '../geo/layer.ts';
 import { zippedShapefile } from '../geo/write-shapefile.ts';
-import { assessSite, departementsOf, loadSites, sitesFor, type Departement } from '../survey/calculation.ts';
+import { aroundCanton, assessSite, departementsOf, loadSites, sitesFor } from '../survey/calculation.ts';
+import type { Departement } from '../survey/calculation.ts';
 import type { Annex, OpenAnnex } from './annex.ts';
 import { drawCanton } from './canton-map.ts';
 import { Comparison } from './comparison.ts';
@@ -37,6 +38,8 @@ export interface ReportOptions extends RecordSources {
   /** The survey file. */
   readonly survey: string;
   readonly out: string;
+  /** With it, only this canton and the others of its département are written. */
+  readonly canton?: string | undefined;
   /** Takes progress and warnings, a line at a time. */
   readonly log?: (line: string) => void;
 }
@@ -205,7 +208,7 @@ async function writeOperator(run: Run, sites: readonly Site[]): Promise<CantonRe
 /** Writes everything that annexes 2 and 3 ask for, or nothing, and gives each canton's results.json, operator by operator. */
 export async function writeReport(options: ReportOptions, openAnnex?: OpenAnnex): Promise<CantonResults[]> {
   const log = (line: string): void => options.log?.(printable(line));
-  const surveys = loadSurveys(options.survey);
+  const surveys = aroundCanton(loadSurveys(options.survey), options.canton);
   const operators = surveys.map(({ operator }) => operator);
   const layers = new Layers();
   try {

@@ -6,11 +6,14 @@ import { departementOf } from '../results/canton-code.ts';
 import { calibrationCurve, isKeptCall, type Curve } from '../results/curve.ts';
 import { groupBy } from '../lists.ts';
 import type { Gap } from '../results/seq-index.ts';
+import { toLonLat } from '../geo/crs.ts';
 import type { Layers } from '../geo/layer.ts';
+import { vertices } from '../geo/shapes.ts';
+import type { Zone } from '../geo/zone.ts';
 import { loadSite, type Site } from './boundary.ts';
 import type { Ground } from './geography.ts';
 import type { Intake } from './intake.ts';
-import type { Survey } from './survey.ts';
+import type { Canton, Survey } from './survey.ts';
 
 export async function loadSites(survey: Survey, layers: Layers): Promise<Site[]> {
   const sites: Site[] = [];
@@ -21,6 +24,24 @@ export async function loadSites(survey: Survey, layers: Layers): Promise<Site[]>
 /** The same boundaries, with the cantons as another operator of the same file has them. */
 export function sitesFor({ cantons }: Survey, sites: readonly Site[]): Site[] {
   return sites.map((site, index) => ({ ...site, canton: cantons[index] ?? site.canton }));
+}
+
+/** The same surveys, with only the cantons whose results bear on this one's. */
+export function aroundCanton(surveys: readonly [Survey, ...Survey[]], code?: string): [Survey, ...Survey[]] {
+  const isNear = (canton: Canton): boolean => code === undefined || departementOf(canton.code) === departementOf(code);
+  const narrowed = (survey: Survey): Survey => ({ ...survey, cantons: survey.cantons.filter(isNear) });
+  return [narrowed(surveys[0]), ...surveys.slice(1).map(narrowed)];
+}
+
+/** Closed rings in WGS84, to be filled even-odd. */
+export function outlineOf({ rings }: Pick<Zone, 'rings'>): [lon: number, lat: number][][] {
+  return rings.map((ring) => {
+    const corners = vertices(ring).map(([x, y]): [number, number] => {
+      const { lon, lat } = toLonLat(x, y);
+      return [Number(lon.toFixed(6)), Number(lat.toFixed(6))];
+    });
+    return [...corners, ...corners.slice(0, 1)];
+  });
 }
 
 export interface Departement {

@@ -96,6 +96,12 @@ export class Intake {
     this.narrowed.set(site, period);
   }
 
+  /** Undoes every `narrow`. */
+  widen(): void {
+    if (this.narrowed.size > 0) this.sorted = undefined;
+    this.narrowed.clear();
+  }
+
   /** From all of a canton's attempts: any other call of the operator that comes between two of them was made outside it. */
   tripsOutOf(attempts: readonly Attempt[]): WasOutside {
     const inside = new SeqIndex();

@@ -6,6 +6,7 @@ import { ingestBench } from './ingest.ts';
 import { liveBench } from './live.ts';
 import { planBench, routeBench } from './plan.ts';
 import { reportBench } from './report.ts';
+import { seasonBench } from './season.ts';
 
 // npm run bench, or npm run bench -- live report for some of them.
 const BENCHES = new Map([
@@ -13,6 +14,7 @@ const BENCHES = new Map([
   ['growth', growthBench],
   ['backlog', backlogBench],
   ['ingest', ingestBench],
+  ['season', seasonBench],
   ['report', reportBench],
   ['plan', planBench],
   ['route', routeBench],

@@ -102,6 +102,37 @@ export function squareSurvey(folder: string, { survey = SQUARE_SURVEY, records =
   };
 }
 
+/** The same canton, with two communes and a grid of ten roads, of which one is a main road. */
+export function roadSurvey(folder: string) {
+  const steps = [1000, 3000, 5000, 7000, 9000];
+  const road = (highway: string, places: number[][]) =>
+    feature(
+      'LineString',
+      places.map(([x = 0, y = 0]) => [ORIGIN.x + x, ORIGIN.y + y]),
+      { highway },
+    );
+  const roads = steps.flatMap((one) => [
+    road(
+      one === 5000 ? 'primary' : 'unclassified',
+      steps.map((other) => [other, one]),
+    ),
+    road(
+      'unclassified',
+      steps.map((other) => [one, other]),
+    ),
+  ]);
+  put(folder, 'routes.geojson', geoJson(roads));
+  const commune = (code: string, nom: string, minX: number) =>
+    feature('Polygon', [square(minX, 0, minX + 5000, 10_000)], { code, nom });
+  put(
+    folder,
+    'communes.geojson',
+    geoJson([commune('48010', 'Auroux', 0), commune('48048', 'Cheylard-l’Évêque', 5000)]),
+  );
+  const survey = `${SQUARE_SURVEY}communes = "communes.geojson"\nroads = "routes.geojson"\nmin_distance_km = 40\n`;
+  return squareSurvey(folder, { survey });
+}
+
 export const REAL_CANTONS = {
   '4807': { name: 'Langogne', folder: '4807-langogne-2018', km2: 241.4, communes: 9 },
   '0521': { name: 'Savines-le-Lac', folder: '0521-savines-le-lac-2008', km2: 143.4, communes: 6 },

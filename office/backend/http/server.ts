@@ -7,12 +7,18 @@ import { InputError } from '../../../config/input-error.ts';
 import { listenOn } from '../address.ts';
 import { ApiError } from '../api-error.ts';
 import type { ErrorView, Health } from '../api.ts';
+import type { History } from '../history/history.ts';
 import type { PageSettings } from '../options.ts';
 import { apiRoutes, type ApiParts } from './api-routes.ts';
 import { assetRoutes } from './assets.ts';
+import { cantonRoutes, type CantonParts } from './canton-routes.ts';
+import { dayRoutes } from './day-routes.ts';
 import { browserPolicy, localNamesOnly, ownPageOnly, tokenRequired } from './guards.ts';
 
 export interface ServerParts extends ApiParts {
+  readonly history: History;
+  /** Null where no survey is followed. */
+  readonly cantons: CantonParts | null;
   readonly health: () => Promise<Health>;
   readonly metrics: () => Promise<{ readonly text: string; readonly contentType: string }>;
 }
@@ -57,6 +63,8 @@ function application({ token, readToken, tiles }: PageSettings, parts: ServerPar
     return context.body(text, 200, { 'Content-Type': contentType });
   });
   app.route('/api/v1', apiRoutes(parts));
+  app.route('/api/v1', dayRoutes(parts.history));
+  if (parts.cantons) app.route('/api/v1', cantonRoutes(parts.cantons));
 
   app.notFound((context) =>
     context.json(errorView(404, `there is no ${context.req.method} ${context.req.path}.`), 404),

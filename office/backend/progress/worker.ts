@@ -1,24 +1,27 @@
 // Runs in a thread of its own: a canton's figures take long enough to delay the acks.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
-import { localDay } from '../../../agent/protocol/hours.ts';
-import { recordSchema, type UnitRecord } from '../../../agent/protocol/record.ts';
+import { gzipSync } from 'node:zlib';
 import { InputError } from '../../../config/input-error.ts';
-import { operatorKey } from '../../../config/operators.ts';
 import { messageOf } from '../../../hal/errors.ts';
-import { openSurveyProgress, type CantonProgress, type SurveyProgress } from '../../report/progress.ts';
-import { noticeOf } from '../../survey/notices.ts';
+import { openSurveyProgress, type CantonProgress } from '../../report/progress.ts';
 import type { AllChecks } from '../../results/checks.ts';
 import type { CantonView } from '../api.ts';
 import { openDatabase } from '../../database/database.ts';
-import { recordRows, stillHolds, type RecordRow } from '../../database/records.ts';
 import type { Database } from '../../database/sql.ts';
-import type { WorkerInput, WorkerNews } from './follower.ts';
+import type { OpenedSurvey, WorkerInput, WorkerNews } from './follower.ts';
+import { sceneryOf } from './scenery.ts';
+import { SurveyFiles } from './survey-files.ts';
+import { Tracker } from './tracker.ts';
 
-const LEAST_REST_MS = 2_000;
+const LEAST_REST_MS = 500;
 /** The thread rests this many times as long as it worked, to leave the processor to the ingest. */
 const REST_FACTOR = 5;
+const MOST_REST_MS = 10_000;
 
+const { db, surveyPath } = workerData as WorkerInput;
+const stopping = new AbortController();
+const { signal } = stopping;
 const tell = (news: WorkerNews): void => parentPort?.postMessage(news);
 
 function cantonView(progress: CantonProgress): CantonView {
@@ -40,56 +43,54 @@ function cantonView(progress: CantonProgress): CantonView {
     nextSteps,
     period,
     doubts,
+    french: progress.french,
   };
 }
 
-/** The operators' calls within the dates, and the events that say why they made none. */
-function surveyRecord({ operators, from, to }: SurveyProgress, body: string): UnitRecord | null {
-  const record = recordSchema.safeParse(JSON.parse(body)).data;
-  if (record?.kind === 'event') return operators.some((operator) => noticeOf(record, operator)) ? record : null;
-  if (!record || !operators.includes(operatorKey(record.operator))) return null;
-  const day = localDay(Date.parse(record.time));
-  return day >= (from ?? day) && day <= (to ?? day) ? record : null;
+async function openSurvey(database: Database): Promise<{ survey: OpenedSurvey; tracker: Tracker }> {
+  const sceneries = new Map<string, Uint8Array>();
+  const { operators, cantons, departements } = await openSurveyProgress(surveyPath, (site, geography) => {
+    // Copied, or the whole of zlib's buffer would be kept with it.
+    sceneries.set(site.canton.code, new Uint8Array(gzipSync(JSON.stringify(sceneryOf(site, geography)))));
+  });
+  const outlines = cantons.map(({ code, outline }) => ({ code, outline }));
+  return { survey: { operators, outlines, sceneries }, tracker: new Tracker(database, departements, signal) };
 }
 
-async function follow(survey: SurveyProgress, database: Database, signal: AbortSignal): Promise<void> {
-  const records: UnitRecord[] = [];
-  let last = null as RecordRow | null;
-  let recordsTold: number | null = null;
+async function follow(database: Database): Promise<void> {
+  const files = new SurveyFiles(surveyPath);
+  let { survey, tracker } = await openSurvey(database);
+  tell({ type: 'opened', survey });
+  // A changed survey is told with its first figures, so that the page never mixes two.
+  let untold: OpenedSurvey | undefined;
   while (!signal.aborted) {
-    let workMs = 0;
-    try {
-      if (last && !(await stillHolds(database, last))) [records.length, last, recordsTold] = [0, null, null];
-      for await (const row of recordRows(database, last?.id)) {
-        signal.throwIfAborted();
-        const record = surveyRecord(survey, row.body);
-        if (record) records.push(record);
-        last = row;
+    if (files.haveChanged()) {
+      try {
+        ({ survey, tracker } = await openSurvey(database));
+        untold = survey;
+        tell({ type: 'edited', refusal: null });
+      } catch (error) {
+        tell({ type: 'edited', refusal: messageOf(error) });
       }
-      const startMs = performance.now();
-      if (records.length !== recordsTold) tell({ type: 'progress', cantons: survey.compute(records).map(cantonView) });
-      recordsTold = records.length;
-      workMs = performance.now() - startMs;
+    }
+    const startMs = performance.now();
+    try {
+      const cantons = (await tracker.refresh())?.map(cantonView);
+      if (cantons) tell({ type: 'progress', cantons, survey: untold, workMs: performance.now() - startMs });
+      if (cantons) untold = undefined;
     } catch (error) {
-      recordsTold = null;
+      if (error === signal.reason) return;
       tell({ type: 'fault', message: messageOf(error), isInput: false });
     }
-    await sleep(Math.max(LEAST_REST_MS, REST_FACTOR * workMs), undefined, { signal }).catch(() => undefined);
+    const restMs = Math.min(MOST_REST_MS, Math.max(LEAST_REST_MS, REST_FACTOR * (performance.now() - startMs)));
+    await sleep(restMs, undefined, { signal }).catch(() => undefined);
   }
 }
 
-const stopping = new AbortController();
 parentPort?.once('message', () => stopping.abort());
 try {
-  const { db, surveyPath } = workerData as WorkerInput;
-  const survey = await openSurveyProgress(surveyPath);
   const database = await openDatabase(db, 'read');
-  tell({
-    type: 'opened',
-    operators: survey.operators,
-    outlines: survey.cantons.map(({ code, outline }) => ({ code, outline })),
-  });
-  await follow(survey, database, stopping.signal).finally(() => database.close());
+  await follow(database).finally(() => database.close());
 } catch (error) {
   tell({ type: 'fault', message: messageOf(error), isInput: error instanceof InputError });
 }

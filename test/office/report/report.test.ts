@@ -263,7 +263,7 @@ describe('several cantons', () => {
   test("the fleet's progress is by the same calculation, from no record on", async () => {
     const options = inputs();
     const progress = await openSurveyProgress(options.survey);
-    expect(progress).toMatchObject({ operators: ['orange'], from: null, to: null });
+    expect(progress.operators).toEqual(['orange']);
     expect(progress.cantons[1]!.outline[0]).toHaveLength(5);
     const townHallsLeft = [{ name: 'Auroux', lat: expect.closeTo(44.7, 1), lon: expect.closeTo(3.8, 1) }, {}];
     expect(progress.compute([])[1]).toMatchObject({

@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { InputError } from '../../../../config/input-error.ts';
 import { cantonNotes, checkLines } from '../../../../office/backend/page/format.ts';
@@ -7,7 +9,14 @@ import { openSurveyProgress } from '../../../../office/report/progress.ts';
 import { testBackend } from '../../../support/backend.ts';
 import { scratch, until } from '../../../support/process.ts';
 import { connectUnit } from '../../../support/scripted-unit.ts';
-import { recordAt, RIVALS_SURVEY, SQUARE_RECORDS, SQUARE_SURVEY, squareSurvey } from '../../../support/survey-files.ts';
+import {
+  put,
+  recordAt,
+  RIVALS_SURVEY,
+  SQUARE_RECORDS,
+  SQUARE_SURVEY,
+  squareSurvey,
+} from '../../../support/survey-files.ts';
 import { batch, event } from '../../../support/unit-messages.ts';
 
 test("a canton's progress follows the records, with the report's own figures", async () => {
@@ -89,4 +98,23 @@ test('a survey of several operators is followed for each, on its own map', async
   expect(view.cantons[1].checks.spread.value).toBeGreaterThan(0);
   expect(cantonTable(view)).toMatch(/4807 Langogne, orange[^]*4807 Langogne, sfr/);
   expect((await backend.get('outlines')).outlines).toHaveLength(1);
+});
+
+test('a changed survey is taken in, and a broken one leaves the last good one and says why', async () => {
+  const folder = scratch();
+  const backend = await testBackend({ survey: squareSurvey(folder).survey });
+  const viewWith = (what: string, holds: (view) => unknown) =>
+    until(what, () => backend.get('cantons').then((view) => holds(view) && view));
+  await (await connectUnit(backend.brokerUrl)).send('records', batch(SQUARE_RECORDS));
+  const first = await viewWith('the samples', ({ cantons }) => cantons[0]?.checks.samples.value === 3);
+
+  put(folder, 'survey.toml', RIVALS_SURVEY.replace('mairies.geojson', 'later.geojson'));
+  const broken = await viewWith('the refusal', ({ refusal }) => refusal);
+  expect(broken).toEqual({ ...first, refusal: expect.stringContaining('later.geojson') });
+
+  // The survey file is left as it is: the file that it lacked is enough.
+  put(folder, 'later.geojson', readFileSync(join(folder, 'mairies.geojson')));
+  const mended = await viewWith('the second operator', ({ cantons }) => cantons.length === 2);
+  expect(mended).toMatchObject({ operator: 'orange, sfr', refusal: null, cantons: [first.cantons[0], {}] });
+  expect(mended.edition).not.toBe(first.edition);
 });

@@ -1,0 +1,56 @@
+import { readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { unzipSync } from 'fflate';
+import { expect, test } from 'vitest';
+import { writePlan } from '../../../../office/plan/plan.ts';
+import { writeReport } from '../../../../office/report/report.ts';
+import { testBackend } from '../../../support/backend.ts';
+import { scratch, until } from '../../../support/process.ts';
+import { connectUnit } from '../../../support/scripted-unit.ts';
+import * as files from '../../../support/survey-files.ts';
+import { batch } from '../../../support/unit-messages.ts';
+
+async function following(survey: string, records: readonly object[]) {
+  const backend = await testBackend({ survey });
+  const unit = await connectUnit(backend.brokerUrl);
+  await unit.send('records', batch(records));
+  await until('the samples', async () => (await backend.get('cantons')).cantons[0]?.checks.samples.value === 3);
+  const fetched = (path: string) => fetch(`${backend.pageUrl}api/v1/cantons/${path}`);
+  const unzipped = async (path: string) => unzipSync(new Uint8Array(await (await fetched(path)).arrayBuffer()));
+  return { ...backend, fetched, unzipped };
+}
+
+test("a canton's files are those of `report`, to the byte, for the operator that is asked for", async () => {
+  const { survey, out } = files.squareSurvey(scratch(), { survey: files.RIVALS_SURVEY });
+  const others = [files.recordAt(6, 90_000, 0), files.recordAt(7, 9000, 5000, { operator: 'sfr' })];
+  const { db, fetched, unzipped } = await following(survey, [...files.SQUARE_RECORDS, ...others]);
+  await writeReport({ survey, db, out });
+  const zip = await unzipped('4807/report.zip?operator=SFR');
+  expect(Object.keys(zip)).toEqual(files.filesIn(join(out, 'sfr')).filter((name) => name.startsWith('4807')));
+  for (const name of ['results.json', 'rapport.html', 'mesures.csv', 'carte.svg']) {
+    expect(Buffer.from(zip[`4807/${name}`]).toString()).toBe(readFileSync(join(out, 'sfr/4807', name), 'utf8'));
+  }
+  expect((await fetched('4807/report.zip?operator=free')).status).toBe(404);
+  expect((await fetched('4808/report.html')).status).toBe(404);
+  const refusal = await fetched('4807/plan.zip');
+  expect([refusal.status, (await refusal.json()).error]).toEqual([400, expect.stringContaining('roads is missing')]);
+});
+
+test('the plan of what remains is that of `plan`, and the newest one beside the survey is drawn', async () => {
+  const { survey } = files.roadSurvey(scratch());
+  const { db, get, unzipped } = await following(survey, files.SQUARE_RECORDS);
+  expect(await get('cantons/4807/scenery')).toMatchObject({
+    communes: [{ name: 'Auroux' }, { name: 'Cheylard-l’Évêque' }],
+    majorRoads: { length: 1 },
+    minorRoads: { length: 9 },
+  });
+  expect(await get('cantons/4807/route')).toEqual({ folder: null, legs: [] });
+
+  const out = join(dirname(survey), 'route-2');
+  const [[book], zip] = await Promise.all([writePlan({ survey, db, out }), unzipped('4807/plan.zip')]);
+  expect(book.isRemainder).toBe(true);
+  expect(Buffer.from(zip['4807/plan.json']).toString()).toBe(readFileSync(join(out, '4807/plan.json'), 'utf8'));
+  const { folder, legs } = await get('cantons/4807/route');
+  expect(folder).toBe('route-2/4807');
+  expect(legs.map(([first]) => first)).toEqual(book.legs.map(({ from }) => [from.lon, from.lat]));
+});
