@@ -10,5 +10,12 @@ function findRoot(folder: string): string {
 /** The same folder whether the code runs from its sources or from dist/. */
 export const PACKAGE_ROOT = findRoot(import.meta.dirname);
 
-export const VERSION = (JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8')) as { version: string })
-  .version;
+const manifest = JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8')) as {
+  version: string;
+  vanOnly?: boolean;
+};
+
+export const VERSION = manifest.version;
+
+/** True in the Debian package, which has none of the office's code. */
+export const IS_VAN_ONLY = manifest.vanOnly === true;

@@ -6,8 +6,9 @@ import { addEnrolCommands } from './commands/enrol.ts';
 import { addPlanCommand } from './commands/plan.ts';
 import { addReportCommands } from './commands/report.ts';
 import { addUnitCommands } from './commands/unit.ts';
+import { keepToTheVan } from './commands/van-only.ts';
 import { ADDRESS_ATTEMPT_MS } from '../config/network.ts';
-import { VERSION } from '../config/package.ts';
+import { IS_VAN_ONLY, VERSION } from '../config/package.ts';
 
 const program = new Command('cantonnier')
   .description("Checks a French mobile operator's coverage map by the protocol of ARCEP decision 2007-0178.")
@@ -22,6 +23,7 @@ addReportCommands(program);
 addBackendCommands(program);
 addEnrolCommands(program);
 addDemoCommand(program);
+if (IS_VAN_ONLY) keepToTheVan(program);
 
 // For the connections that libraries open: to the broker, to PostgreSQL and to the backend.
 setDefaultAutoSelectFamilyAttemptTimeout(ADDRESS_ATTEMPT_MS);

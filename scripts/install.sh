@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Takes Raspberry Pi OS (Bookworm or later) to a running unit. Run it again to upgrade: config and data are kept.
+# The Debian package does the same with no compiler and no npm. This is for a system that it does not fit.
 set -euo pipefail
 
 readonly PREFIX=/opt/cantonnier CONFIG=/etc/cantonnier/unit.toml DATA=/var/lib/cantonnier
@@ -10,8 +11,9 @@ usage() {
 Usage: sudo bash install.sh PACKAGE [CONFIG]
 
   PACKAGE  the tarball that "npm pack" makes, such as cantonnier-0.1.0.tgz
-  CONFIG   this unit's unit.toml. Without one, an existing config is kept,
-           or the example is installed and the agent waits for you to edit it.
+  CONFIG   this unit's unit.toml. Without one, an enrolled folder on the boot
+           partition is taken in, or an existing config is kept, or the example
+           is installed and the agent waits for you to edit it.
 TEXT
 }
 
@@ -20,12 +22,16 @@ fail() {
   exit "${2:-1}"
 }
 
+is_installed() {
+  dpkg-query -W -f '${Status}' "$1" 2>/dev/null | grep -q 'ok installed'
+}
+
 install_system_packages() {
   # The compiler is for onoff, which drives the GPIO pins.
   local wanted=(gpsd build-essential python3 ca-certificates) missing=() package
   command -v npm >/dev/null || wanted+=(npm)
   for package in "${wanted[@]}"; do
-    dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+    is_installed "$package" || missing+=("$package")
   done
   ((${#missing[@]})) || return 0
   apt-get update
@@ -75,13 +81,33 @@ create_user() {
   install -d -o root -g cantonnier -m 0750 "$(dirname "$CONFIG")"
 }
 
+install_with_npm() {
+  local node=$1 tarball=$2 release=$3 node_folder
+  node_folder=$(dirname "$(dirname "$(realpath "$node")")")
+  # From version 12, npm runs only the build scripts that are named here. epoll is onoff's addon.
+  echo '{ "private": true, "allowScripts": { "epoll": true } }' >"$release/package.json"
+  (
+    # With Node's headers at hand, the build need not download them.
+    if [[ -f $node_folder/include/node/node.h ]]; then export npm_config_nodedir=$node_folder; fi
+    PATH="$(dirname "$node"):$PATH" npm install --prefix "$release" --omit=dev --no-audit --no-fund "$tarball"
+  )
+}
+
+# npm passes over an optional package that it could not build, or was told not to.
+warn_unless_onoff_loads() {
+  local node=$1
+  (cd "$PREFIX/current" && "$node" -e 'require("onoff")' 2>/dev/null) && return
+  echo 'install.sh: onoff does not load, so this unit can use no pin: no power key, LED or ignition.' >&2
+  echo 'It measures all the same. Check "npm config get ignore-scripts" and the compiler, or use the Debian package.' >&2
+}
+
 # The new release is installed beside the running one, which is replaced only once the new one is known to start.
 install_release() {
   local node=$1 tarball=$2 release
   mkdir -p "$PREFIX"
   release=$(mktemp -d "$PREFIX/release-XXXXXX")
   chmod 755 "$release"
-  if ! PATH="$(dirname "$node"):$PATH" npm install --prefix "$release" --omit=dev --no-audit --no-fund "$tarball" ||
+  if ! install_with_npm "$node" "$tarball" "$release" ||
     ! "$node" "$release/node_modules/.bin/cantonnier" --version; then
     rm -rf "$release"
     fail 'the package could not be installed. Nothing was changed.'
@@ -103,6 +129,7 @@ remove_old_releases() {
 
 install_config() {
   local given=$1 example=$2
+  /usr/local/bin/cantonnier adopt || echo 'The folder on the boot partition was not taken in.' >&2
   if [[ -n $given && ! $given -ef $CONFIG ]]; then
     install --backup=numbered -o root -g cantonnier -m 0640 "$given" "$CONFIG"
   elif [[ ! -e $CONFIG ]]; then
@@ -110,16 +137,22 @@ install_config() {
   fi
 }
 
+apply_udev_rules() {
+  # gpsd is given a port only when it is added.
+  udevadm control --reload && udevadm trigger --subsystem-match=usb --subsystem-match=tty &&
+    udevadm trigger --action=add --subsystem-match=tty --sysname-match='ttyUSB*' --sysname-match='ttyACM*'
+}
+
 install_system_files() {
   local from=$1
   install -D -m 0644 "$from/cantonnier.service" /etc/systemd/system/cantonnier.service
+  install -D -m 0644 "$from/cantonnier-adopt.service" /etc/systemd/system/cantonnier-adopt.service
   install -D -m 0644 "$from/78-cantonnier.rules" /etc/udev/rules.d/78-cantonnier.rules
   install -D -m 0644 "$from/journald.conf" /etc/systemd/journald.conf.d/cantonnier.conf
   systemctl daemon-reload
   systemctl try-restart systemd-journald
   # udev is absent from a container or an image that is being prepared.
-  { udevadm control --reload && udevadm trigger --subsystem-match=usb --subsystem-match=tty; } ||
-    echo 'The udev rules will apply from the next start.'
+  apply_udev_rules || echo 'The udev rules will apply from the next start.'
   systemctl enable --now gpsd.socket || echo 'gpsd could not be started. "cantonnier doctor" will say more.'
 }
 
@@ -131,6 +164,7 @@ main() {
   [[ -f $1 ]] || fail "$1: no such file. Make the package with \"npm pack\"." 2
   [[ -z ${2:-} || -f $2 ]] || fail "$2: no such file." 2
   ((EUID == 0)) || fail 'run it with sudo.' 2
+  ! is_installed cantonnier || fail 'this unit has the Debian package. Upgrade it with apt, or remove it first.' 2
   umask 022
 
   local package=$PREFIX/current/node_modules/cantonnier node
@@ -149,6 +183,7 @@ main() {
   else
     fail 'the agent does not start. "journalctl -u cantonnier" says why.'
   fi
+  warn_unless_onoff_loads "$node"
   remove_old_releases
   sync
 }

@@ -1,13 +1,14 @@
 import { Option, type Command } from 'commander';
 import { InputError } from '../../config/input-error.ts';
 import type { DoctorFlags } from '../../agent/doctor/doctor.ts';
+import { VAN_GROUP } from './van-only.ts';
 
 const CONFIG = ['--config <file>', "the unit's configuration (TOML)"] as const;
 
 const example = (...lines: string[]): string => `\nExample:\n${lines.map((line) => `  ${line}`).join('\n')}`;
 
 export function addUnitCommands(program: Command): void {
-  program.commandsGroup('In the van:');
+  program.commandsGroup(VAN_GROUP);
 
   program
     .command('run')

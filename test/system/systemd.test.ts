@@ -6,14 +6,22 @@ import { parseLines } from '../support/devices.ts';
 import { run, scratch, start, until } from '../support/process.ts';
 import { findTool, lacks, lacksNamespaces, ROOT } from '../support/tools.ts';
 
-const SERVICE = readFileSync(join(ROOT, 'systemd/cantonnier.service'), 'utf8');
+const SERVICES = Object.fromEntries(
+  ['cantonnier.service', 'cantonnier-adopt.service'].map((name) => [
+    name,
+    readFileSync(join(ROOT, 'systemd', name), 'utf8'),
+  ]),
+);
 
 describe.skipIf(lacks('systemd-analyze', 'systemd'))('the shipped service', () => {
   it('passes systemd-analyze verify', async () => {
-    const path = join(scratch(), 'cantonnier.service');
-    // It checks that the command exists, and here it is not installed.
-    writeFileSync(path, SERVICE.replace('/usr/local/bin/cantonnier', process.execPath));
-    expect(await run('systemd-analyze', ['verify', path])).toEqual({ code: 0, stdout: '', stderr: '' });
+    const folder = scratch();
+    const paths = Object.entries(SERVICES).map(([name, text]) => {
+      // It checks that the command exists, and here it is not installed.
+      writeFileSync(join(folder, name), text.replace('/usr/local/bin/cantonnier', process.execPath));
+      return join(folder, name);
+    });
+    expect(await run('systemd-analyze', ['verify', ...paths])).toEqual({ code: 0, stdout: '', stderr: '' });
   });
 
   it('scores 2.5 or better in systemd-analyze security', async () => {
@@ -27,10 +35,13 @@ describe.skipIf(lacks('systemd-analyze', 'systemd'))('the shipped service', () =
 });
 
 it.skipIf(lacks('shellcheck'))('the shell scripts pass shellcheck', async () => {
-  expect(await run('shellcheck', ['scripts/install.sh', '.ci/run'], { cwd: ROOT })).toMatchObject({
-    code: 0,
-    stdout: '',
-  });
+  const maintainerScripts = ['preinst', 'postinst', 'prerm', 'postrm'].map((name) => `scripts/deb/debian/${name}`);
+  expect(await run('shellcheck', ['scripts/install.sh', '.ci/run', ...maintainerScripts], { cwd: ROOT })).toMatchObject(
+    {
+      code: 0,
+      stdout: '',
+    },
+  );
 });
 
 /** The least system in which systemd runs the shipped service, with a shorter watchdog. */
@@ -49,7 +60,7 @@ function skeleton() {
   write('etc/group', 'root:x:0:\ncantonnier:x:990:\n');
   write('local/cantonnier', '#!/bin/sh\nexec /opt/node /opt/cantonnier/dist/scripts/cantonnier.js "$@"\n', 0o755);
   write('etc/cantonnier/unit.toml', readFileSync(join(ROOT, 'config/unit.example.toml'), 'utf8'));
-  write('etc/systemd/system/cantonnier.service', SERVICE);
+  write('etc/systemd/system/cantonnier.service', SERVICES['cantonnier.service']!);
   write(
     'etc/systemd/system/cantonnier.service.d/test.conf',
     '[Unit]\nDefaultDependencies=no\n[Service]\nWatchdogSec=6\nRestartSec=1\nStandardOutput=append:/var/log/agent\nStandardError=inherit\n',
