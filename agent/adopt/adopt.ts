@@ -8,7 +8,7 @@ import { readText } from '../../config/text.ts';
 import { messageOf } from '../../hal/errors.ts';
 import { isInRam, realPathOf } from '../../hal/mounts.ts';
 import { findAccount, isRoot, SERVICE_USER } from '../service/account.ts';
-import { readConfig } from '../config.ts';
+import { readConfig, readLocation } from '../config.ts';
 import {
   CONFIG_NAME,
   finishRemoval,
@@ -38,14 +38,21 @@ function examine({ path, files }: CardFolder, configPath: string): Delivery {
   if (newConfig === undefined && !existsSync(configPath)) {
     throw new InputError(`${path}: has no ${CONFIG_NAME}, and this unit has none yet. Copy the whole folder.`);
   }
+  const { id } = readLocation(newConfig ?? configPath);
+  // Release 0.1.0's manual named a unit's certificate and key after its id.
+  const renewed = new Map([
+    [`${id}.crt`, files.get('unit.crt')],
+    [`${id}.key`, files.get(KEY_NAME)],
+  ]);
   const moves = new Map<string, string>();
   const locate = (named: string): string => {
     const target = resolve(configFolder, named);
-    const onCard = dirname(target) === configFolder ? files.get(basename(target).toLowerCase()) : undefined;
+    const name = basename(target);
+    const onCard = dirname(target) === configFolder ? (files.get(name.toLowerCase()) ?? renewed.get(name)) : undefined;
     if (onCard !== undefined) moves.set(onCard, target);
     return onCard ?? target;
   };
-  const { id, uplink } = readConfig(newConfig ?? configPath, { locate, environment: {} });
+  const { uplink } = readConfig(newConfig ?? configPath, { locate, environment: {} });
   const environment = files.get(ENVIRONMENT_FILE);
   if (environment !== undefined) moves.set(environment, join(configFolder, ENVIRONMENT_FILE));
 

@@ -229,7 +229,8 @@ export function renew(ids: readonly string[], { dir }: Place, nowMs: number): Ou
     unitFiles.saveUnitCertificates(dir, id, authority);
     lines.push(`Renewed ${id}. Its old certificate works until it expires.`, copyToCard(dir, id));
   }
-  if (ids.length > 0) lines.push('Leave unit.toml out to keep the settings that a van has.');
+  if (ids.some((id) => unitFiles.hasUnitConfig(dir, id)))
+    lines.push('Leave unit.toml out to keep the settings that a van has.');
   return outcome(dir, nowMs, lines);
 }
 

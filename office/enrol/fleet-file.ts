@@ -89,7 +89,7 @@ export function readFleet(folder: string): Fleet {
 export function saveFleet(folder: string, fleet: Fleet): void {
   save(
     pathOf(folder),
-    `# The broker, and any other names for its certificate. After a change, run "cantonnier enrol renew".
+    `# The broker, and any other names for its certificate. After a change of name, run "cantonnier enrol renew".
 ${tomlLine('broker', formatAddress(fleet.broker))}
 ${tomlLine('other_names', hostsOfFleet(fleet).slice(1))}
 

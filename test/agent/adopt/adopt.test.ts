@@ -91,6 +91,19 @@ test("a renewal without unit.toml keeps the unit's settings, and one with it kee
   expect(fs.readFileSync(`${config}.replaced`, 'utf8')).toMatch('"sfr"');
 });
 
+test("a renewal reaches a unit whose files have the released manual's names", () => {
+  const { start, config, dir, etc, folder, copy, edit, issuedKey } = unit();
+  start();
+  edit(config, (text) => text.replaceAll('"unit.', '"van-07.'));
+  for (const ending of ['crt', 'key']) fs.renameSync(join(etc, `unit.${ending}`), join(etc, `van-07.${ending}`));
+  renew(['van-07'], { dir }, Date.now());
+  copy();
+  fs.rmSync(join(folder, 'unit.toml'));
+  start();
+  expect(readConfig(config).uplink?.broker.key).toBe(issuedKey());
+  expect(fs.readdirSync(folder)).toEqual(['cantonnier.txt']);
+});
+
 test.each<[string, (made: ReturnType<typeof unit>) => unknown]>([
   [
     'ring_number: is missing',
