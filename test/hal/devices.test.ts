@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { sysfsBoard } from '../../hal/board.ts';
+import { readLastPin, sysfsBoard } from '../../hal/board.ts';
 import { cronCalendar } from '../../hal/calendar.ts';
 import { realClock } from '../../hal/clock.ts';
 import { readPinBase } from '../../hal/gpio/sysfs.ts';
@@ -68,6 +68,15 @@ it("reads the board's sensors, and knows when there are none", () => {
   write('class/hwmon/hwmon1/in0_lcrit_alarm', '1');
   write('class/thermal/thermal_zone0/temp', '81500');
   expect([sysfsBoard(root).underVoltage(), sysfsBoard(root).temperatureC()]).toEqual([true, 81.5]);
+});
+
+it.each([
+  ['Raspberry Pi 4 Model B Rev 1.4\0', 27],
+  ['Raspberry Pi Compute Module 3 Plus Rev 1.0\0', 53],
+])('knows the last pin of a %j', (model, lastPin) => {
+  const { root, write } = machine();
+  write('firmware/devicetree/base/model', model);
+  expect(readLastPin(root)).toBe(lastPin);
 });
 
 it('node-cron runs the daily job on time, also after the system clock has jumped by years either way', async () => {

@@ -130,6 +130,7 @@ describe('cantonnier backend', () => {
   test.each([
     [{ listen: 'everywhere' }, 'write it as HOST:PORT'],
     [{ broker: { url: 'http://127.0.0.1' } }, 'write it as mqtt://HOST:PORT'],
+    [{ broker: { url: 'mqtt://127.0.0.1:1#secret@127.0.0.1' } }, 'Write them as %23'],
     [{ broker: { url: 'mqtt://127.0.0.1:1', password: 'secret' } }, 'a password is given but no user'],
     [{ broker: { url: 'mqtt://127.0.0.1:1', ca: 'ca.crt' } }, 'the URL has no TLS'],
     [{ broker: { url: 'mqtts://127.0.0.1:1', ca: 'none.crt' } }, 'none.crt: no such file'],
