@@ -11,6 +11,7 @@ import { Commands } from './control/commands.ts';
 import { Cycle } from './cycle/cycle.ts';
 import type { Activity } from './cycle/due.ts';
 import { DayKeeper } from './day.ts';
+import { Discretion } from './discretion.ts';
 import { Alarms } from './health/alarms.ts';
 import { Housekeeper } from './health/housekeeper.ts';
 import { InstallationWatch } from './health/installation.ts';
@@ -65,6 +66,7 @@ export class Unit {
 
   private readonly clock: Clock;
   private readonly gps: Gps;
+  private readonly discretion: Discretion;
   private readonly alarms: Alarms;
   private readonly settings: () => SettingsInForce;
   private readonly days: DayKeeper;
@@ -88,11 +90,17 @@ export class Unit {
     this.clock = clock;
     this.startMs = clock.monotonicMs();
     this.gps = new Gps(clock, parts.gpsLink, (fix) => this.onFix(fix));
+    const discretion = (this.discretion = new Discretion({
+      tracksOutsideHours: config.tracksOutsideHours ?? false,
+      timezone: config.timezone,
+      hours: () => settings().hours,
+      utcMs: (atMs) => this.gps.utcMs(atMs),
+    }));
     const store = (this.store = new Store(medium, (damage) => this.housekeeper.noteDamage(damage)));
     const catalogue = new Catalogue(store, config.timezone);
     const journal = (this.journal = new Journal(stream, store, clock, utcMs));
     const alarms = (this.alarms = new Alarms(journal, log, () => this.bestUtcMs()));
-    const days = (this.days = new DayKeeper(journal, () => this.gps.tracker.odometerM));
+    const days = (this.days = new DayKeeper(journal, () => discretion.odometerM));
     this.sensors = new Sensors(clock, alarms, this.gps, parts.board);
     this.installation = new InstallationWatch(alarms, config, parts.board);
     this.pins = new Pins(config, parts.gpio, clock, alarms);
@@ -105,6 +113,7 @@ export class Unit {
           clock,
           log,
           gps: this.gps,
+          discretion,
           journal,
           alarms,
           timezone: config.timezone,
@@ -220,7 +229,7 @@ export class Unit {
       time: utcMs === null ? null : new Date(utcMs).toISOString(),
       uptimeS: Math.round((this.clock.monotonicMs() - this.startMs) / 1000),
       ...this.activity(),
-      ...describeGps(this.gps, this.clock.monotonicMs()),
+      ...describeGps(this.gps, this.clock.monotonicMs(), this.discretion),
       modems: this.cycles.map((cycle) => cycle.status()),
       today: this.days.today,
       backlog: backlogOf(this.store.ledger),
@@ -252,6 +261,7 @@ export class Unit {
   }
 
   private onFix(fix: Fix): void {
+    this.discretion.onFix(fix);
     // The first fix brings the date, and with it any chores that the unit has missed.
     if (this.currentMotion === UNKNOWN_MOTION) this.housekeeper.wake();
     this.currentMotion = advanceMotion(this.currentMotion, fix);
@@ -267,6 +277,7 @@ export class Unit {
       isSilent ? 'the broker takes the records, but no backend acknowledges them' : null,
     );
     this.alarms.set('broker-refuses', this.uplink?.lastingRefusal ?? null);
+    for (const [code, message] of this.uplink?.told.alarms() ?? []) this.alarms.set(code, message);
   }
 
   private closingMinute(): number {

@@ -116,6 +116,7 @@ const unitFile = (names: KnownNames) =>
     schedule: table({
       timezone: text.refine(isTimezone, 'is not a time zone. Write it as "Europe/Paris".').default('Europe/Paris'),
       windows: setting.windows.default(DEFAULT_SETTINGS.windows),
+      track_outside_hours: z.boolean().default(false),
     }).prefault({}),
     store: table({ keep_days: z.int().min(1).max(36_500).default(400) }).prefault({}),
     gpio: table({

@@ -45,6 +45,8 @@ export interface UnitConfig {
   readonly gps: { readonly host: string; readonly port: number };
   readonly uplink: UplinkConfig | null;
   readonly timezone: string;
+  /** Whether it may tell where and how far it goes outside its hours. */
+  readonly tracksOutsideHours?: boolean;
   readonly settings: Settings;
   readonly keepDays: number;
   readonly ledPin?: number | undefined;
@@ -200,6 +202,7 @@ export function loadUnitConfig(
     gps: file.gps,
     uplink: uplinkOf(path, file, modems, sources),
     timezone: schedule.timezone,
+    tracksOutsideHours: schedule.track_outside_hours,
     settings: {
       windows: schedule.windows,
       calibration_enabled: calibration.enabled,

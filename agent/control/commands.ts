@@ -129,7 +129,8 @@ export class Commands {
     const { id, name, expires } = command;
     // Just after a start the system clock may be days behind, and these two would do lasting harm if they ran late.
     if (name === 'pause' || name === 'configure') await this.time.awaitGps();
-    if (Date.parse(expires) <= this.time.nowUtcMs()) throw new Error(`expired at ${expires}`);
+    // Diagnostics do no harm late, and are how the office finds out why a unit takes every command for expired.
+    if (name !== 'diagnostics' && Date.parse(expires) <= this.time.nowUtcMs()) throw new Error(`expired at ${expires}`);
     if (!isCommandName(name))
       throw new Error(`unknown command. This unit knows: ${Object.keys(COMMAND_ARGS).join(', ')}`);
     const args = COMMAND_ARGS[name].safeParse(command.args);

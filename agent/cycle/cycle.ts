@@ -7,6 +7,7 @@ import { ModemFault } from '../../hal/modem/fault.ts';
 import type { Modem } from '../../hal/modem/modem.ts';
 import type { RecoveryStep } from '../../hal/modem/recovery.ts';
 import { ModemSupervisor } from '../../hal/modem/supervisor.ts';
+import type { Discretion } from '../discretion.ts';
 import type { Alarms } from '../health/alarms.ts';
 import { CallWatch } from '../health/call-watch.ts';
 import type { Journal } from '../journal.ts';
@@ -33,6 +34,7 @@ export interface CycleParts {
   readonly clock: Clock;
   readonly log: Log;
   readonly gps: Gps;
+  readonly discretion: Pick<Discretion, 'odometerAt' | 'modemLine'>;
   readonly journal: Journal;
   readonly alarms: Pick<Alarms, 'set'>;
   readonly timezone: string;
@@ -120,7 +122,7 @@ export class Cycle {
   }
 
   trace(): string[] {
-    return this.supervisor.trace.lines();
+    return this.supervisor.trace.lines(this.parts.discretion.modemLine);
   }
 
   status(): ModemStatus {
@@ -156,7 +158,7 @@ export class Cycle {
       loop,
       gate,
       pace,
-      turns: new Turns({ clock, journal, config, gate, pace, stops, onRecord }),
+      turns: new Turns({ clock, journal, config, gate, pace, stops, onRecord, odometer: this.parts.discretion }),
       keeper: new NetworkKeeper(clock, config),
       watchStay: (stop) => new Stay({ clock, gps, motion }, stop),
       isResetWanted: () => this.supervisor.hasRequest,

@@ -1,5 +1,6 @@
 import type { ModemConfig } from '../../config/unit.ts';
 import { sleep, type Clock } from '../../hal/clock.ts';
+import type { Discretion } from '../discretion.ts';
 import type { Journal } from '../journal.ts';
 import { without, type Intent, type Memory } from '../memory.ts';
 import type { CallKind } from '../protocol/call.ts';
@@ -23,6 +24,7 @@ export interface TurnsParts {
   readonly gate: Pick<Gate, 'allows'>;
   readonly pace: Pace;
   readonly stops: StopCounter;
+  readonly odometer: Pick<Discretion, 'odometerAt'>;
   readonly onRecord: (record: TurnRecord) => void;
 }
 
@@ -94,7 +96,7 @@ export class Turns {
       lat: rounded(fix.lat, 6),
       lon: rounded(fix.lon, 6),
       speedKmh: rounded(fix.speedKmh, 1),
-      odometerM: Math.round(fix.odometerM),
+      odometerM: Math.round(this.parts.odometer.odometerAt(fix)),
       fixAgeMs: Math.round(clock.monotonicMs() - fix.atMs),
       fixMode: fix.mode,
       ...(fix.sky && { hdop: rounded(fix.sky.hdop, 1), satellites: fix.sky.satellites }),

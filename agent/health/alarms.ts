@@ -18,7 +18,9 @@ export type AlarmCode =
   | 'strong-failures'
   | 'calibration-line'
   | 'subscription'
-  | 'voice-unproven';
+  | 'voice-unproven'
+  | 'twin'
+  | 'clock';
 
 /** The alarms that stand. Only raising and clearing one is logged and recorded, so a lasting fault fills no card. */
 export class Alarms {

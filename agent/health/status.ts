@@ -1,5 +1,6 @@
 import type { Gps } from '../../hal/gps/gpsd.ts';
 import type { Activity } from '../cycle/due.ts';
+import type { Discretion } from '../discretion.ts';
 import type { Status } from '../messages/status.ts';
 import { MAX_FIX_AGE_MS } from '../protocol/rules.ts';
 
@@ -10,9 +11,14 @@ export function unitActivity(modems: readonly Activity[]): Activity {
   return found[0] ?? { state: 'waiting', reason: 'the modems are about to resume' };
 }
 
-export function describeGps(gps: Gps, nowMs: number): Pick<Status, 'position' | 'gps'> {
+export function describeGps(
+  gps: Gps,
+  nowMs: number,
+  discretion: Pick<Discretion, 'mayTell'>,
+): Pick<Status, 'position' | 'gps'> {
   const state = gps.read(MAX_FIX_AGE_MS);
-  const fix = state.state === 'fix' ? state.fix : gps.tracker.lastFix;
+  const latest = state.state === 'fix' ? state.fix : gps.tracker.lastFix;
+  const fix = latest && discretion.mayTell(latest, nowMs) ? latest : null;
   return {
     position: fix && {
       lat: Number(fix.lat.toFixed(5)),

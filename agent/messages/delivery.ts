@@ -5,6 +5,9 @@ import { spansSchema } from './comparison.ts';
 /** A batch holds consecutive records of one stream. */
 export const MAX_BATCH_RECORDS = 500;
 
+/** The stream of the ack by which a backend tells a unit of what only it can see. No record has it. */
+export const ALARMS_ID = 'alarms';
+
 export const ackSchema = z
   .object({
     stream: streamSchema,
@@ -13,6 +16,10 @@ export const ackSchema = z
     missing: spansSchema
       .optional()
       .describe("Makes it the answer to a status's compare or acked: the records that the backend lacks"),
+    alarms: z
+      .array(z.string())
+      .optional()
+      .describe('With the stream "alarms", in answer to a status: twin, clock or both, for the unit to raise'),
   })
   .describe('The records from..to of a stream, both included, are committed');
 export type Ack = z.infer<typeof ackSchema>;

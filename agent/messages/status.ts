@@ -19,7 +19,7 @@ export const alarmSchema = z.object({
     .string()
     .describe(
       'modem, sim, gps, disk, store, gpio, under-voltage, temperature, backend-silent, broker-refuses, ' +
-        'store-in-ram, certificate, strong-failures, calibration-line, subscription or voice-unproven',
+        'store-in-ram, certificate, strong-failures, calibration-line, subscription, voice-unproven, twin or clock',
     ),
   operator: z.string().optional().describe('The modem that it is about'),
   message: z.string(),
@@ -47,7 +47,7 @@ export const dayCountsSchema = z.object({
   failure: z.int(),
   void: z.int(),
   calibration: z.int().describe('Calibration calls, which are not in the three counts of accessibility calls'),
-  distanceM: z.number(),
+  distanceM: z.number().describe("Driven inside the unit's hours, unless its config asks for all"),
 });
 export type DayCounts = z.infer<typeof dayCountsSchema>;
 
@@ -62,7 +62,7 @@ export const statusSchema = z.object({
   position: z
     .object({ lat: z.number(), lon: z.number(), speedKmh: z.number(), ageS: z.number() })
     .nullable()
-    .describe('The last valid fix, however old'),
+    .describe("The last valid fix, however old. Null outside the unit's hours, unless its config asks"),
   gps: z.object({
     state: z
       .string()

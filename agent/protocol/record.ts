@@ -48,7 +48,11 @@ const call = {
   lat: z.number().min(-90).max(90),
   lon: z.number().min(-180).max(180),
   speedKmh: z.number().min(0),
-  odometerM: z.number().min(0).nullable().describe("The stream's distance so far; null if recovered after a power cut"),
+  odometerM: z
+    .number()
+    .min(0)
+    .nullable()
+    .describe("The stream's distance so far, inside its hours; null if recovered after a power cut"),
   outcome: z.enum(['success', 'failure', 'void']),
   // Text rather than an enum, so that a reader still takes the records of a newer unit.
   reason: z

@@ -9,6 +9,7 @@ import { Announcer } from './announcer.ts';
 import type { Comparison } from './comparison.ts';
 import { parseJson, type Outbox } from './outbox.ts';
 import type { StandingRefusal } from './refused.ts';
+import { ToldAlarms } from './told-alarms.ts';
 import { NO_RETAIN, Refusal, type Connection, type Transport } from './transport.ts';
 
 export interface UplinkParts {
@@ -57,6 +58,7 @@ function describe({ refusedSubscriptions, retains }: Connection): string {
 
 /** Keeps a connection to the broker, and sends records, status and replies over it. Measuring never waits for it. */
 export class Uplink {
+  readonly told = new ToldAlarms();
   private link: Status['uplink'] = { state: 'connecting', reason: 'connecting to the broker' };
   private refusedConnection: StandingRefusal | null = null;
   private readonly announcer = new Announcer(() => this.parts.clock.monotonicMs());
@@ -209,6 +211,7 @@ export class Uplink {
     const isNews = (): boolean => comparison.isUrgent || gist(status) !== this.published.gist;
     if (ageMs < periodMs && (ageMs < STATUS_GAP_MS || !isNews())) return false;
     this.published = { gist: gist(status), state: status.state, atMs: nowMs };
+    this.told.sentStatus();
     await this.announceStatus(status);
     return true;
   }
@@ -241,6 +244,7 @@ export class Uplink {
     if (channel === 'command') return onCommand(payload);
     const ack = ackSchema.safeParse(parseJson(payload)).data;
     if (!ack) return log.debug({}, 'ignored a malformed ack');
+    if (ack.alarms) return this.told.hear(ack.alarms);
     if (ack.missing) {
       void comparison.receive(ack.stream, ack.missing).then(() => this.wake());
       return;

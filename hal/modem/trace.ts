@@ -21,10 +21,11 @@ export class Trace {
     if (this.entries.push([this.nowMs(), direction, line]) > this.maxLines) this.entries.shift();
   };
 
-  lines(): string[] {
+  /** `shown` may reword what the modem sent at a given moment. */
+  lines(shown: (line: string, atMs: number) => string = (line) => line): string[] {
     const startMs = this.entries[0]?.[0] ?? 0;
     return this.entries.map(([atMs, direction, line]) =>
-      `${((atMs - startMs) / 1000).toFixed(3)} ${direction} ${maskIdentifiers(line)}`.trimEnd(),
+      `${((atMs - startMs) / 1000).toFixed(3)} ${direction} ${maskIdentifiers(direction === '<' ? shown(line, atMs) : line)}`.trimEnd(),
     );
   }
 }

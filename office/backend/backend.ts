@@ -1,6 +1,8 @@
 import { pino, type Logger } from 'pino';
+import { ALARMS_ID } from '../../agent/messages/delivery.ts';
 import { FRENCH_TIMEZONE } from '../../agent/protocol/hours.ts';
 import { VERSION } from '../../config/package.ts';
+import { signAlarms } from './alarms.ts';
 import { Answers } from './answers.ts';
 import type { FleetView, Health } from './api.ts';
 import { clientOptions } from './broker/access.ts';
@@ -70,6 +72,11 @@ async function wire(
     onCommit(group, committed, durationMs) {
       metrics.countCommit(group, committed, durationMs);
       for (const { unit, question } of group) if (question) answers.accept(unit, question);
+      for (const [unit, signs] of committed.signs) {
+        const alarms = signAlarms(signs, now()).map(({ code }) => code);
+        // In the shape of an ack, which is all that a reader of that topic expects.
+        if (alarms.length > 0) link.publish(unit, 'ack', { stream: ALARMS_ID, from: 1, to: 1, alarms });
+      }
     },
   });
   const dispatcher = new Dispatcher({

@@ -79,11 +79,20 @@ export async function eraseSpans(transaction: Transaction, spans: readonly Span[
   return erased;
 }
 
-export async function erasedSpans(reader: Reader): Promise<Span[]> {
-  const rows = await reader.all<RangeRow & { stream: string }>(
-    `SELECT stream, from_seq, to_seq FROM absences WHERE reason = 'erased'`,
+export interface ErasedSpan {
+  readonly span: Span;
+  readonly erasedMs: number;
+}
+
+/** Exactly the records that were erased on purpose, oldest erasure first. */
+export async function erasedSpans(reader: Reader): Promise<ErasedSpan[]> {
+  const rows = await reader.all<RangeRow & { stream: string; noted_ms: number }>(
+    `SELECT stream, from_seq, to_seq, noted_ms FROM absences WHERE reason = 'erased' ORDER BY noted_ms, stream, from_seq`,
   );
-  return rows.map(({ stream, from_seq, to_seq }) => [stream, from_seq, to_seq]);
+  return rows.map(({ stream, from_seq, to_seq, noted_ms }) => ({
+    span: [stream, from_seq, to_seq],
+    erasedMs: noted_ms,
+  }));
 }
 
 export async function withoutErased(

@@ -1,12 +1,11 @@
 import { chmodSync, chownSync, closeSync, existsSync, fsyncSync, openSync, realpathSync } from 'node:fs';
 import { renameSync, rmSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Span } from '../../agent/messages/comparison.ts';
 import { fileError, InputError } from '../../config/input-error.ts';
 import { withoutSecrets } from '../../config/secrets.ts';
 import { messageOf } from '../../hal/errors.ts';
-import { erasedSpans, eraseSpans } from './absences.ts';
 import { isPostgres, openDatabase } from './database.ts';
+import { dropRemnants, eraseAgain, readTrace, type Trace } from './erase.ts';
 import type { Database } from './sql.ts';
 import { damageIn, isDamage, isInUse, mayHaveForeignWal, openFile } from './sqlite-files.ts';
 
@@ -114,12 +113,8 @@ function replace(path: string, copy: string, keptAs: string): void {
   renameSync(copy, path);
 }
 
-/** A database from before there was erasing has no such table. */
-async function erasedIn(path: string): Promise<Span[]> {
-  const reading = using(openDatabase(path, 'read'), async (database) => {
-    const tables = await database.all(`SELECT name FROM sqlite_master WHERE name = 'absences'`);
-    return tables.length > 0 ? erasedSpans(database) : [];
-  });
+async function erasedIn(path: string): Promise<Trace> {
+  const reading = using(openDatabase(path, 'read'), readTrace);
   return reading.finally(() => {
     // Reading has made these two, unless the `-wal` is that of a crash.
     rmSync(`${path}-shm`, { force: true });
@@ -148,10 +143,12 @@ export async function restore(db: string, backup: string, nowMs: number): Promis
   const records = await withSoundCopy(backup, path, (copy) => replace(path, copy, keptAs));
   if (!old) return { records, keptAs: null, erased: 0 };
 
-  const spans = await erasedIn(keptAs).catch(() => null);
-  if (!spans?.length) return { records, keptAs, erased: spans && 0 };
-  const erased = await using(openDatabase(path, 'write'), (database) =>
-    database.write((transaction) => eraseSpans(transaction, spans, nowMs)),
-  );
+  const trace = await erasedIn(keptAs).catch(() => null);
+  if (!trace || trace.spans.length + trace.erasures.length === 0) return { records, keptAs, erased: trace && 0 };
+  const erased = await using(openDatabase(path, 'write'), async (database) => {
+    const count = await eraseAgain(database, trace, nowMs);
+    await dropRemnants(database);
+    return count;
+  });
   return { records: records - erased, keptAs, erased };
 }

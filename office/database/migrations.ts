@@ -1,3 +1,4 @@
+import { MAKE_POSTGRES_ROWS_QUERYABLE } from './queryable.ts';
 import type { Database } from './sql.ts';
 
 export type Migration = (engine: Database['engine']) => readonly string[];
@@ -104,7 +105,26 @@ function passages(engine: Database['engine']): readonly string[] {
 /** What the backend has concluded from a unit's statuses, and whether someone has said that it is expected. */
 const UNIT_COLUMNS = ['ALTER TABLE units ADD COLUMN signs TEXT', 'ALTER TABLE units ADD COLUMN expected_ms BIGINT'];
 
-const secondSchema: Migration = (engine) => [...absences(engine), ...passages(engine), ...UNIT_COLUMNS];
+const linesAsReceived: Migration = (engine) => [
+  'ALTER TABLE records ADD COLUMN as_received TEXT',
+  ...(engine === 'postgres' ? [MAKE_POSTGRES_ROWS_QUERYABLE] : []),
+];
+
+const ERASURES = `CREATE TABLE IF NOT EXISTS erasures (
+  erasure_id TEXT PRIMARY KEY,
+  erased_ms BIGINT NOT NULL,
+  unit TEXT,
+  from_day TEXT,
+  to_day TEXT,
+  timezone TEXT NOT NULL)`;
+
+const secondSchema: Migration = (engine) => [
+  ...absences(engine),
+  ...passages(engine),
+  ...UNIT_COLUMNS,
+  ...linesAsReceived(engine),
+  ERASURES,
+];
 
 /** The schema's version is the number of these that have run. Add to the end; never change one that is released. */
 export const MIGRATIONS: readonly Migration[] = [firstSchema, secondSchema];

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { UnitRecord } from '../../agent/protocol/record.ts';
 import { operatorKey } from '../../config/operators.ts';
+import { queryable } from './queryable.ts';
 import type { Reader, Table, Transaction } from './sql.ts';
 
 export interface ReceivedRecord {
@@ -31,6 +32,7 @@ const RECORDS: Table = {
     operator: 'text',
     received_ms: 'bigint',
     body: 'text',
+    as_received: 'text',
   },
   // Named, so that a table that is half restored is an error, rather than a record dropped or stored twice.
   onConflict: '(stream, seq) DO NOTHING',
@@ -69,7 +71,7 @@ async function findConflicts(reader: Reader, records: readonly ReceivedRecord[])
   const conflicts: ReceivedRecord[] = [];
   for (const { stream, from, members } of runs) {
     const rows = await reader.all<{ body: string }>(
-      'SELECT body FROM records WHERE stream = $1 AND seq BETWEEN $2 AND $3 ORDER BY seq',
+      'SELECT coalesce(as_received, body) AS body FROM records WHERE stream = $1 AND seq BETWEEN $2 AND $3 ORDER BY seq',
       [stream, from, from + members.length - 1],
     );
     conflicts.push(...members.filter(({ line }, index) => !sameContent(line, rows[index]?.body ?? '')));
@@ -86,7 +88,7 @@ export async function insertRecords(
   if (records.length === 0) return { stored: 0, duplicates: 0, conflicts: [] };
   const keyOf = operatorColumn();
   const rows = records.map(({ record, line }) => {
-    return [record.stream, record.seq, record.unit, record.kind, keyOf(record.operator), nowMs, line];
+    return [record.stream, record.seq, record.unit, record.kind, keyOf(record.operator), nowMs, ...queryable(line)];
   });
   const stored = await transaction.insert(RECORDS, rows);
   if (stored === records.length) return { stored, duplicates: 0, conflicts: [] };

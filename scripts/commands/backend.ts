@@ -6,6 +6,7 @@ import {
   DEFAULT_LISTEN,
   DEFAULT_WORKING_DAYS,
 } from '../../config/backend-defaults.ts';
+import type { EraseFlags } from '../office/erase.ts';
 import type { BackendFlags } from '../office/serve.ts';
 import type { Fleet, FleetFlags, ListFlags, SendFlags } from '../../office/fleet/fleet.ts';
 
@@ -23,6 +24,14 @@ On PostgreSQL, use pg_dump and pg_restore.
 Examples:
   cantonnier backup --db fleet.db --out fleet-2027-06-15.db
   cantonnier restore --db fleet.db fleet-2027-06-15.db`;
+
+const ERASE_HELP = `
+It cannot be undone, not even by a restore. Try --dry-run first.
+
+Examples:
+  cantonnier erase --db fleet.db --before 2027-01-01 --dry-run
+  cantonnier erase --db fleet.db --unit van-07 --from 2027-06-19 --to 2027-06-20
+  cantonnier erase --db fleet.db --trace > erasures.json`;
 
 const FLEET_HELP = `
 Examples:
@@ -115,6 +124,27 @@ function addBackup(program: Command): void {
     );
 }
 
+function addErase(program: Command): void {
+  const selecting = ['before', 'from', 'to', 'unit', 'dryRun'];
+  program
+    .command('erase')
+    .summary("remove a period or a unit from the backend's database")
+    .description(
+      'Removes the records of some days, of a unit, or both, and leaves a trace. The backend may be running.',
+    )
+    .addOption(setting('--db <db>', "the backend's SQLite file, or a postgres:// URL").makeOptionMandatory())
+    .addOption(new Option('--before <day>', 'all the days before this one, as 2027-06-15').conflicts('to'))
+    .option('--from <day>', 'the first day to erase')
+    .option('--to <day>', 'the last day to erase')
+    .option('--unit <unit>', "only that unit's; with no day, all that it has sent")
+    .addOption(setting('--timezone <name>', 'the one of those days').default(FRENCH_TIMEZONE))
+    .option('--dry-run', 'say what would go, and change nothing')
+    .addOption(new Option('--trace', 'print what was erased so far, as JSON').conflicts([...selecting, 'again']))
+    .addOption(new Option('--again <file>', 'repeat the erasures of a trace, after a restore').conflicts(selecting))
+    .addHelpText('after', ERASE_HELP)
+    .action(async (flags: EraseFlags) => (await import('../office/erase.ts')).eraseFromDatabase(flags));
+}
+
 function addFleet(program: Command): void {
   const parent = program
     .command('fleet')
@@ -190,4 +220,5 @@ export function addBackendCommands(program: Command): void {
   addBackend(program);
   addFleet(program);
   addBackup(program);
+  addErase(program);
 }

@@ -16,5 +16,8 @@ export async function restoreDatabase(db: string, backup: string): Promise<void>
     'Those of release 0.1.0 must be told to, with "cantonnier fleet send --all resend since=DATE".',
   ];
   await print(`${sentences.filter(Boolean).join('\n')}\n`);
-  if (erased === null) warn(`${keptAs} cannot be read. If records were erased since the backup, erase them again.`);
+  if (erased === null)
+    warn(
+      `${keptAs} cannot be read. If records were erased since the backup, erase them again, or give their trace to "cantonnier erase --again".`,
+    );
 }

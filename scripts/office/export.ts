@@ -1,14 +1,19 @@
-import { print } from '../output.ts';
+import { print, warn } from '../output.ts';
 import { storedRecordLines } from '../../office/database/stored-records.ts';
+import { readSelection, selectionText, type SelectionFlags } from './selection.ts';
 
 const CHUNK_LENGTH = 64 * 1024;
 
-export async function exportDatabase(db: string): Promise<void> {
+export async function exportDatabase(db: string, flags: SelectionFlags): Promise<void> {
+  const selection = readSelection(flags);
   let chunk = '';
-  for await (const line of storedRecordLines(db)) {
+  let isEmpty = true;
+  for await (const line of storedRecordLines(db, selection ?? {})) {
+    isEmpty = false;
     if ((chunk += `${line}\n`).length < CHUNK_LENGTH) continue;
     await print(chunk);
     chunk = '';
   }
   await print(chunk);
+  if (isEmpty && selection) warn(`there is no record ${selectionText(selection)}. Check the id and the days.`);
 }

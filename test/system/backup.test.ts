@@ -107,7 +107,7 @@ describe('one zeroed page', () => {
   async function damaged(name: string) {
     const { db, out, backend, unit, store } = await running();
     await store(1, 300);
-    await unit.send('status', status({ position: null }));
+    await unit.send('status', status({ position: null, time: null }));
     await backend.shows('units/van-07', { backlog: 3 });
     await backend.stop();
     copyFileSync(db, out);

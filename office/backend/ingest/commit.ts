@@ -1,5 +1,6 @@
 import { noteReplies } from '../store/commands.ts';
-import { noteGone, noteUnreadable, withoutErased } from '../../database/absences.ts';
+import { noteGone, noteUnreadable } from '../../database/absences.ts';
+import { coveredBy, coversContent, listErasures, statusAfter, unerased, type Covers } from '../../database/erasures.ts';
 import { insertRecords, type ReceivedRecord } from '../../database/records.ts';
 import { keepAside, type SetAside } from '../store/set-aside.ts';
 import type { Database, Transaction } from '../../database/sql.ts';
@@ -32,15 +33,29 @@ async function noteAbsences(transaction: Transaction, intake: Intake, nowMs: num
   for (const span of gone) await noteGone(transaction, unit, span, nowMs);
 }
 
+/** The broker repeats a retained status at each subscription, and a unit sends a bad line again when asked. */
+function afterErasures(intake: Intake, covers: Covers): Intake {
+  const { unit, news, message } = intake;
+  const status = news?.status && {
+    ...news.status,
+    text: statusAfter(covers, unit, news.status.text, message.receivedMs),
+  };
+  const setAside = intake.setAside.filter(({ content }) => !coversContent(covers, unit, content, message.receivedMs));
+  return { ...intake, setAside, news: news && { ...news, status } };
+}
+
 /** Stores what several messages brought, all or nothing, for the price of one sync. */
 export function commit(database: Database, group: readonly Intake[], nowMs: number): Promise<Committed> {
   const records = group.flatMap((intake) => intake.records);
-  const news = group.flatMap((intake) => intake.news ?? []);
   const replies = group.flatMap((intake) => intake.replies);
   return database.write(async (transaction) => {
-    const wanted = await withoutErased(transaction, records);
+    const erasures = await listErasures(transaction);
+    const covers = coveredBy(erasures);
+    const kept = erasures.length > 0 ? group.map((intake) => afterErasures(intake, covers)) : group;
+    const news = kept.flatMap((intake) => intake.news ?? []);
+    const wanted = await unerased(transaction, records, covers, nowMs);
     const { stored, duplicates, conflicts } = await insertRecords(transaction, wanted, nowMs);
-    const setAside = [...group.flatMap((intake) => intake.setAside), ...conflicts.map(conflict)];
+    const setAside = [...kept.flatMap((intake) => intake.setAside), ...conflicts.map(conflict)];
     await keepAside(transaction, setAside, nowMs);
     for (const intake of group) await noteAbsences(transaction, intake, nowMs);
     const signs = await noteNews(transaction, news, nowMs);

@@ -251,3 +251,19 @@ it('sends diagnostics with the identifiers masked', async () => {
   });
   expect(JSON.stringify(result)).not.toMatch(/199001234|990000000000010|208019900000001/);
 });
+
+it('gives its diagnostics even when its date, a year ahead, makes every command look expired', async () => {
+  const unit = await commanded({ at: '2028-06-15T07:00:00Z' });
+  expect(await unit.command('a', 'pause')).toMatchObject({ state: 'failed' });
+  expect(await unit.command('b', 'diagnostics')).toMatchObject({ state: 'successful' });
+});
+
+it('raises the alarms of which the backend tells it, until that stops telling', async () => {
+  const unit = await commanded();
+  unit.office.send('ack', { stream: 'alarms', from: 1, to: 1, alarms: ['twin', 'clock', 'of-a-later-release'] });
+  await unit.run(20 * SECOND);
+  expect(unit.alarms()).toEqual(['twin', 'clock']);
+  await unit.run(4 * MINUTE);
+  expect(unit.alarms()).toEqual([]);
+  expect(unit.events('alarm').map(({ state }) => state)).toEqual(['raised', 'raised', 'cleared', 'cleared']);
+});

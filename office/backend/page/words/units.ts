@@ -135,6 +135,9 @@ const UNIT_ALARMS = new Map(
     gps: ACTIVITIES['no-position'],
     disk: 'Mémoire du dispositif saturée ou indisponible. Vérifier sa carte.',
     store: 'Des enregistrements sont endommagés sur le dispositif. Vérifier sa carte mémoire.',
+    'store-in-ram':
+      'Les enregistrements sont en mémoire vive, et se perdent à chaque coupure. Les placer sur un disque.',
+    certificate: 'Un certificat du dispositif expire bientôt, ou a expiré. Le renouveler.',
     gpio: 'Les broches GPIO ne répondent pas. Vérifier leur câblage et leur configuration.',
     'under-voltage': 'La tension d’alimentation chute. Vérifier le convertisseur et son câblage.',
     temperature: 'Le dispositif surchauffe. Le mettre à l’ombre ou le ventiler.',

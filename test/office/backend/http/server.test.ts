@@ -122,3 +122,21 @@ test('/metrics counts what came in, and gives the state of each unit', async () 
   );
   expect(await (await fetch(`${backend.pageUrl}healthz`)).json()).toEqual({ ok: true, broker: true, database: true });
 });
+
+test('the second token reads everything and changes nothing', async () => {
+  const readToken = 'fedcba9876543210fedc';
+  const { backend } = await withUnit({ token: TOKEN, readToken, language: 'fr' });
+  const headers = { ...JSON_TYPE, authorization: `Bearer ${readToken}` };
+  const ask = async (path: string, more = {}) =>
+    (await fetch(`${backend.pageUrl}api/v1/${path}`, { headers, ...more })).json();
+  expect(await ask('units')).toMatchObject({ mayWrite: false, language: 'fr', units: [{ unit: 'van-07' }] });
+  expect(await backend.get('units')).toMatchObject({ mayWrite: true });
+  expect(await statusOf(backend, '/metrics', headers)).toBe(200);
+  for (const path of ['commands', 'commands/a/cancel', 'units/van-07/retire', 'units/van-07/dismiss', 'units/a/expect'])
+    expect(await ask(path, { method: 'POST', body: PAUSE })).toMatchObject({ code: 'read-only' });
+  expect(await backend.get('commands')).toEqual({ commands: [] });
+
+  for (const token of [undefined, readToken])
+    expect(() => pageSettings({ db: '', token, readToken })).toThrow('a different token');
+  expect(() => pageSettings({ db: '', token: TOKEN, readToken: 'short' })).toThrow('the read token needs 16');
+});

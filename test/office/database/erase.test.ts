@@ -1,0 +1,149 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { commit } from '../../../office/backend/ingest/commit.ts';
+import { readMessage } from '../../../office/backend/ingest/intake.ts';
+import { findUnit } from '../../../office/backend/store/units.ts';
+import { missingFrom } from '../../../office/database/absences.ts';
+import { backUp, restore } from '../../../office/database/backup.ts';
+import { openDatabase } from '../../../office/database/database.ts';
+import { erase, eraseAgain, readTrace } from '../../../office/database/erase.ts';
+import { storedLines } from '../../support/backend.ts';
+import { lacksPostgres, usePostgres } from '../../support/postgres.ts';
+import { cli, scratch } from '../../support/process.ts';
+import { access, batch, calls, message, status, STREAM } from '../../support/unit-messages.ts';
+
+const LATER = Date.parse('2027-07-01T10:00:00Z');
+const HOME = { lat: 44.123456 };
+// The 15th in Paris runs from 22:00 UTC on the 14th.
+const SEVEN = [
+  access(1, { time: '2027-06-14T21:59:59.000Z' }),
+  access(2, { time: '2027-06-14T22:00:00.000Z', ...HOME }),
+  access(3, HOME),
+  access(4, { kind: 'calibration', rang: true, ...HOME }),
+  access(6, { time: '2027-06-15T22:00:00.000Z' }),
+];
+const EIGHT = calls(1, 2, { unit: 'van-08', stream: 'other' });
+const THE_15TH = { unit: 'van-07', from: '2027-06-15', to: '2027-06-15', timezone: 'Europe/Paris' };
+const lines = (records: object[]) => records.map((record) => JSON.stringify(record));
+const LEFT = lines([SEVEN[0], SEVEN[4], ...EIGHT]);
+const atHome = status({ position: { ...status().position, ...HOME } });
+
+async function filled(db: string) {
+  const database = await openDatabase(db, 'write');
+  let closed;
+  const close = () => (closed ??= database.close());
+  onTestFinished(close);
+  const take = (...messages) => commit(database, messages.map(readMessage), messages[0].receivedMs);
+  await take(
+    message('records', batch(SEVEN)),
+    message('records', batch(EIGHT), { unit: 'van-08' }),
+    message('status', atHome),
+  );
+  return { db, database, take, close };
+}
+
+function suite(newDatabase: () => Promise<string>) {
+  test("a unit's day goes from every table, leaves its spans, and does not come back from the van", async () => {
+    const { db, database, take } = await filled(await newDatabase());
+    const badLine = message('records', batch([access(7, { outcome: '?', ...HOME })]), { receivedMs: LATER - 1 });
+    await take(badLine);
+    expect((await erase(database, THE_15TH, LATER)).records).toBe(3);
+    expect(await missingFrom(database, 'van-07', [STREAM, 1, 6])).toEqual([[5, 5]]);
+
+    // Record 5 was still in the van.
+    const again = { receivedMs: LATER + 1, retained: true };
+    for (const comes of [
+      [],
+      [message('records', batch([...SEVEN, access(5)]), again), message('status', atHome, again), badLine],
+    ]) {
+      if (comes.length > 0) await take(...comes);
+      expect(await storedLines(db)).toEqual(LEFT);
+      expect((await findUnit(database, 'van-07'))!.status).toMatchObject({ position: null, today: null, backlog: 3 });
+      expect(await database.all('SELECT id FROM set_aside')).toEqual([]);
+    }
+    expect(await readTrace(database)).toMatchObject({
+      erasures: [{ ...THE_15TH, erasedMs: LATER }],
+      spans: [
+        { span: [STREAM, 2, 4], erasedMs: LATER },
+        { span: [STREAM, 5, 5], erasedMs: LATER + 1 },
+      ],
+    });
+  });
+
+  test('a unit that was erased whole is stored again when it measures again', async () => {
+    const { db, database, take } = await filled(await newDatabase());
+    await erase(database, { ...THE_15TH, from: null, to: null }, LATER);
+    const next = access(8, { time: '2027-07-02T08:00:00.000Z' });
+    await take(message('records', batch([access(7), next])));
+    expect(await storedLines(db)).toEqual(lines([...EIGHT, next]));
+  });
+
+  test('a trace erases a copy too, with its times, and what only the copy held', async () => {
+    const [first, copy] = [await filled(await newDatabase()), await filled(await newDatabase())];
+    await copy.take(message('records', batch([access(5)])));
+    await erase(first.database, THE_15TH, LATER);
+    expect(await eraseAgain(copy.database, await readTrace(first.database), LATER + 9)).toBe(4);
+    expect(await storedLines(copy.db)).toEqual(LEFT);
+    expect((await readTrace(copy.database)).spans.map(({ erasedMs }) => erasedMs)).toEqual([LATER, LATER + 9]);
+  });
+}
+
+describe.skipIf(lacksPostgres())('on PostgreSQL', () => {
+  const server = usePostgres();
+  suite(() => server().createDatabase());
+});
+
+describe('on SQLite', () => {
+  const newFile = async () => join(scratch(), 'fleet.db');
+  suite(newFile);
+
+  test('a restore keeps the erasures, and when they were made', async () => {
+    const { db, database, close } = await filled(await newFile());
+    await backUp(db, `${db}.backup`);
+    await erase(database, THE_15TH, LATER);
+    const trace = await readTrace(database);
+    await close();
+    // The library closes a file late, so the next one takes its place under another name.
+    writeFileSync(`${db}.2`, readFileSync(db));
+    expect(await restore(`${db}.2`, `${db}.backup`, LATER + 9)).toMatchObject({ records: 4, erased: 3 });
+    const restored = await openDatabase(`${db}.2`, 'read');
+    onTestFinished(() => restored.close());
+    expect(await readTrace(restored)).toEqual(trace);
+    expect(readFileSync(`${db}.2`, 'latin1')).not.toMatch(String(HOME.lat));
+  });
+
+  test('the commands select by local days, say what a report loses, and leave no byte behind', async () => {
+    const [{ db }, copy] = [await filled(await newFile()), await filled(await newFile())];
+    const day = ['--db', db, '--unit', 'van-07', '--from', '2027-06-15', '--to', '2027-06-15'];
+    const [exported, tried] = await Promise.all([cli(['export', ...day]), cli(['erase', ...day, '--dry-run'])]);
+    expect(exported.stdout).toBe(`${lines(SEVEN.slice(1, 4)).join('\n')}\n`);
+    expect(tried.stdout).toMatch('would erase 3 records of van-07');
+    expect(await storedLines(db)).toHaveLength(7);
+
+    expect((await cli(['erase', ...day])).stdout).toMatch('orange: 2 accessibility calls and 1 calibration call');
+    for (const file of [db, `${db}-wal`]) expect(readFileSync(file, 'latin1')).not.toMatch(String(HOME.lat));
+    writeFileSync(`${db}.json`, (await cli(['erase', '--db', db, '--trace'])).stdout);
+    await cli(['erase', '--db', copy.db, '--again', `${db}.json`]);
+    expect(await storedLines(copy.db)).toEqual(LEFT);
+    await cli(['erase', '--db', db, '--before', '2027-06-16']);
+    expect(await storedLines(db)).toEqual(lines([SEVEN[4]]));
+  });
+
+  test('a mistaken order erases nothing', async () => {
+    const { db } = await filled(await newFile());
+    const { eraseFromDatabase } = await import('../../../scripts/office/erase.ts');
+    for (const [flags, words] of [
+      [{}, 'say what to erase'],
+      [{ unit: 'van-7' }, 'no unit "van-7"'],
+      [{ unit: '' }, 'no unit ""'],
+      [{ before: '2027-06-31' }, 'not a day'],
+      [{ before: '15/06/2027' }, 'not a day'],
+      [{ from: '2027-06-16', to: '2027-06-15' }, 'Check their order'],
+      [{ db: `${db}x`, unit: 'van-07' }, 'no such file'],
+      [{ again: db }, 'Nothing was erased'],
+    ])
+      await expect(eraseFromDatabase({ db, timezone: 'Europe/Paris', ...flags })).rejects.toThrow(words);
+    expect(await storedLines(db)).toHaveLength(7);
+  });
+});
