@@ -188,7 +188,7 @@ components:
             - type: number
               minimum: 0
             - type: 'null'
-          description: The stream's distance so far; null if recovered after a power cut
+          description: The stream's distance so far, inside its hours; null if recovered after a power cut
         outcome:
           type: string
           enum:
@@ -391,7 +391,7 @@ components:
             - type: number
               minimum: 0
             - type: 'null'
-          description: The stream's distance so far; null if recovered after a power cut
+          description: The stream's distance so far, inside its hours; null if recovered after a power cut
         outcome:
           type: string
           enum:
@@ -665,6 +665,11 @@ components:
             minItems: 3
             maxItems: 3
             description: A stream, and the first and the last seq of consecutive records
+        alarms:
+          description: 'With the stream "alarms", in answer to a status: twin, clock or both, for the unit to raise'
+          type: array
+          items:
+            type: string
       required:
         - stream
         - from
@@ -722,7 +727,7 @@ components:
                 - speedKmh
                 - ageS
             - type: 'null'
-          description: The last valid fix, however old
+          description: The last valid fix, however old. Null outside the unit's hours, unless its config asks
         gps:
           type: object
           properties:
@@ -829,6 +834,7 @@ components:
                   description: Calibration calls, which are not in the three counts of accessibility calls
                 distanceM:
                   type: number
+                  description: Driven inside the unit's hours, unless its config asks for all
               required:
                 - day
                 - success
@@ -870,7 +876,8 @@ components:
                 type: string
                 description:
                   modem, sim, gps, disk, store, gpio, under-voltage, temperature, backend-silent, broker-refuses,
-                  store-in-ram, certificate, strong-failures, calibration-line, subscription or voice-unproven
+                  store-in-ram, certificate, strong-failures, calibration-line, subscription, voice-unproven, twin or
+                  clock
               operator:
                 description: The modem that it is about
                 type: string

@@ -34,6 +34,8 @@ export interface UnitView {
   readonly pending: readonly string[];
   /** Whether it was paused when last heard. */
   readonly paused: boolean;
+  /** Its windows, as "08:00-12:00". Empty until it has sent a status. */
+  readonly hours: readonly string[];
 }
 
 export interface FleetView {

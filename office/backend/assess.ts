@@ -31,7 +31,7 @@ const GRACE_MS = 5 * MINUTE_MS;
 /** At this level or below, the data link is about to go. */
 const WEAK_DBM = { gsm: -95, umts: -105, lte: -112 } as const;
 
-export function windowsOf(status: Status | null): readonly Window[] {
+function windowsOf(status: Status | null): readonly Window[] {
   return status?.settings.windows.flatMap((text) => parseWindow(text) ?? []) ?? LEGAL_WINDOWS;
 }
 

@@ -17,6 +17,8 @@ import { Indexer } from './history/indexer.ts';
 import type { ServerParts } from './http/server.ts';
 import { Ingest } from './ingest/ingest.ts';
 import { Metrics } from './metrics.ts';
+import { readReceivers } from './notify/receivers.ts';
+import { Watcher } from './notify/watcher.ts';
 import { checkedTimezone, pageSettings, type BackendOptions } from './options.ts';
 import { faultText } from './page/words/units.ts';
 import { SurveyFollower } from './progress/follower.ts';
@@ -35,6 +37,7 @@ export interface Backend {
 }
 
 const FLUSH_DEADLINE_MS = 5_000;
+const WATCH_EVERY_MS = 5_000;
 
 /** The way from the broker to the database, and the ways back for acks, answers and commands. */
 interface Pipeline {
@@ -91,7 +94,7 @@ async function wire(
 
 function serverParts(
   pipeline: Pipeline,
-  views: Views,
+  { views, watcher }: { views: Views; watcher: Watcher },
   about: Omit<FleetView, 'time' | 'mayWrite' | 'faults' | 'faultCodes' | 'units'>,
   cantons: ServerParts['cantons'],
 ): ServerParts {
@@ -125,7 +128,7 @@ function serverParts(
         if (database.damage === null) throw error;
         return [];
       });
-      const faultCodes = faults();
+      const faultCodes = [...faults(), ...watcher.faults];
       return {
         time: iso(now()),
         ...about,
@@ -163,6 +166,7 @@ async function startParts(options: BackendOptions, undo: (() => Promise<unknown>
   const page = pageSettings(options);
   const timezone = checkedTimezone(options.timezone ?? FRENCH_TIMEZONE);
   const workingDays = parseWorkingDays(options.workingDays ?? DEFAULT_WORKING_DAYS);
+  const receivers = readReceivers(options.notify ?? [], options.smtpPassword);
 
   let broker = options.broker;
   if (!broker) {
@@ -178,12 +182,27 @@ async function startParts(options: BackendOptions, undo: (() => Promise<unknown>
   const pipeline = await wire(database, connection, log, now);
   const views = new Views(database, now, timezone, () => pipeline.ingest.fault !== null, workingDays);
 
+  const survey =
+    page && options.survey !== undefined ? await followSurvey(options.db, options.survey, log, undo) : null;
+  const watcher = new Watcher({
+    database,
+    log,
+    now,
+    receivers,
+    language,
+    timezone,
+    workingDays,
+    brokerFault: () => pipeline.link.fault,
+    canStore: () => (database.damage ?? pipeline.ingest.fault) === null,
+    units: () => views.units(),
+    cantons: () => survey?.survey.view.cantons ?? [],
+  });
+
   let pageUrl: string | null = null;
   if (page) {
     const indexer = new Indexer({ database, log, isIngestBusy: () => pipeline.ingest.queued > 0 });
     undo.push(() => indexer.stop());
     indexer.start();
-    const survey = options.survey === undefined ? null : await followSurvey(options.db, options.survey, log, undo);
     const { startPageServer } = await import('./http/server.ts');
     const tiles = page.tiles && { url: page.tiles.url, credit: page.tiles.credit };
     const about = {
@@ -194,7 +213,7 @@ async function startParts(options: BackendOptions, undo: (() => Promise<unknown>
       tiles,
       hasSurvey: survey !== null,
     };
-    const server = await startPageServer(page, serverParts(pipeline, views, about, survey));
+    const server = await startPageServer(page, serverParts(pipeline, { views, watcher }, about, survey));
     undo.push(() => server.stop());
     pageUrl = server.url;
   }
@@ -209,8 +228,14 @@ async function startParts(options: BackendOptions, undo: (() => Promise<unknown>
   });
   await link.start();
   dispatcher.start();
+  undo.push(() => watcher.stop());
+  watcher.start(options.watchEveryMs ?? WATCH_EVERY_MS);
   const brokerUrl = withoutSecrets(broker.url);
-  log.info({ version: VERSION, db: database.name, broker: brokerUrl, page: pageUrl }, 'The backend has started');
+  const notify = receivers.map(({ name }) => name);
+  log.info(
+    { version: VERSION, db: database.name, broker: brokerUrl, page: pageUrl, notify },
+    'The backend has started',
+  );
   return { brokerUrl, pageUrl };
 }
 

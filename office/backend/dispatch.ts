@@ -1,8 +1,8 @@
 import type { Logger } from 'pino';
 import type { Command } from '../../agent/messages/command.ts';
-import { messageOf } from '../../hal/errors.ts';
 import type { Coded, FailureValues } from './codes.ts';
 import { failureText } from './page/words/units.ts';
+import { Rounds } from './rounds.ts';
 import { giveUp, markSent, openCommands, type OpenCommand } from './store/commands.ts';
 import type { Database } from '../database/sql.ts';
 import { iso, MINUTE_MS } from './time.ts';
@@ -54,33 +54,22 @@ export interface DispatchParts {
 
 /** Carries each stored command to its unit and to a final state. */
 export class Dispatcher {
-  #timer: NodeJS.Timeout | undefined;
-  #round: Promise<void> | null = null;
-  #lastFault: string | null = null;
+  readonly #rounds: Rounds;
 
-  constructor(private readonly parts: DispatchParts) {}
+  constructor(private readonly parts: DispatchParts) {
+    this.#rounds = new Rounds(() => this.#runRound(), parts.log, 'Cannot follow the commands. Trying again');
+  }
 
   start(): void {
-    this.#timer = setInterval(() => this.wake(), ROUND_MS);
+    this.#rounds.start(ROUND_MS);
   }
 
-  /** Runs a round now, unless one is under way. */
   wake(): void {
-    this.#round ??= this.#runRound()
-      .then(
-        () => void (this.#lastFault = null),
-        (error: unknown) => {
-          const fault = messageOf(error);
-          if (fault !== this.#lastFault) this.parts.log.error({ fault }, 'Cannot follow the commands. Trying again');
-          this.#lastFault = fault;
-        },
-      )
-      .finally(() => (this.#round = null));
+    this.#rounds.wake();
   }
 
-  async stop(): Promise<void> {
-    clearInterval(this.#timer);
-    await this.#round;
+  stop(): Promise<void> {
+    return this.#rounds.stop();
   }
 
   async #runRound(): Promise<void> {

@@ -28,6 +28,12 @@ export interface BackendOptions {
   readonly workingDays?: string | undefined;
   /** That of the notifications, and the page's default. */
   readonly language?: Language | undefined;
+  /** The receivers of the notifications, as http(s):// or smtp(s):// URLs. */
+  readonly notify?: readonly string[] | undefined;
+  /** For an smtp(s):// URL that has a user and no password. */
+  readonly smtpPassword?: string | undefined;
+  /** How often the backend looks for something to tell. */
+  readonly watchEveryMs?: number | undefined;
   /** Shown at the top of the page. */
   readonly notice?: string | undefined;
   readonly log?: Logger | undefined;

@@ -133,6 +133,7 @@ export class Views {
       today: status?.today && status.today.day >= localDay(nowMs, this.timezone) ? status.today : null,
       pending: open.map(({ command }) => command.name),
       paused: status?.state === 'paused',
+      hours: status?.settings.windows ?? [],
     };
   }
 }

@@ -118,12 +118,26 @@ const ERASURES = `CREATE TABLE IF NOT EXISTS erasures (
   to_day TEXT,
   timezone TEXT NOT NULL)`;
 
+/** What has been told, and the messages that wait for a receiver. An id is never used twice. */
+const notifications: Migration = (engine) => [
+  'CREATE TABLE IF NOT EXISTS watch (memory TEXT NOT NULL)',
+  `CREATE TABLE IF NOT EXISTS notifications (
+    id ${engine === 'sqlite' ? 'INTEGER PRIMARY KEY AUTOINCREMENT' : 'BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY'},
+    receiver TEXT NOT NULL,
+    message TEXT NOT NULL,
+    created_ms BIGINT NOT NULL,
+    next_ms BIGINT NOT NULL,
+    failures BIGINT NOT NULL,
+    fault TEXT)`,
+];
+
 const secondSchema: Migration = (engine) => [
   ...absences(engine),
   ...passages(engine),
   ...UNIT_COLUMNS,
   ...linesAsReceived(engine),
   ERASURES,
+  ...notifications(engine),
 ];
 
 /** The schema's version is the number of these that have run. Add to the end; never change one that is released. */

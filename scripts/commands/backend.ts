@@ -11,10 +11,12 @@ import type { BackendFlags } from '../office/serve.ts';
 import type { Fleet, FleetFlags, ListFlags, SendFlags } from '../../office/fleet/fleet.ts';
 
 const BACKEND_HELP = `
-Secrets can also come from CANTONNIER_BROKER_PASSWORD, CANTONNIER_TOKEN, CANTONNIER_READ_TOKEN and PGPASSWORD.
+Secrets can also come from CANTONNIER_BROKER_PASSWORD, CANTONNIER_TOKEN, CANTONNIER_READ_TOKEN,
+CANTONNIER_SMTP_PASSWORD and PGPASSWORD.
 
 Examples:
   cantonnier backend --db fleet.db
+  cantonnier backend --db fleet.db --language fr --notify 'smtp://localhost:25?to=fleet@example.org'
   cantonnier backend --db fleet.db --survey survey.toml \\
     --broker mqtts://_backend@broker.example.org:8884 --broker-ca ca.crt --broker-password-file broker.password`;
 
@@ -62,6 +64,9 @@ function wholeNumber(least: number, most: number): (text: string) => number {
   };
 }
 
+/** A variable holds them all, parted by spaces. */
+const moreUrls = (text: string, earlier: string[] = []): string[] => [...earlier, ...text.split(/\s+/).filter(Boolean)];
+
 /** An option that a service can also set in its environment file: --broker-ca as CANTONNIER_BROKER_CA. */
 function setting(flags: string, description: string): Option {
   const option = new Option(flags, description);
@@ -95,6 +100,12 @@ function addBackend(program: Command): void {
       setting('--language <code>', "that of the notifications, and the page's default")
         .choices(['fr', 'en'])
         .default(DEFAULT_LANGUAGE),
+    )
+    .addOption(
+      setting(
+        '--notify <url>',
+        'a webhook, http[s]://…, or smtp[s]://[USER@]HOST[:PORT]?from=…&to=…; may be repeated',
+      ).argParser(moreUrls),
     )
     .addHelpText('after', BACKEND_HELP)
     .action(async (flags: BackendFlags) => (await import('../office/serve.ts')).serve(flags));

@@ -23,6 +23,7 @@ export interface BackendFlags {
   readonly timezone: string;
   readonly workingDays: string;
   readonly language: Language;
+  readonly notify?: readonly string[];
 }
 
 function brokerAccess(flags: BackendFlags): BrokerAccess | undefined {
@@ -43,7 +44,8 @@ export async function serve(flags: BackendFlags): Promise<void> {
   const signalled = stopSignal();
   const token = readSecret(flags.tokenFile, 'CANTONNIER_TOKEN');
   const readToken = readSecret(flags.readTokenFile, 'CANTONNIER_READ_TOKEN');
-  const backend = await startBackend({ ...flags, broker: brokerAccess(flags), token, readToken, log });
+  const smtpPassword = readSecret(undefined, 'CANTONNIER_SMTP_PASSWORD');
+  const backend = await startBackend({ ...flags, broker: brokerAccess(flags), token, readToken, smtpPassword, log });
   if (process.stderr.isTTY)
     process.stderr.write(`The fleet page is at ${backend.pageUrl ?? ''}. Ctrl-C stops the backend.\n`);
   log.info({ signal: await signalled }, 'Stopping');
