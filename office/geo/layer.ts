@@ -20,7 +20,7 @@ export interface LayerSpec {
 }
 
 /** Mainland France and Corsica, with room to spare. Lambert II étendu means nothing elsewhere. */
-const FRANCE: Box = { minX: -100_000, minY: 1_500_000, maxX: 1_350_000, maxY: 2_800_000 };
+export const FRANCE: Box = { minX: -100_000, minY: 1_500_000, maxX: 1_350_000, maxY: 2_800_000 };
 const MAX_OPEN_FILES = 8;
 const KIND_NAMES = { area: 'polygons', line: 'lines', point: 'points' } as const;
 

@@ -3,8 +3,20 @@ import type { Point } from '../point.ts';
 import { groupBy, maxBy } from '../lists.ts';
 import { fieldsOf, textOf, valueOf, withCutNames } from './attributes.ts';
 import { Clipper } from './clip.ts';
+import { cropRings } from './crop.ts';
 import type { Layer, LayerSpec } from './layer.ts';
-import { areaOf, grow, signedArea, vertices, type Attributes, type Box, type Path, type Shape } from './shapes.ts';
+import { EMPTY_RING_M2 } from './polygons.ts';
+import {
+  areaOf,
+  encloses,
+  grow,
+  signedArea,
+  vertices,
+  type Attributes,
+  type Box,
+  type Path,
+  type Shape,
+} from './shapes.ts';
 import type { Zone } from './zone.ts';
 
 /** How far around an area its communes and their centres may reach. */
@@ -79,36 +91,58 @@ const MAP_MARGIN_M = 200;
 /** An area may be a white zone. With no coverage this far around it, the map is taken to be the wrong one. */
 const MAP_NEAR_M = 10_000;
 
+/** Those that show a map to be of the right region, though it may leave the area itself white. */
+export const coverageNear = (layer: Layer, area: Zone): readonly Shape[] =>
+  layer.within(grow(area.box, MAP_NEAR_M), 'area');
+
 /** A coverage map's polygons in and around an area. */
 export function coverageOf(layer: Layer, area: Zone, areaName: string): readonly Shape[] {
-  const coverage = layer.within(grow(area.box, MAP_MARGIN_M), 'area');
-  if (coverage.length > 0 || layer.within(grow(area.box, MAP_NEAR_M), 'area').length > 0) return coverage;
+  const box = grow(area.box, MAP_MARGIN_M);
+  // A layer gives more or less around a box, by its coordinate system. That must not change the map's date.
+  const coverage = layer.within(box, 'area').filter(({ paths }) => areaOf(cropRings(paths, box)) > EMPTY_RING_M2);
+  if (coverage.length > 0 || coverageNear(layer, area).length > 0) return coverage;
   throw layer.nothingNear('area', areaName);
 }
 
-/** Those of an area, cut at its edge. A file may hold many more, and its limits may stray a little from the area's. */
-export function communesOf(layer: Layer, area: Zone, areaName: string): CommuneOfArea[] {
+export interface CommuneAround {
+  readonly parts: readonly Shape[];
+  /** Null for a neighbour. */
+  readonly own: CommuneOfArea | null;
+}
+
+/** Those in an area and around it. A file may hold many more, and its limits may stray a little from the area's. */
+export function communesAround(layer: Layer, area: Zone): CommuneAround[] {
   const [clipper, areaM2] = [new Clipper(area.rings), areaOf(area.rings)];
   // Some files have a feature for each part of a commune.
   const keyOf = ({ attributes }: Shape): unknown =>
     codeOf(layer, attributes) ? `${codeOf(layer, attributes)} ${nameOf(layer, attributes, false)}` : attributes;
   const features = groupBy(layer.within(grow(area.box, PLACES_MARGIN_M), 'area'), keyOf);
-  const communes = [...features.values()].flatMap((parts) => {
+  return [...features.values()].map((parts) => {
     const attributes = parts[0]?.attributes ?? {};
     const whole = parts.flatMap(({ paths }) => paths);
     const rings = clipper.clip(whole);
     // The second case is that of a town shared between cantons.
     const belongs = areaOf(rings) > Math.min(areaOf(whole) / 2, areaM2 / 10);
-    return belongs ? { name: nameOf(layer, attributes, true), code: codeOf(layer, attributes), rings, whole } : [];
+    const own = belongs
+      ? { name: nameOf(layer, attributes, true), code: codeOf(layer, attributes), rings, whole }
+      : null;
+    return { parts, own };
   });
+}
+
+/** Those of an area, cut at its edge. */
+export function communesOf(layer: Layer, area: Zone, areaName: string): CommuneOfArea[] {
+  const communes = communesAround(layer, area).flatMap(({ own }) => own ?? []);
   if (communes.length === 0) throw layer.nothingNear('area', areaName);
   return communes;
 }
 
 export function placesWithin(layer: Layer, box: Box): (Place & { readonly code: string })[] {
+  const isInBox = ([x, y]: [number, number]): boolean => encloses(box, { minX: x, minY: y, maxX: x, maxY: y });
   return layer.within(box, 'point').flatMap(({ paths, attributes }) => {
     const name = nameOf(layer, attributes, layer.spec.nameField !== undefined);
-    return paths.flatMap(vertices).map(([x, y]) => ({ name, code: codeOf(layer, attributes), x, y }));
+    const points = paths.flatMap(vertices).filter(isInBox);
+    return points.map(([x, y]) => ({ name, code: codeOf(layer, attributes), x, y }));
   });
 }
 

@@ -1,8 +1,7 @@
 // Areas and points as GeoJSON in WGS84, which any GIS opens.
-import { groupBy, maxBy } from '../lists.ts';
 import { toLonLat } from '../geo/crs.ts';
-import { signedArea, vertices, type Path, type Shape } from '../geo/shapes.ts';
-import { windingAt } from '../geo/zone.ts';
+import { polygonsOf } from '../geo/polygons.ts';
+import { vertices, type Path, type Shape } from '../geo/shapes.ts';
 
 /** About a centimetre. */
 const DECIMALS = 7;
@@ -12,18 +11,6 @@ function positions(path: Path): number[][] {
     const { lon, lat } = toLonLat(x, y);
     return [lon, lat].map((degrees) => Number(degrees.toFixed(DECIMALS)));
   });
-}
-
-/** Each outline with its holes. A hole may touch its outline, so most of its vertices decide, not one. */
-function polygonsOf(rings: readonly Path[]): Path[][] {
-  const outlines = rings.filter((ring) => signedArea(ring) > 0);
-  const holds = (outline: Path, hole: Path): boolean =>
-    vertices(hole).filter(([x, y]) => windingAt([outline], x, y) !== 0).length > vertices(hole).length / 2;
-  const holes = groupBy(
-    rings.filter((ring) => signedArea(ring) < 0),
-    (hole) => maxBy(outlines, (outline) => (holds(outline, hole) ? 1 / signedArea(outline) : -1 / signedArea(outline))),
-  );
-  return outlines.map((outline) => [outline, ...(holes.get(outline) ?? [])]);
 }
 
 function geometryOf({ kind, paths }: Shape): object {

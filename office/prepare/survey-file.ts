@@ -2,6 +2,7 @@
 import { realpathSync } from 'node:fs';
 import { relative, sep } from 'node:path';
 import { stringify } from 'smol-toml';
+import type { LayerSpec } from '../geo/layer.ts';
 import type { OperatorMap } from './maps.ts';
 
 export const SURVEY_FILE = 'survey.toml';
@@ -22,12 +23,9 @@ export interface CantonEntry {
 }
 
 /** Every name and path goes through the library, so that no text can end its string or begin a key. */
-const line = (key: string, value: unknown): string => stringify({ [key]: value }).trim();
+export const line = (key: string, value: unknown): string => stringify({ [key]: value }).trim();
 
-/** A map is left where it is, since it may take gigabytes. */
-function mapLine({ spec: { file, layer, crs, filter } }: OperatorMap, folder: string): string {
-  // Through a link, ".." leads to two places, depending on the way by which the survey is later opened.
-  const path = (realpathSync(folder) === folder ? relative(folder, file) : file).replaceAll(sep, '/');
+export function coverageMapLine({ file, layer, crs, filter }: LayerSpec): string {
   const keys = Object.entries({ layer, crs }).flatMap(([key, value]) => (value === undefined ? [] : line(key, value)));
   if (filter)
     keys.push(
@@ -36,8 +34,15 @@ function mapLine({ spec: { file, layer, crs, filter } }: OperatorMap, folder: st
         .join(', ')} }`,
     );
   return keys.length === 0
-    ? line('coverage_map', path)
-    : `coverage_map = { ${[line('file', path), ...keys].join(', ')} }`;
+    ? line('coverage_map', file)
+    : `coverage_map = { ${[line('file', file), ...keys].join(', ')} }`;
+}
+
+/** A map is left where it is, since it may take gigabytes. */
+function mapLine({ spec }: OperatorMap, folder: string): string {
+  // Through a link, ".." leads to two places, depending on the way by which the survey is later opened.
+  const path = realpathSync(folder) === folder ? relative(folder, spec.file) : spec.file;
+  return coverageMapLine({ ...spec, file: path.replaceAll(sep, '/') });
 }
 
 function cantonLines({ code, name, withoutTownHall }: CantonEntry): string[] {

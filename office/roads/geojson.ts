@@ -28,6 +28,18 @@ function positionOf({ x, y }: Point): number[] {
   return [Number(lon.toFixed(7)), Number(lat.toFixed(7))];
 }
 
+/** Its fields but for its turn rules. */
+export function roadProperties(road: Road): Attributes {
+  return {
+    highway: HIGHWAYS[road.roadClass],
+    oneway: ONEWAYS[road.direction],
+    ...(road.access === 'closed' && { access: 'no' }),
+    ...(road.isRoundabout && { junction: 'roundabout' }),
+    ...(road.name !== '' && { name: road.name }),
+    ...(road.maxSpeedKmh !== null && { maxspeed: road.maxSpeedKmh }),
+  };
+}
+
 function featureOf(road: Road): string {
   const rules = road.turnRules.map(({ kind, from, via, to }) => ({
     kind,
@@ -38,12 +50,7 @@ function featureOf(road: Road): string {
   return JSON.stringify({
     type: 'Feature',
     properties: {
-      highway: HIGHWAYS[road.roadClass],
-      oneway: ONEWAYS[road.direction],
-      ...(road.access === 'closed' && { access: 'no' }),
-      ...(road.isRoundabout && { junction: 'roundabout' }),
-      ...(road.name !== '' && { name: road.name }),
-      ...(road.maxSpeedKmh !== null && { maxspeed: road.maxSpeedKmh }),
+      ...roadProperties(road),
       ...(rules.length > 0 && { [TURN_RULES_FIELD]: JSON.stringify(rules) }),
     },
     geometry: { type: 'LineString', coordinates: vertices(road.path).map(([x, y]) => positionOf({ x, y })) },

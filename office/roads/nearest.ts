@@ -34,7 +34,9 @@ export class LineIndex<Line extends { readonly path: Path }> {
   nearest(place: Point, withinM: number): Nearest<Line> | null {
     const { x, y } = place;
     let best: Nearest<Line> | null = null;
-    for (const index of this.tree?.search(x - withinM, y - withinM, x + withinM, y + withinM) ?? []) {
+    const found = this.tree?.search(x - withinM, y - withinM, x + withinM, y + withinM) ?? [];
+    // Two lines are equally near where they meet. The tree's order would make the choice depend on lines far away.
+    for (const index of found.sort((a, b) => a - b)) {
       const segment = this.segments[index];
       const distanceM = segment ? distanceToSegmentM(place, segment.line.path, segment.from) : Infinity;
       if (segment && distanceM <= (best?.distanceM ?? withinM)) best = { line: segment.line, distanceM };

@@ -72,12 +72,17 @@ class LineSplitter {
   }
 }
 
-function checkPacking(path: string, unpackedBytes: number, packedBytes: number): void {
+/** The limit that so much unpacked from so little is over, in words. Null if it is over none. */
+export function exceededPacking(unpackedBytes: number, packedBytes: number): string | null {
   const { ratio, fromBytes } = MAX_PACKING;
-  const limit = unpackedBytes > MAX_UNPACKED_BYTES ? `${MAX_UNPACKED_BYTES / 2 ** 30} GiB` : `${ratio} times its size`;
-  if (unpackedBytes > Math.min(MAX_UNPACKED_BYTES, Math.max(fromBytes, ratio * packedBytes))) {
-    throw new InputError(`${path}: it unpacks to more than the limit of ${limit}. If it does hold records, unpack it.`);
-  }
+  if (unpackedBytes > MAX_UNPACKED_BYTES) return `${MAX_UNPACKED_BYTES / 2 ** 30} GiB`;
+  return unpackedBytes > Math.max(fromBytes, ratio * packedBytes) ? `${ratio} times its size` : null;
+}
+
+function checkPacking(path: string, unpackedBytes: number, packedBytes: number): void {
+  const limit = exceededPacking(unpackedBytes, packedBytes);
+  if (limit === null) return;
+  throw new InputError(`${path}: it unpacks to more than the limit of ${limit}. If it does hold records, unpack it.`);
 }
 
 /** Gives each line of a plain or gzipped file. `isCut` tells of a gzip that stops short, of which the start is read. */
