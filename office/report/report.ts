@@ -42,6 +42,8 @@ export interface ReportOptions extends RecordSources {
   readonly canton?: string | undefined;
   /** Takes progress and warnings, a line at a time. */
   readonly log?: (line: string) => void;
+  /** For a dossier. */
+  readonly openAnnex?: OpenAnnex;
 }
 
 interface Run {
@@ -206,7 +208,7 @@ async function writeOperator(run: Run, sites: readonly Site[]): Promise<CantonRe
 }
 
 /** Writes everything that annexes 2 and 3 ask for, or nothing, and gives each canton's results.json, operator by operator. */
-export async function writeReport(options: ReportOptions, openAnnex?: OpenAnnex): Promise<CantonResults[]> {
+export async function writeReport({ openAnnex, ...options }: ReportOptions): Promise<CantonResults[]> {
   const log = (line: string): void => options.log?.(printable(line));
   const surveys = aroundCanton(loadSurveys(options.survey), options.canton);
   const operators = surveys.map(({ operator }) => operator);
