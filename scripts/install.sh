@@ -137,12 +137,6 @@ install_config() {
   fi
 }
 
-apply_udev_rules() {
-  # gpsd is given a port only when it is added.
-  udevadm control --reload && udevadm trigger --subsystem-match=usb --subsystem-match=tty &&
-    udevadm trigger --action=add --subsystem-match=tty --sysname-match='ttyUSB*' --sysname-match='ttyACM*'
-}
-
 install_system_files() {
   local from=$1
   install -D -m 0644 "$from/cantonnier.service" /etc/systemd/system/cantonnier.service
@@ -152,7 +146,8 @@ install_system_files() {
   systemctl daemon-reload
   systemctl try-restart systemd-journald
   # udev is absent from a container or an image that is being prepared.
-  apply_udev_rules || echo 'The udev rules will apply from the next start.'
+  { udevadm control --reload && udevadm trigger --subsystem-match=usb --subsystem-match=tty; } ||
+    echo 'The udev rules will apply from the next start.'
   systemctl enable --now gpsd.socket || echo 'gpsd could not be started. "cantonnier doctor" will say more.'
 }
 
