@@ -1,11 +1,13 @@
 import { gzipSync } from 'node:zlib';
 import type { Status } from '../../agent/messages/status.ts';
 import type { AccessRecord } from '../../agent/protocol/record.ts';
+import { DAY_MS } from '../../agent/protocol/hours.ts';
 import { DIAL_TO_DIAL_MS } from '../../agent/protocol/rules.ts';
 import { DEFAULT_SETTINGS } from '../../config/settings.ts';
 import { Random } from '../../hal/sim/random.ts';
 
-const START_MS = Date.parse('2027-06-15T06:00:00Z');
+/** A week ago: the backend answers a status that is dated in the future, or long ago, with an alarm. */
+const START_MS = Date.now() - 7 * DAY_MS;
 
 /** What a unit sends at one flush. */
 export interface Flush {

@@ -35,7 +35,8 @@ const CELL: AirCell = {
 };
 
 async function drivingGpsd(stage: Stage): Promise<number> {
-  const offsetMs = Date.parse('2027-06-15T07:00:00Z') - performance.now();
+  // Yesterday morning: inside the hours, and near enough to the backend's date to raise no alarm.
+  const offsetMs = new Date(Date.now() - 86_400_000).setUTCHours(7, 30, 0, 0) - performance.now();
   const source = createServer((receiver) => {
     const feed = (utcMs: number): unknown =>
       receiver.write(nmea(utcMs, { ...positionOf({ x: performance.now() / 72, y: 0 }), speedKmh: 50 }));

@@ -37,7 +37,7 @@ export function describeStatus(status: Status): string {
   const rows = [
     [status.unit, `${status.state}: ${status.reason}`],
     ['time', status.time ?? 'not trusted yet'],
-    ['gps', gps.state === 'fix' ? place : gps.reason],
+    ['gps', gps.state === 'fix' ? (place ?? 'a fix, whose position is not given outside the hours') : gps.reason],
     ...status.modems.map((modem) => [modem.operator, modemLine(modem)]),
     ['today', today ? `${counts ?? ''}, ${(today.distanceM / 1000).toFixed(1)} km` : 'the date is not known yet'],
     ['uplink', status.uplink.reason],

@@ -51,6 +51,17 @@ describe.skipIf(lacks('mosquitto'))('Mosquitto', () => {
     expect((await storedLines(backend.db)).filter((line) => line.includes('"a1"'))).toHaveLength(300);
   });
 
+  it('lets two units with one id throw each other off, and both of them and the backend raise an alarm', async () => {
+    const { url } = await startMosquitto();
+    const backend = await testBackend({ broker: { url } });
+    const twins = [unitOn(url), unitOn(url)];
+    const agents = await Promise.all(twins.map((unit) => unit.run()));
+    await until('both alarms', () => agents.every((agent) => agent.stdout().includes('"alarm":"twin"')), 90_000);
+    expect((await backend.get('units/van-07')).alarms).toContainEqual(
+      expect.objectContaining({ code: 'twin', values: {} }),
+    );
+  });
+
   it('with no retained messages gets the records and the last will, and the unit says what is missing', async () => {
     const { url } = await startMosquitto({ global: ['retain_available false'] });
     const backend = await testBackend({ broker: { url } });
