@@ -46,6 +46,7 @@ function effectOnReports({ byOperator }: Tally): string[] {
         `  ${operator}: ${plural(access, 'accessibility call')} and ${plural(calibration, 'calibration call')}, from ${firstDay} to ${lastDay}`,
     ),
     'The cantons where they were made lose those samples and that distance, so their rates and verdicts may change.',
+    'Where a run of the agent keeps later records, the report warns that some are missing.',
     ...(calibrates
       ? ['The calibration calls leave the curve, which changes the coverage rate of other cantons too.']
       : []),
