@@ -27,7 +27,7 @@ it.each([
 });
 
 it("the unit's config takes every released key", () => {
-  const schema = unitFileSchema({ dialects: dialects, powerKeyPresets: Object.keys(POWER_KEY_PRESETS) });
+  const schema = unitFileSchema({ dialects: dialects, lastPin: 27, powerKeyPresets: Object.keys(POWER_KEY_PRESETS) });
   expect(loadToml(fixture('unit.toml'), schema).store).toEqual({ keep_days: 90 });
 });
 
