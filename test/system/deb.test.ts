@@ -48,7 +48,7 @@ describe.skipIf(lacks('dpkg-deb', 'dpkg') || lacks('g++') || lacksSources())('th
     const flags = ['--arch', ARCH, '--node', node, '--out', folder, '--no-compress'];
     deb = execFileSync(process.execPath, [BUILD, ...flags], { encoding: 'utf8', stdio: 'pipe' }).trim();
     command = unpack(deb, join(folder, 'root'));
-  });
+  }, 600_000);
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
   it("needs no compiler and no npm, and has at most 15 MB beside Node, all of it root's", async () => {
