@@ -5,13 +5,13 @@ import { crc32 } from 'node:zlib';
 
 const checksum = (text: string): string => crc32(text).toString(16).padStart(8, '0');
 
-export function seal(key: string, json: string): string {
+export function wrap(key: string, json: string): string {
   const body = `${key} ${json}\n`;
   return `${checksum(body)} ${body}`;
 }
 
 /** The JSON, or null if the value is absent, altered or another key's. */
-export function unseal(key: string, value: string | undefined): string | null {
+export function unwrap(key: string, value: string | undefined): string | null {
   if (!value?.startsWith(` ${key} `, 8) || checksum(value.slice(9)) !== value.slice(0, 8)) return null;
   return value.slice(key.length + 10, -1);
 }

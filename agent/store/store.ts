@@ -1,5 +1,5 @@
 import { count, intersect, members, rangesOf, subtract, union, type Range, type Ranges } from '../messages/ranges.ts';
-import { indexOfKey, RECORD_KEYS, recordKey, seal, unseal } from './entry.ts';
+import { indexOfKey, RECORD_KEYS, recordKey, wrap, unwrap } from './entry.ts';
 import { EMPTY_LEDGER, kept, prunable, type Ledger, type Note } from './ledger.ts';
 import type { Change, Medium } from './medium.ts';
 import { Recovery, type Damage } from './recovery.ts';
@@ -21,7 +21,7 @@ const WITNESS = 'witness';
 // More than two logs hold, which is where a power cut does its damage.
 const CHECKED_AT_OPENING = 1_000;
 
-const entry = (key: string, json: string): Change => [key, seal(key, json)];
+const entry = (key: string, json: string): Change => [key, wrap(key, json)];
 
 /** Numbered records and a few named documents, each with a checksum. Whatever it cannot read, it reports. */
 export class Store {
@@ -146,12 +146,12 @@ export class Store {
     const [from, to] = this.ledger.pruned[0] ?? [];
     const witness: Witness = { last: this.ledger.last, prunedThrough: from === 1 ? (to ?? 0) : 0 };
     // The record is safe whatever happens here, and a witness that lags only misses a loss.
-    await this.medium.writeWitness(seal(WITNESS, JSON.stringify(witness))).catch(() => undefined);
+    await this.medium.writeWitness(wrap(WITNESS, JSON.stringify(witness))).catch(() => undefined);
   }
 
   private async get(keys: string[]): Promise<(string | null)[]> {
     const values = await this.recovery.read((medium) => medium.get(keys));
-    return keys.map((key, at) => unseal(key, values[at]));
+    return keys.map((key, at) => unwrap(key, values[at]));
   }
 
   private async readChecked(range: Range): Promise<StoredRecord[]> {
@@ -177,11 +177,11 @@ export class Store {
   /** Without its ledger the store takes every record for undelivered, which costs data and loses nothing. */
   private async loadLedger(): Promise<Ledger> {
     const [json] = await this.get([LEDGER]);
-    const witnessJson = unseal(WITNESS, (await this.medium.readWitness())?.replace(/ +$/, ''));
+    const witnessJson = unwrap(WITNESS, (await this.medium.readWitness())?.replace(/ +$/, ''));
     const witness = witnessJson === null ? { last: 0, prunedThrough: 0 } : (JSON.parse(witnessJson) as Witness);
     const ledger = { ...EMPTY_LEDGER, ...(JSON.parse(json ?? '{}') as Partial<Ledger>) };
     const newest = (await this.recovery.read((medium) => medium.last(RECORD_KEYS))).find(([key, value]) =>
-      unseal(key, value),
+      unwrap(key, value),
     );
     return {
       ...ledger,

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connectAsync } from 'mqtt';
 import { connectToAgent } from '../../agent/control/socket.ts';
-import { recordKey, seal } from '../../agent/store/entry.ts';
+import { recordKey, wrap } from '../../agent/store/entry.ts';
 import { LevelMedium } from '../../agent/store/level-medium.ts';
 import { members, pieces } from '../../agent/messages/ranges.ts';
 import { withUnit } from '../../agent/store/stamp.ts';
@@ -36,7 +36,7 @@ async function fillStore(dataDir: string, count: number, record: (index: number)
   await medium.open();
   for (const piece of pieces([[1, count]], 500)) {
     await medium.write(
-      members(piece).map((index) => [recordKey(index), seal(recordKey(index), record(index))]),
+      members(piece).map((index) => [recordKey(index), wrap(recordKey(index), record(index))]),
       false,
     );
   }

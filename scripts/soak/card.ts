@@ -1,4 +1,4 @@
-import { indexOfKey, unseal } from '../../agent/store/entry.ts';
+import { indexOfKey, unwrap } from '../../agent/store/entry.ts';
 import type { Change, Medium, StandIn } from '../../agent/store/medium.ts';
 import { sleep } from '../../hal/clock.ts';
 import type { Random } from '../../hal/sim/random.ts';
@@ -106,7 +106,7 @@ export class Card {
     this.disk.synced();
     for (const [key, value] of changes) {
       const index = indexOfKey(key);
-      if (index !== null && value !== null) this.promised.set(index, unseal(key, value) ?? '');
+      if (index !== null && value !== null) this.promised.set(index, unwrap(key, value) ?? '');
     }
   }
 }
