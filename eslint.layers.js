@@ -25,6 +25,7 @@ const OFFICE_STACK = [
   'drawing',
   'roads',
   'results',
+  'seals',
   'database',
   'survey',
   'report',
@@ -45,7 +46,7 @@ const LAYERS = [
   // These three are pure: no I/O.
   {
     folder: 'agent/protocol/',
-    may: ['agent/protocol/', 'config/operators.ts', 'hal/gps/geodesy.ts', 'zod'],
+    may: ['agent/protocol/', 'config/operators.ts', 'hal/gps/geodesy.ts', 'node:crypto', 'zod'],
     types: ['config/', 'hal/'],
   },
   { folder: 'agent/messages/', may: [...RECORDS, 'config/settings.ts', 'zod'] },

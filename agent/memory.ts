@@ -60,6 +60,12 @@ export interface Memory {
   readonly causes: readonly { readonly key: string; readonly text: string; readonly cameWith: string }[];
   /** By a digest of the modem's name and the PIN. */
   readonly pins: ByName<PinTry>;
+  /** The store's number of the last record under a seal. Null in a store that has never sealed. */
+  readonly sealedThrough: number | null;
+  /** The public key that it last sealed with. */
+  readonly sealKey: string | null;
+  /** How many of the store's lost records a `lost` event has named. */
+  readonly namedLosses: number;
 }
 
 export const EMPTY_MEMORY: Memory = {
@@ -74,6 +80,9 @@ export const EMPTY_MEMORY: Memory = {
   refused: [],
   causes: [],
   pins: {},
+  sealedThrough: null,
+  sealKey: null,
+  namedLosses: 0,
 };
 
 export function without<T>(entries: ByName<T>, name: string): ByName<T> {

@@ -23,6 +23,8 @@ import type { Log } from './log.ts';
 import type { Status } from './messages/status.ts';
 import { DAY_MS, localMs } from './protocol/hours.ts';
 import { advanceMotion, UNKNOWN_MOTION } from './protocol/stop.ts';
+import type { KeyFile } from './seals/key-file.ts';
+import { Sealer } from './seals/sealer.ts';
 import { settingsInForce, type SettingsInForce } from './settings.ts';
 import { Catalogue } from './store/catalogue.ts';
 import { backlogOf } from './store/ledger.ts';
@@ -44,6 +46,7 @@ export interface UnitParts {
   readonly log: Log;
   readonly recentLog: () => string[];
   readonly medium: Medium;
+  readonly keyFile: KeyFile;
   readonly transport: Transport | null;
   readonly modemLink: (modem: ModemConfig) => OpenLink;
   readonly gpsLink: OpenLink;
@@ -71,6 +74,7 @@ export class Unit {
   private readonly settings: () => SettingsInForce;
   private readonly days: DayKeeper;
   private readonly housekeeper: Housekeeper;
+  private readonly sealer: Sealer;
   private readonly sensors: Sensors;
   private readonly installation: InstallationWatch;
   private readonly pins: Pins;
@@ -101,6 +105,7 @@ export class Unit {
     const journal = (this.journal = new Journal(stream, store, clock, utcMs));
     const alarms = (this.alarms = new Alarms(journal, log, () => this.bestUtcMs()));
     const days = (this.days = new DayKeeper(journal, () => discretion.odometerM));
+    this.sealer = new Sealer({ clock, log, store, journal, keyFile: parts.keyFile });
     this.sensors = new Sensors(clock, alarms, this.gps, parts.board);
     this.installation = new InstallationWatch(alarms, config, parts.board);
     this.pins = new Pins(config, parts.gpio, clock, alarms);
@@ -180,8 +185,13 @@ export class Unit {
   /** Rejects with an InputError, before any port is opened, if the store is not this agent's to use. */
   async start(): Promise<void> {
     const { config, version, calendar, onExit } = this.parts;
-    void this.journal.event('start', { version, operators: config.modems.map(({ operator }) => operator) });
+    void this.journal.event(
+      'start',
+      { version, operators: config.modems.map(({ operator }) => operator) },
+      this.sealer.begin,
+    );
     await this.housekeeper.start();
+    this.sealer.check();
     await this.pins.start(
       () => this.mood(),
       () => onExit('the ignition'),
@@ -205,6 +215,7 @@ export class Unit {
     this.stoppedBecause = why;
     await this.housekeeper.stop();
     await this.journal.event('stop', { reason: why });
+    await this.sealer.finish();
     await this.uplink?.stop();
     await this.gps.stop();
     this.sensors.stop();
@@ -236,6 +247,7 @@ export class Unit {
       uplink: this.uplink?.state ?? { state: 'off', reason: 'the config has no [mqtt] section, so the unit only logs' },
       disk: { freeMb: this.housekeeper.freeMb },
       alarms: this.alarms.list(),
+      ...(this.sealer.fingerprint !== null && { key: this.sealer.fingerprint }),
       settings,
     };
   }
@@ -270,6 +282,7 @@ export class Unit {
   private checkHealth(): void {
     this.sensors.check();
     this.installation.check(this.gps.utcMs());
+    this.sealer.check();
     if (this.housekeeper.hold !== null) this.housekeeper.wake();
     const isSilent = this.outbox.delivery.backendIsSilent;
     this.alarms.set(

@@ -17,6 +17,7 @@ import { failure, ok, warning, type Finding, type Findings } from './finding.ts'
 import { checkGps } from './gps.ts';
 import { checkModem } from './modem.ts';
 import { checkPorts } from './ports.ts';
+import { checkSealKey } from './seal-key.ts';
 import { checkAsAgent, readInstallation, type Installation } from './service.ts';
 import { checkStore, checkStorePlace } from './store.ts';
 
@@ -59,6 +60,7 @@ async function* checkStoreAndDevices(
       if (finding.verdict !== 'ok' || misplaced.length === 0) yield finding;
     }
     yield* damage;
+    if (journal.fault === null) yield* checkSealKey(config.dataDir);
     yield* checkPins(clock, sysfsGpio, config);
     for (const modem of config.modems) {
       const trace = new Trace(() => clock.monotonicMs(), MAX_TRACE_LINES);
@@ -87,6 +89,7 @@ export async function* checkAll(flags: DoctorFlags): Findings {
       'it is running, and holds the modems and the store. Run "sudo systemctl stop cantonnier" first',
     );
     yield* checkStorePlace(config.dataDir, service, board);
+    yield* checkSealKey(config.dataDir);
   } else {
     yield* watchingSupply(clock, board, checkStoreAndDevices(installation, flags.call ?? false, traceFile));
   }

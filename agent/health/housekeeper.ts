@@ -5,6 +5,8 @@ import { messageOf } from '../../hal/errors.ts';
 import { recordInterrupted } from '../cycle/turn-record.ts';
 import type { DayKeeper } from '../day.ts';
 import type { Journal } from '../journal.ts';
+import { MAX_SPANS, type Span } from '../messages/comparison.ts';
+import { count, type Ranges } from '../messages/ranges.ts';
 import { DAY_MS, localDay } from '../protocol/hours.ts';
 import type { Catalogue } from '../store/catalogue.ts';
 import type { Medium } from '../store/medium.ts';
@@ -31,6 +33,8 @@ const ROUND_MS = 60_000;
 const TROUBLED_ROUND_MS = 5_000;
 const DAMAGE_ALARM_MS = DAY_MS;
 const PRUNED_WORTH_AN_EVENT = 100;
+// The seals that remain name only the streams that were pruned last.
+const PRUNED_SPANS_NAMED = 10;
 const MEGABYTE = 1024 * 1024;
 
 /** Keeps the store open and the disk from filling, and does each day's chores. One thing at a time. */
@@ -92,6 +96,11 @@ export class Housekeeper {
     this.parts.alarms.set('store', damage.message);
   }
 
+  /** A record is needed until its seal is made. */
+  private get sealedThrough(): number {
+    return this.parts.journal.memory.sealedThrough ?? Infinity;
+  }
+
   private async round(isFirst: boolean): Promise<void> {
     const { clock, journal, alarms } = this.parts;
     let trouble: string | null;
@@ -122,7 +131,7 @@ export class Housekeeper {
     let space = await medium.space();
     try {
       if (isLow(space)) {
-        this.notePruning(await pruneForSpace(store, catalogue, () => medium.space()), 'space');
+        this.notePruning(await pruneForSpace(store, catalogue, () => medium.space(), this.sealedThrough), 'space');
         space = await medium.space();
       }
     } finally {
@@ -151,17 +160,36 @@ export class Housekeeper {
   private async tendRecords(): Promise<void> {
     const { config, store, catalogue } = this.parts;
     const isUpToDate = await catalogue.update();
+    if (isUpToDate) await this.nameLosses();
     const utcMs = this.parts.utcMs();
     if (!isUpToDate || !this.pruningDue || utcMs === null) return;
     this.pruningDue = false;
-    this.notePruning(await pruneForAge(store, catalogue, utcMs - config.keepDays * DAY_MS), 'age');
+    this.notePruning(await pruneForAge(store, catalogue, utcMs - config.keepDays * DAY_MS, this.sealedThrough), 'age');
+  }
+
+  /** Whoever checks the seals can then tell what the card lost from what somebody removed. */
+  private async nameLosses(): Promise<void> {
+    const { store, journal } = this.parts;
+    const { lost } = store.ledger;
+    if (count(lost) === journal.memory.namedLosses) return;
+    await journal.eventOrNothing('lost', { spans: this.newestSpans(lost, MAX_SPANS) }, () => ({
+      namedLosses: count(lost),
+    }));
+  }
+
+  private newestSpans(records: Ranges, most: number): Span[] {
+    return this.parts.catalogue
+      .runsOf(records)
+      .slice(-most)
+      .map(({ span }) => span);
   }
 
   /** On a disk that stays low, each event would be delivered, pruned, and reported by another: so small runs add up. */
   private notePruning(records: number, cause: 'space' | 'age'): void {
     this.prunedUnreported += records;
     if (this.prunedUnreported < (cause === 'space' ? PRUNED_WORTH_AN_EVENT : 1)) return;
-    void this.parts.journal.event('pruned', { records: this.prunedUnreported, cause });
+    const spans = this.newestSpans(this.parts.store.ledger.pruned, PRUNED_SPANS_NAMED);
+    void this.parts.journal.event('pruned', { records: this.prunedUnreported, cause, spans });
     this.prunedUnreported = 0;
   }
 }

@@ -75,6 +75,7 @@ export const statusSchema = z.object({
   uplink: z.object({ state: z.string().describe('connected, connecting or off'), reason: z.string() }),
   disk: z.object({ freeMb: z.number().nullable() }),
   alarms: z.array(alarmSchema),
+  key: z.string().max(64).optional().describe('The fingerprint of the key with which it seals its records'),
   settings: z
     .object(settingsSchema.shape)
     .describe('The settings in force. A status comes every status_seconds while measuring, else ten times less often'),

@@ -112,7 +112,10 @@ export const eventRecordSchema = z.looseObject({
   kind: z.literal('event'),
   time: timeSchema.nullish().describe('GPS time, or the system clock where timeSource is "system"'),
   timeSource: z.string().optional(),
-  event: z.string().optional().describe('start, stop, alarm, command, summary, modem, store, pruned or gone'),
+  event: z
+    .string()
+    .optional()
+    .describe('start, stop, alarm, command, summary, modem, store, pruned, gone, lost, seal or key'),
 });
 
 export const recordSchema = z.discriminatedUnion('kind', [

@@ -17,8 +17,8 @@ export async function filesIn(folder: string): Promise<string[]> {
   return entries.filter((entry) => !entry.isDirectory()).map(({ name }) => name);
 }
 
-async function writeSynced(path: string, chunks: readonly (string | Buffer)[]): Promise<void> {
-  const file = await open(path, 'w');
+async function writeSynced(path: string, chunks: readonly (string | Buffer)[], mode?: number): Promise<void> {
+  const file = await open(path, 'w', mode);
   try {
     for (const chunk of chunks) await file.appendFile(chunk);
     await file.sync();
@@ -28,8 +28,8 @@ async function writeSynced(path: string, chunks: readonly (string | Buffer)[]): 
 }
 
 /** After a power cut the file is whole or absent. */
-export async function writeAtomically(path: string, text: string): Promise<void> {
-  await writeSynced(`${path}.new`, [text]);
+export async function writeAtomically(path: string, text: string, mode?: number): Promise<void> {
+  await writeSynced(`${path}.new`, [text], mode);
   await rename(`${path}.new`, path);
   const folder = await open(dirname(path), 'r');
   await folder.sync().finally(() => folder.close());

@@ -15,10 +15,15 @@ export function isLow({ freeBytes, totalBytes }: Space): boolean {
   return freeBytes < Math.min(LOW_BYTES, totalBytes / 5);
 }
 
-/** Deletes the oldest delivered records until the disk is no longer low, and says how many. */
-export async function pruneForSpace(store: Store, catalogue: Catalogue, space: () => Promise<Space>): Promise<number> {
+/** Deletes the oldest delivered records, up to the number `atMost`, until the disk is no longer low. Says how many. */
+export async function pruneForSpace(
+  store: Store,
+  catalogue: Catalogue,
+  space: () => Promise<Space>,
+  atMost = Infinity,
+): Promise<number> {
   let pruned = 0;
-  for (const piece of pieces(prunable(store.ledger), PIECE)) {
+  for (const piece of pieces(intersect(prunable(store.ledger), [[1, atMost]]), PIECE)) {
     if (!isLow(await space())) break;
     await catalogue.secure(piece[1]);
     pruned += await store.prune(piece);
@@ -54,9 +59,14 @@ export async function pruneBefore(store: Store, cutoffMs: number, atMost = Infin
 }
 
 /** Pruning by age, which spares the last days of measuring whatever the date is said to be. */
-export async function pruneForAge(store: Store, catalogue: Catalogue, cutoffMs: number): Promise<number> {
+export async function pruneForAge(
+  store: Store,
+  catalogue: Catalogue,
+  cutoffMs: number,
+  atMost = Infinity,
+): Promise<number> {
   await catalogue.secure(store.ledger.last);
-  return pruneBefore(store, cutoffMs, catalogue.startOfLastDays(MEASURED_DAYS_KEPT) - 1);
+  return pruneBefore(store, cutoffMs, Math.min(atMost, catalogue.startOfLastDays(MEASURED_DAYS_KEPT) - 1));
 }
 
 /**

@@ -1,3 +1,5 @@
+import { createHash, createPrivateKey } from 'node:crypto';
+import { pemOf, type KeyFile } from '../../agent/seals/key-file.ts';
 import type { UnitParts } from '../../agent/unit.ts';
 import { OPERATORS } from '../../config/operators.ts';
 import { DEFAULT_SETTINGS } from '../../config/settings.ts';
@@ -42,6 +44,16 @@ const HOUR_MS = 3_600_000;
 const nothing = (): void => undefined;
 const noGpio = (): Promise<never> => Promise.reject(new Error('the simulated van has no GPIO'));
 
+// What comes before the 32 bytes of an Ed25519 key in PKCS #8 (RFC 8410, 7).
+const PKCS8_START = Buffer.from('302e020100300506032b657004220420', 'hex');
+
+/** It starts with a key that is made from the name, so that a seed gives the same day. Anyone can make that key. */
+export function simulatedKeyFile(name: string): KeyFile {
+  const der = Buffer.concat([PKCS8_START, createHash('sha256').update(name).digest()]);
+  let pem = pemOf(createPrivateKey({ key: der, format: 'der', type: 'pkcs8' }));
+  return { read: () => Promise.resolve(pem), write: (text) => Promise.resolve(void (pem = text)) };
+}
+
 /** The parts of a unit whose devices are simulated. `modems` go with those of the config, in order. */
 export function simulatedParts(
   clock: VirtualClock,
@@ -59,6 +71,7 @@ export function simulatedParts(
     modemLink: (modem) =>
       modems[chosen.config.modems.indexOf(modem)]?.open ?? (() => Promise.reject(new Error('no such modem'))),
     gpsLink: simulatedGpsd(clock, () => clock.utcMs(), vehicle),
+    keyFile: simulatedKeyFile(chosen.config.id),
     gpio: { input: noGpio, output: noGpio },
     board: { underVoltage: () => null, temperatureC: () => null },
     onExit(why) {

@@ -1,4 +1,5 @@
 import { recordSchema, type UnitRecord } from '../../agent/protocol/record.ts';
+import type { KeyFile } from '../../agent/seals/key-file.ts';
 import { withUnit } from '../../agent/store/stamp.ts';
 import { Unit, type UnitParts } from '../../agent/unit.ts';
 import type { UnitConfig } from '../../config/unit.ts';
@@ -6,7 +7,7 @@ import type { SimulatedModem } from '../../hal/sim/modem.ts';
 import type { Random } from '../../hal/sim/random.ts';
 import type { Vehicle } from '../../hal/sim/receiver.ts';
 import type { VirtualClock } from '../../hal/sim/virtual-clock.ts';
-import { simulatedParts } from '../demo/van.ts';
+import { simulatedKeyFile, simulatedParts } from '../demo/van.ts';
 import { Card } from './card.ts';
 import type { Disk } from './disks.ts';
 import { Life } from './life.ts';
@@ -16,6 +17,7 @@ import { Office } from './office.ts';
 export class Rig {
   readonly card: Card;
   readonly office: Office;
+  readonly keyFile: KeyFile;
   unit: Unit | null = null;
   private life: Life | null = null;
 
@@ -30,6 +32,7 @@ export class Rig {
   ) {
     this.card = new Card(random, disk);
     this.office = new Office(clock);
+    this.keyFile = simulatedKeyFile(config.id);
   }
 
   /** Every record that the store has taken, in order. */
@@ -47,6 +50,7 @@ export class Rig {
       clock: life,
       stream: this.random.hex(16),
       medium: this.card.mount(life),
+      keyFile: this.keyFile,
       transport: config.uplink && this.office.transport(life),
     });
     this.unit = new Unit({

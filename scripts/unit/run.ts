@@ -5,6 +5,7 @@ import { keepingLog } from '../../agent/log.ts';
 import { isRoot } from '../../agent/service/account.ts';
 import { actAsAgent } from '../../agent/service/owner.ts';
 import { serviceOf } from '../../agent/service/service.ts';
+import { keyFileIn } from '../../agent/seals/key-file.ts';
 import { LevelMedium } from '../../agent/store/level-medium.ts';
 import { exportLines } from '../../agent/store/retention.ts';
 import { Unit } from '../../agent/unit.ts';
@@ -73,6 +74,7 @@ export async function run(configPath: string): Promise<void> {
     clock: realClock,
     calendar: cronCalendar(realClock),
     medium: new LevelMedium(config.dataDir),
+    keyFile: keyFileIn(config.dataDir),
     transport: config.uplink && mqttTransport(config.id, config.uplink),
     modemLink: ({ port, baudRate }) => serialLink(port, baudRate),
     gpsLink: gpsdLink(config.gps.host, config.gps.port),

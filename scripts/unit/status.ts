@@ -44,6 +44,7 @@ export function describeStatus(status: Status): string {
     ['backlog', `${status.backlog} records`],
     ['disk', `${status.disk.freeMb ?? 'unknown'} MB free`],
     ...status.alarms.map(({ code, message, since }) => ['ALARM', `${code} since ${since}: ${message}`]),
+    ...(status.key ? [['key', status.key]] : []),
     ['version', status.version],
   ];
   const width = Math.max(...rows.map(([label]) => label?.length ?? 0));
