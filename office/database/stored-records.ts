@@ -1,6 +1,8 @@
 import { setImmediate as breathe } from 'node:timers/promises';
-import { openDatabase } from './database.ts';
 import { asReceived } from './queryable.ts';
+import type { Span } from '../../agent/messages/comparison.ts';
+import { erasedSpans } from './absences.ts';
+import { openDatabase, schemaOf } from './database.ts';
 import { recordRows } from './records.ts';
 import { selectedRows, type Selection } from './selection.ts';
 
@@ -23,6 +25,16 @@ export async function* storedRecordLines(
       // SQLite's library frees a query's native memory only when the event loop turns.
       if (++count % LINES_PER_BREATH === 0) await breathe();
     }
+  } finally {
+    await database.close();
+  }
+}
+
+/** The records that were erased from a backend's database. */
+export async function storedErasures(db: string): Promise<Span[]> {
+  const database = await openDatabase(db, 'read');
+  try {
+    return (await schemaOf(database)) < 2 ? [] : await erasedSpans(database);
   } finally {
     await database.close();
   }

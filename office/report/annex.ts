@@ -1,5 +1,6 @@
 import type { Layers } from '../geo/layer.ts';
 import type { Attempt } from '../results/attempt.ts';
+import type { Evidence } from '../seals/evidence.ts';
 import type { Site } from '../survey/boundary.ts';
 import type { Geography } from '../survey/geography.ts';
 import type { Survey } from '../survey/survey.ts';
@@ -24,6 +25,8 @@ export interface Closing {
   readonly compared: readonly ComparedCanton[] | null;
   /** For each operator, its calls that are no part of the survey, counted by why. */
   readonly unused: ReadonlyMap<string, readonly string[]>;
+  /** The records as they were written. */
+  readonly evidence: Evidence;
 }
 
 /** Follows a report as it is computed, to write files that stand or fall with it. */

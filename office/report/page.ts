@@ -14,6 +14,7 @@ import { roadsSection } from './page-roads.ts';
 import { PAGE_STYLE } from './page-style.ts';
 import { binTables, checksTable, ratesTable } from './page-tables.ts';
 import type { CantonResults } from './results.ts';
+import { sealedInFrench, sealNotes } from './seal-words.ts';
 import { stepsOf } from './steps.ts';
 import type { Canton } from '../survey/survey.ts';
 
@@ -43,6 +44,7 @@ function identity({ results, canton: { coverageMap }, samples }: PageContent): M
     ['Prestataire', results.contractor],
     ['Mesures', fr.dates(results)],
     ['Mobiles (IMEI)', some([...new Set(samples.map(({ imei }) => imei))]) || 'aucun'],
+    ['Mesures scellées', sealedInFrench(results.seals)],
     ['Carte contrôlée', `${file}${choices.length > 0 ? ` (${choices.join(' ; ')})` : ''}, ${dated}`],
     ['Son SHA-256', markup`<code>${sha256}</code>`],
     ['Protocole', 'décision ARCEP n° 2007-0178 du 20 février 2007, annexe 2'],
@@ -86,6 +88,15 @@ function keyFigures({ accessibility, distanceKm, checks, curve }: CantonResults)
   return markup`<div class="figures">${figures.map(([value, what]) => markup`<p><b>${value}</b> ${what}</p>`)}</div>`;
 }
 
+function seals({ seals }: CantonResults): Markup {
+  const keys = seals.keys.map(
+    ({ fingerprint, units, samples }) =>
+      markup`<li>${fr.count(samples, 'mesure(s) scellée(s)')} par la clé <code>${fingerprint}</code> (${some(units)})</li>`,
+  );
+  return markup`<div class="keep"><h3>Scellés</h3>
+${keys.length > 0 ? markup`<ul>${keys}</ul>` : null}${sealNotes(seals).map(paragraph)}</div>`;
+}
+
 function checks({ results, warnings }: PageContent): Markup {
   const { spread, coverage } = results;
   const others = warnings.filter(({ isGrave }) => !isGrave).map(({ french }) => french);
@@ -108,6 +119,7 @@ ${notes.map(paragraph)}
 ${roadsSection(results.roads)}
 <div class="keep"><h3>Route non mesurée et tentatives non comptées</h3>
 ${unmeasuredRoad(results)}</div>
+${seals(results)}
 <h3>Points d’attention</h3>
 ${others.length > 0 ? list(others) : paragraph(warnings.length > 0 ? 'Aucun, hors les réserves de la première page.' : 'Aucun.')}`;
 }

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import type { UnitRecord } from '../../agent/protocol/record.ts';
 import type { Figures } from '../results/assess.ts';
 import type { Attempt } from '../results/attempt.ts';
 import { correctionDeadline } from '../results/calendar.ts';
@@ -28,6 +29,9 @@ import { reportPage } from './page.ts';
 import { readRecords, type RecordSources } from '../survey/records.ts';
 import { roadsDriven } from '../survey/roads.ts';
 import { RESULTS_FILE, RESULTS_FORMAT, type CantonResults, type RecordWarning, type ReportWarning } from './results.ts';
+import { sealWarnings, sealWords, type SealWarning } from './seal-words.ts';
+import { Evidence } from '../seals/evidence.ts';
+import { summariseSeals } from '../seals/summary.ts';
 import { csvOf, type Sheet } from './sheet.ts';
 import { printable } from './summary.ts';
 import { loadSurveys, type Canton, type Survey } from '../survey/survey.ts';
@@ -49,6 +53,7 @@ export interface ReportOptions extends RecordSources {
 interface Run {
   readonly survey: Survey;
   readonly intake: Intake;
+  readonly evidence: Evidence;
   readonly layers: Layers;
   readonly fingerprints: Fingerprints;
   /** The operator's folder. */
@@ -57,7 +62,7 @@ interface Run {
   readonly comparison: Comparison | null;
   readonly annex: Annex | undefined;
   /** Those about the records as a whole, which each canton's results repeat. */
-  readonly warnings: readonly RecordWarning[];
+  readonly warnings: readonly Worded[];
   readonly log: (line: string) => void;
 }
 
@@ -75,12 +80,13 @@ const ofRecords = (warning: RecordWarning): Worded => ({
   isGrave: warning.kind === 'refused',
 });
 const ofInputs = (warning: InputWarning): Worded => ({ warning, ...inputWords(warning) });
+const ofSeals = (warning: SealWarning): Worded => ({ warning, ...sealWords(warning) });
 
 function resultsOf(
   survey: Survey,
   canton: Canton,
   map: MapIdentity,
-  figures: Figures,
+  figures: Figures & Pick<CantonResults, 'roads' | 'seals'>,
   warnings: readonly Worded[],
 ): CantonResults {
   const { verdict, lastDay } = figures;
@@ -138,10 +144,11 @@ async function writeCanton(
     ...[...dateWarnings(assessment, departement, geography.mapDate), ...geography.warnings].map(ofInputs),
   ];
   for (const { english } of own) run.log(`Warning, canton ${canton.code}: ${english}`);
-  const warnings = [...run.warnings.map(ofRecords), ...own];
+  const warnings = [...run.warnings, ...own];
   const identity = { ...(await run.fingerprints.of(canton.coverageMap.file)), date: geography.mapDate };
   const roads = geography.roads && { roads: roadsDriven(geography.roads, assessment.route) };
-  const results = resultsOf(survey, canton, identity, { ...assessment.figures, ...roads }, warnings);
+  const seals = summariseSeals(run.evidence, intake.attemptsIn(site), assessment.samples);
+  const results = resultsOf(survey, canton, identity, { ...assessment.figures, ...roads, seals }, warnings);
   const doubts = warnings.filter(({ isGrave }) => isGrave).map(({ french }) => french);
   run.comparison?.add(results, assessment, geography, doubts);
   await run.annex?.add({ survey, site, geography, layers: run.layers, attempts: intake.attemptsIn(site), results });
@@ -179,6 +186,17 @@ async function writeDepartement(run: Run, departement: Departement): Promise<Can
 }
 
 type Audit = Pick<Run, 'survey' | 'intake' | 'log'> & { readonly sites: readonly Site[] };
+
+/** Gives the warnings about the records as a whole. */
+async function takeRecords(sources: RecordSources, audits: readonly Audit[], evidence: Evidence): Promise<Worded[]> {
+  const take = (record: UnitRecord): void => {
+    for (const { intake } of audits) intake.add(record);
+  };
+  const warnings: RecordWarning[] = await readRecords(sources, take, evidence);
+  const names = audits[0]?.intake.unknownOperators() ?? [];
+  if (names.length > 0) warnings.push({ kind: 'unknown-operators', names });
+  return [...sealWarnings(evidence).map(ofSeals), ...warnings.map(ofRecords)];
+}
 
 /** An operator with no sample stops the run only if the others have none: one dead modem must not cost their results. */
 function checkSamples(surveyPath: string, audits: readonly Audit[]): void {
@@ -220,18 +238,15 @@ export async function writeReport({ openAnnex, ...options }: ReportOptions): Pro
       const intake = new Intake(survey.operator, sites, operators);
       return { survey, sites, intake, log: (line) => log(survey.folder ? `${survey.operator}: ${line}` : line) };
     });
-    const warnings: RecordWarning[] = await readRecords(options, (record) => {
-      for (const { intake } of audits) intake.add(record);
-    });
-    const names = audits[0]?.intake.unknownOperators() ?? [];
-    if (names.length > 0) warnings.push({ kind: 'unknown-operators', names });
-    for (const warning of warnings) log(`Warning: ${warningText(warning)}`);
+    const evidence = new Evidence();
+    const warnings = await takeRecords(options, audits, evidence);
+    for (const { english } of warnings) log(`Warning: ${english}`);
     checkSamples(options.survey, audits);
 
     const results = await writeAllOrNothing(options.out, async (whole) => {
       const comparison = surveys.length > 1 ? new Comparison() : null;
       const annex = openAnnex?.(whole);
-      const shared = { layers, fingerprints: new Fingerprints(), warnings, comparison, annex };
+      const shared = { evidence, layers, fingerprints: new Fingerprints(), warnings, comparison, annex };
       const written: CantonResults[] = [];
       for (const { sites, ...own } of audits) {
         const output: Run['output'] = { write: (name, content) => whole.write(join(own.survey.folder, name), content) };
@@ -239,7 +254,7 @@ export async function writeReport({ openAnnex, ...options }: ReportOptions): Pro
       }
       const compared = comparison?.write(whole) ?? null;
       const unused = new Map(audits.map(({ survey, intake }) => [survey.operator, intake.unused()]));
-      await annex?.close({ surveys, compared, unused });
+      await annex?.close({ surveys, compared, unused, evidence });
       return written;
     });
     for (const { survey, log } of audits) removeStale(join(options.out, survey.folder), survey.cantons, log);

@@ -1,9 +1,11 @@
 import type { Figures } from '../results/assess.ts';
 import type { Warning } from '../results/warnings.ts';
+import type { SealSummary } from '../seals/summary.ts';
 import type { InputWarning } from '../survey/input-warnings.ts';
 import type { ReadingWarning } from '../survey/records.ts';
 import type { RoadsDriven } from '../survey/roads.ts';
 import type { MapIdentity } from './map-identity.ts';
+import type { SealWarning } from './seal-words.ts';
 
 export const RESULTS_FORMAT = 1;
 
@@ -14,7 +16,7 @@ export type RecordWarning =
   | { readonly kind: 'contested'; readonly count: number }
   | { readonly kind: 'unknown-operators'; readonly names: readonly string[] };
 
-export type ReportWarning = RecordWarning | InputWarning;
+export type ReportWarning = RecordWarning | InputWarning | SealWarning;
 
 /** A canton's results.json. */
 export interface CantonResults extends Omit<Figures, 'warnings'> {
@@ -27,6 +29,7 @@ export interface CantonResults extends Omit<Figures, 'warnings'> {
   readonly map: MapIdentity;
   /** The route by class of road, where the survey gives the roads. */
   readonly roads?: RoadsDriven;
+  readonly seals: SealSummary;
   /** Article 2: the day by which an inconsistent map must be corrected. */
   readonly correctBy: string | null;
   readonly correctiveMeasures: string | null;

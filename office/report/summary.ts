@@ -36,6 +36,7 @@ function cantonLines(results: CantonResults, namesOperator: boolean): string[] {
       ['  on all roads', ...ZONES.map((zone) => intervalText(coverage[zone]))],
     ]),
     `${results.distanceKm.toFixed(1)} km measured, and ${results.unmeasured.km.toFixed(1)} km unmeasured. ${failed.length === 0 ? 'Every check passes.' : `Failed checks: ${failed.join(', ')}.`}`,
+    `${results.seals.sealed} of the ${results.seals.samples} samples are under a valid seal.`,
     ...(correctBy ? [`The map must be corrected by ${correctBy}.`] : []),
     ...results.nextSteps.map((step) => `Next: ${step}`),
   ];

@@ -1,6 +1,8 @@
 import { basename } from 'node:path';
 import { recordSchema, type UnitRecord } from '../../agent/protocol/record.ts';
 import { InputError } from '../../config/input-error.ts';
+import type { Evidence } from '../seals/evidence.ts';
+import type { Excuses } from '../seals/excuses.ts';
 import { readLines } from './lines.ts';
 
 export interface RecordSources {
@@ -8,6 +10,8 @@ export interface RecordSources {
   /** The backend's database: a file, or postgres://… */
   readonly db?: string | undefined;
   readonly skipBadLines?: boolean | undefined;
+  /** Why some records are absent from the files. A database knows that for itself. */
+  readonly excuses?: Partial<Excuses> | undefined;
 }
 
 export type ReadingWarning =
@@ -34,12 +38,18 @@ function parseLine(text: string): UnitRecord | string {
   return `it is not a record (${faults.join('; ')})`;
 }
 
-/** Gives every record of the sources, repeats included, and says what could not be read. */
+/** Gives every record of the sources, repeats included, and says what could not be read. `evidence` gets them as written. */
 export async function readRecords(
-  { records = [], db, skipBadLines = false }: RecordSources,
-  take: (record: UnitRecord) => void,
+  { records = [], db, skipBadLines = false, excuses = {} }: RecordSources,
+  use: (record: UnitRecord) => void,
+  evidence?: Evidence,
 ): Promise<ReadingWarning[]> {
   const warnings: ReadingWarning[] = [];
+  const take = (record: UnitRecord, line: string): void => {
+    use(record);
+    evidence?.add(record, line);
+  };
+  evidence?.excuse(excuses);
   const bad = { count: 0, first: '' };
   const refuse = (source: string, place: string, cause: string): void => {
     if (!skipBadLines) {
@@ -54,7 +64,7 @@ export async function readRecords(
     const cut: { line: number | null } = { line: null };
     const { isCut } = await readLines(path, ({ text, number, isUnended }) => {
       const record = parseLine(text);
-      if (typeof record !== 'string') take(record);
+      if (typeof record !== 'string') take(record, text);
       else if (isUnended && record === NOT_JSON && /^[{\0]/.test(text)) cut.line = number;
       else refuse(path, `line ${number}`, record);
     });
@@ -62,15 +72,17 @@ export async function readRecords(
   }
 
   if (db !== undefined) {
-    const { storedRecordLines } = await import('../database/stored-records.ts');
+    const { storedErasures, storedRecordLines } = await import('../database/stored-records.ts');
     let number = 0;
     // Of every operator: one stream numbers the records of all its modems, and a gap in it must be a real one.
     for await (const text of storedRecordLines(db)) {
       const record = parseLine(text);
       number++;
       if (typeof record === 'string') refuse('the database', `record ${number}`, record);
-      else take(record);
+      else take(record, text);
     }
+    // Read last, so that it includes an erasure made meanwhile.
+    evidence?.excuse({ erased: await storedErasures(db) });
   }
   return bad.count > 0 ? [...warnings, { kind: 'bad-lines', ...bad }] : warnings;
 }

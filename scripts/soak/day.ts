@@ -10,6 +10,7 @@ import { VirtualClock } from '../../hal/sim/virtual-clock.ts';
 import { vehicleOn, World } from '../../hal/sim/world.ts';
 import { ORANGE, vanConfig } from '../demo/van.ts';
 import { auditRecords } from './audit-records.ts';
+import { auditSeals } from './audit-seals.ts';
 import { auditDelivery, auditGaps, auditPace, auditRecovery } from './audit.ts';
 import type { Disk } from './disks.ts';
 import { scheduleFaults, type Episode } from './faults.ts';
@@ -97,6 +98,7 @@ export async function simulateDay(seed: number, disk?: (clock: VirtualClock) => 
   const episodes = scheduleFaults(rig, random, gps, ON_FOR_MS);
   await clock.finish(rig.start());
   await clock.advance(ON_FOR_MS + CATCH_UP_MS);
+  const openStream = rig.unit?.journal.stream ?? '';
   await clock.finish(rig.stop());
   const losses = settleLosses(rig);
 
@@ -126,6 +128,11 @@ export async function simulateDay(seed: number, disk?: (clock: VirtualClock) => 
     gone: losses.reported,
     episodes,
     modems: vans.map(({ habits }) => describeHabits(habits)),
-    breaches: [...breaches, ...losses.breaches, ...auditDelivery(rig.stored(), rig.office)],
+    breaches: [
+      ...breaches,
+      ...losses.breaches,
+      ...auditDelivery(rig.stored(), rig.office),
+      ...auditSeals([...rig.office.records.values()], openStream),
+    ],
   };
 }

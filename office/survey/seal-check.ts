@@ -1,0 +1,118 @@
+// What `verify` says of the seals.
+import { keyFingerprint } from '../../agent/protocol/seal.ts';
+import { InputError } from '../../config/input-error.ts';
+import { groupBy } from '../lists.ts';
+import { Evidence } from '../seals/evidence.ts';
+import type { Absence } from '../seals/excuses.ts';
+import { sealedBy } from '../seals/findings.ts';
+import { readKnownKeys } from '../seals/known-keys.ts';
+import { recordsExcused, unitsOf } from '../seals/summary.ts';
+import { faultText, placeFault } from '../seals/words.ts';
+import { readRecords, type RecordSources } from './records.ts';
+
+export interface SealCheckOptions extends Pick<RecordSources, 'records' | 'excuses'> {
+  /** The file of `--keys`. */
+  readonly keys?: string | undefined;
+}
+
+export interface SealCheck {
+  /** Nothing that a seal names was altered or removed, and no key is a stranger. Records may still be unsealed. */
+  readonly isSound: boolean;
+  /** They hold text from the records, which is not yet fit for a terminal. */
+  readonly lines: readonly string[];
+}
+
+const FAULTS_SHOWN = 10;
+
+const ABSENCES: Readonly<Record<Absence, string>> = {
+  lost: 'Reported lost by their unit, under its seal',
+  pruned: 'Pruned from their unit once delivered, from before its first call here',
+  erased: 'Erased with "cantonnier erase", by the word of whoever kept them',
+  'left-out': "Left out as coming before a unit's first call here, by the word of the dossier's author",
+};
+
+const iso = (timeMs: number): string => new Date(timeMs).toISOString();
+
+/** A line for each key, and the fingerprints of those that have made seals here. */
+function keyLines(evidence: Evidence, known: ReadonlySet<string> | null): { lines: string[]; used: string[] } {
+  const { chain } = evidence;
+  const uses = chain.streams().flatMap((stream) => [...chain.at(stream).keys].map((key) => ({ key, stream })));
+  const byKey = [...groupBy(uses, ({ key }) => keyFingerprint(key))].sort(([a], [b]) => a.localeCompare(b));
+  const lines = byKey.map(([fingerprint, own]) => {
+    const streams = own.map(({ stream }) => stream);
+    const firstMs = streams.reduce((least, stream) => Math.min(least, chain.at(stream).firstCallMs), Infinity);
+    const lastMs = streams.reduce((most, stream) => Math.max(most, chain.at(stream).lastCallMs), -Infinity);
+    const calls = firstMs === Infinity ? 'no call' : `calls from ${iso(firstMs)} to ${iso(lastMs)}`;
+    const standing = known && (known.has(fingerprint) ? ' It is in --keys.' : ' It is NOT in --keys.');
+    return `Key ${fingerprint} (${unitsOf(evidence, streams).join(', ')}): ${calls}.${standing ?? ''}`;
+  });
+  const used = byKey.map(([fingerprint]) => fingerprint);
+  const unused = [...(known ?? [])].filter((fingerprint) => !used.includes(fingerprint));
+  return {
+    lines: [...lines, ...unused.map((fingerprint) => `Key ${fingerprint} of --keys has sealed nothing here.`)],
+    used,
+  };
+}
+
+function callLines(evidence: Evidence, calls: ReadonlyMap<string, ReadonlySet<number>>): string[] {
+  const tally = { all: 0, sealed: 0, open: 0 };
+  for (const [stream, seqs] of calls) {
+    const seals = [...evidence.chain.at(stream).seals.values()];
+    tally.all += seqs.size;
+    for (const seq of seqs) if (sealedBy(evidence.check(stream), seq) !== undefined) tally.sealed++;
+    if (seals.length > 0 && !seals.some(({ last }) => last)) tally.open++;
+  }
+  const { all, sealed, open } = tally;
+  return [
+    `Calls under a valid seal: ${sealed} of ${all}.${sealed < all ? ' Nothing vouches for the others.' : ''}`,
+    ...(open > 0
+      ? [`Streams that no later start has closed: ${open}. Their ends could have been cut off unseen.`]
+      : []),
+  ];
+}
+
+export async function checkRecords({ keys, ...sources }: SealCheckOptions): Promise<SealCheck> {
+  const known = keys === undefined ? null : readKnownKeys(keys);
+  const evidence = new Evidence();
+  const calls = new Map<string, Set<number>>();
+  // An edit may leave a line that is no record, which is then a finding and not bad usage.
+  const warnings = await readRecords(
+    { ...sources, skipBadLines: true },
+    ({ kind, stream, seq }) =>
+      void (kind !== 'event' && calls.set(stream, (calls.get(stream) ?? new Set<number>()).add(seq))),
+    evidence,
+  );
+  const bad = warnings.find((warning) => warning.kind === 'bad-lines');
+  if (evidence.chain.streams().length === 0) {
+    const cause = bad?.first ?? `${sources.records?.join(', ') ?? ''}: there is no record`;
+    throw new InputError(`${cause}. Give records as "cantonnier export" writes them.`);
+  }
+
+  const { faults, excused } = evidence.findings;
+  const { lines, used } = keyLines(evidence, known);
+  const strangers = used.filter((fingerprint) => known && !known.has(fingerprint));
+  const absences = Object.entries(ABSENCES).flatMap(([why, words]) => {
+    const records = recordsExcused(excused, why as Absence);
+    return records > 0 ? `${words}: ${records} records.` : [];
+  });
+  const failures = [
+    ...faults.slice(0, FAULTS_SHOWN).map((fault) => faultText(placeFault(evidence, fault))),
+    ...(faults.length > FAULTS_SHOWN ? [`${faults.length - FAULTS_SHOWN} more such faults`] : []),
+    ...(bad ? [`lines that are no record: ${bad.count}. The first is ${bad.first}`] : []),
+    ...strangers.map((fingerprint) => `key ${fingerprint} has made seals here, and is not in ${keys ?? ''}`),
+    ...(known && used.length === 0 ? ['no record is sealed, though --keys names keys'] : []),
+  ];
+  return {
+    isSound: failures.length === 0,
+    lines: [
+      ...callLines(evidence, calls),
+      ...lines,
+      ...(known || lines.length === 0
+        ? []
+        : ['Anyone can make a key: compare these with the fingerprints that you were given, or use --keys.']),
+      ...absences,
+      ...warnings.flatMap((warning) => (warning.kind === 'cut-file' ? `${warning.file} is cut short.` : [])),
+      ...failures.map((failure) => `FAULT: ${failure}.`),
+    ],
+  };
+}
