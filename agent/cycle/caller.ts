@@ -2,7 +2,7 @@ import type { ModemConfig } from '../../config/unit.ts';
 import type { VoiceCall } from '../../hal/modem/call.ts';
 import { ModemFault } from '../../hal/modem/fault.ts';
 import type { Modem } from '../../hal/modem/modem.ts';
-import { allowsCircuitCalls, type Network } from '../../hal/modem/registration.ts';
+import type { Network } from '../../hal/modem/registration.ts';
 import {
   advanceCall,
   clearedAt,
@@ -14,6 +14,7 @@ import {
 } from '../protocol/call.ts';
 import { foundCause, type HeldCause } from '../protocol/cause.ts';
 import { needsProof, type OpenWays } from '../protocol/voice.ts';
+import { atDial } from './at-dial.ts';
 import { judgeCall, type AfterCall, type BeforeDial, type Judged } from './call-result.ts';
 import { readLevel } from './level-read.ts';
 import type { Loop } from './loop.ts';
@@ -34,7 +35,7 @@ export interface PlacedCall extends Pick<Judged, 'result' | 'way'>, Pick<AfterCa
 // A lost reply holds a preparation up for seconds, in which the van may reach a site that offers other ways to call.
 const REGISTRATION_LASTS_MS = 4_000;
 // A notice that comes this soon after the dial was already on its way. A later one may be of the call's own making.
-const NOTICE_DELAY_MS = 50;
+const NOTICE_DELAY_MS = 15;
 
 /** Places one modem's calls, and keeps what each teaches about the next. */
 export class Caller {
@@ -70,13 +71,16 @@ export class Caller {
     const { config, sim, loop } = this.parts;
     const dialMs = this.nowMs;
     const { call, over: seen } = await this.follow(kind, dialMs, stay);
-    const before = { ...prepared, ways: this.waysAt(call.writtenMs, prepared) };
+    const notices = this.modem.session.registrationNotices.until(call.writtenMs + NOTICE_DELAY_MS);
+    const before = atDial(prepared, notices, this.mayLeaveLte);
     const after = await this.release(call, seen, before);
     const over = call.lateEndMs === null ? seen : clearedAt(seen, call.lateEndMs - dialMs);
 
     const known = { held: this.held ?? foundCause(null), proofs: sim.proofs, isRefused: sim.isRefused };
     const story = { kind, plmns: config.plmns, before, dialMs, call, over, after };
-    const { result, held, isRefused, way } = judgeCall(story, known);
+    const { result, held, isRefused, way: seemingWay } = judgeCall(story, known);
+    // A proof is kept for good, so it never rests on a dial at the very edge of a site.
+    const way = seemingWay && before !== prepared ? null : seemingWay;
     this.held = held;
     await sim.keep(held);
     await sim.setRefused(isRefused);
@@ -94,14 +98,6 @@ export class Caller {
 
   private get mayLeaveLte(): boolean {
     return this.modem.lockedRat !== 'lte';
-  }
-
-  /** The van may reach another site between the reading and the dial, and the modem then gives notice of it. */
-  private waysAt(dialMs: number, { network, ways }: BeforeDial): OpenWays | null {
-    if (!ways || network.rat !== 'lte') return ways;
-    const { '+CREG': circuit, '+CEREG': lte } = this.modem.session.registrationNotices.until(dialMs + NOTICE_DELAY_MS);
-    if (lte?.registered === false) return null;
-    return circuit ? { ...ways, circuit: allowsCircuitCalls(circuit) && this.mayLeaveLte } : ways;
   }
 
   private async standingOn(network: Network): Promise<Omit<BeforeDial, 'levelRead'>> {

@@ -36,7 +36,8 @@ export function nextHeld(held: HeldCause, { rang, ...read }: Reading): HeldCause
   if (read.cause.text !== held.cause?.text) return read;
   if (held.cameWith !== null) return held;
   if (rang) return { ...held, cameWith: 'rang' };
-  return suits(read.cause, read.cameWith) ? { ...held, cameWith: read.cameWith } : held;
+  // A call that never reached the operator cannot have had its answer.
+  return read.onOwnCell && suits(read.cause, read.cameWith) ? { ...held, cameWith: read.cameWith } : held;
 }
 
 /**

@@ -6,7 +6,14 @@ import { standard } from './dialects/standard.ts';
 import { ModemFault } from './fault.ts';
 import { VoiceLine } from './line.ts';
 import { isRadioOn } from './radio.ts';
-import { combineNetwork, parseRegistration, parseSelection, type Domain, type Network } from './registration.ts';
+import {
+  combineNetwork,
+  noticesBehind,
+  parseRegistration,
+  parseSelection,
+  type Domain,
+  type Network,
+} from './registration.ts';
 import type { Session } from './session.ts';
 import { readSimState, simFault } from './sim-card.ts';
 import { readVolte, type Volte } from './volte.ts';
@@ -116,8 +123,10 @@ export class Modem {
   private async readNetwork(): Promise<Network> {
     const { session } = this;
     const read = async (domain: Domain) => {
-      const { lines } = await session.ask(`AT${domain}?`);
       session.registrationNotices.forget(domain);
+      const { lines } = await session.ask(`AT${domain}?`);
+      for (const line of noticesBehind(lines, domain))
+        session.registrationNotices.hear(line, session.clock.monotonicMs());
       return parseRegistration(lines, domain);
     };
     const hasLte = this.dialect.capabilities.rats.includes('lte');

@@ -1,4 +1,4 @@
-import { parseRegistration, type Domain, type Registration } from './registration.ts';
+import { parseNotice, type Domain, type Registration } from './registration.ts';
 
 const DOMAINS = ['+CREG', '+CEREG'] as const;
 // A modem also gives notice of each change of cell, of which there are a few a minute.
@@ -13,7 +13,7 @@ export class RegistrationNotices {
 
   hear(line: string, atMs: number): void {
     const domain = DOMAINS.find((prefix) => line.startsWith(`${prefix}:`));
-    const registration = domain && parseRegistration([line], domain);
+    const registration = domain && parseNotice(line, domain);
     if (registration) this.heard = [...this.heard.slice(1 - MOST_NOTICES), { domain, registration, atMs }];
   }
 

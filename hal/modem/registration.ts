@@ -55,8 +55,22 @@ function isReply(body: string): boolean {
 export function parseRegistration(lines: readonly string[], prefix: Domain): Registration | null {
   const found = bodies(lines, prefix);
   const body = found.findLast(isReply) ?? found.at(-1);
-  if (body === undefined) return null;
-  const [state, area, cell, accessTechnology] = splitFields(body).slice(isReply(body) ? 1 : 0);
+  return body === undefined ? null : registrationOf(splitFields(body).slice(isReply(body) ? 1 : 0), prefix);
+}
+
+/** For a line that is known to have come unasked, and so has no reporting mode. */
+export function parseNotice(line: string, prefix: Domain): Registration | null {
+  const [body] = bodies([line], prefix);
+  return body === undefined ? null : registrationOf(splitFields(body), prefix);
+}
+
+/** The notices that came behind a reply, before its OK. */
+export function noticesBehind(lines: readonly string[], prefix: Domain): string[] {
+  const replyAt = lines.findLastIndex((line) => bodies([line], prefix).some(isReply));
+  return replyAt < 0 ? [] : lines.slice(replyAt + 1);
+}
+
+function registrationOf([state, area, cell, accessTechnology]: string[], prefix: Domain): Registration | null {
   const stat = decimal(state);
   if (stat === null) return null;
   const roaming = ROAMING.includes(stat);

@@ -1,4 +1,4 @@
-import { Nap, type Clock } from '../clock.ts';
+import { backoffMs, Nap, type Clock } from '../clock.ts';
 import { messageOf } from '../errors.ts';
 import type { OpenLink } from '../link.ts';
 import { AtChannel } from './at-channel.ts';
@@ -24,8 +24,8 @@ export interface SupervisorOptions {
 
 // A SIM7600 answers about 14 s after it starts.
 const BOOT_MS = 20_000;
-// A USB modem may take 30 s to get its port back.
-const LATE_BOOT_MS = 15_000;
+// A USB modem may take 30 s to get its port back. One that is slower still gets more time at each try.
+const LATE_BOOT_MS = { first: 15_000, longest: 120_000 };
 const BOOT_POLL_MS = 1_000;
 // A modem that fails again sooner than this has not recovered, and gets the next step rather than the first.
 const RECOVERED_MS = 120_000;
@@ -47,6 +47,8 @@ export class ModemSupervisor {
   private dialect: Dialect | undefined;
   private readonly failures = new Map<string, number>();
   private readonly requests: { step: RecoveryStep; resolve: () => void; reject: (fault: ModemFault) => void }[] = [];
+  /** Since the modem was last ready. */
+  private keyTries = 0;
   private readyMs = -Infinity;
   private stopped = false;
 
@@ -99,6 +101,7 @@ export class ModemSupervisor {
     else if (isFirst) this.registersByMs = nowMs + REGISTRATION_MS.foundRunning;
     this.hasRestarted = session.justStarted = false;
     this.readyMs = nowMs;
+    this.keyTries = 0;
   }
 
   private async awaitNextStep(fault: ModemFault): Promise<RecoveryStep> {
@@ -134,7 +137,8 @@ export class ModemSupervisor {
   /** The key toggles. A pulse stops a modem that was hung, or one that had just come back, and a second then starts it. */
   private async switchOn(): Promise<void> {
     await this.pulseKey();
-    const lastMs = this.options.clock.monotonicMs() + LATE_BOOT_MS;
+    const lastMs =
+      this.options.clock.monotonicMs() + backoffMs(this.keyTries++, LATE_BOOT_MS.first, LATE_BOOT_MS.longest);
     while (!(await this.answers())) {
       if (this.stopped || this.options.clock.monotonicMs() >= lastMs) return this.pulseKey();
       await this.nap.wait(BOOT_POLL_MS);

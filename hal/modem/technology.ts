@@ -17,7 +17,9 @@ async function writeSetting(session: Session, setting: SavedSetting, value: stri
   const { ok, result } = await session.ask({ text: setting.set + value, timeoutMs: RADIO_TIMEOUT_MS });
   if (setting.radioOff) await switchRadio(session, 1);
   session.justStarted ||= ok;
-  return ok ? null : `${setting.set}${value} gives ${result}`;
+  if (!ok) return `${setting.set}${value} gives ${result}`;
+  const kept = await readSetting(session, setting);
+  return (kept ?? value) === value ? null : `${setting.set}${value} gives OK, and the setting stays ${kept ?? ''}`;
 }
 
 /** What the modem is left with. */
@@ -72,8 +74,8 @@ async function leaveStandalone(session: Session, { offStandalone }: Dialect): Pr
 }
 
 export async function chooseTechnology(session: Session, dialect: Dialect, rat: Rat | 'auto'): Promise<Technology> {
-  if (rat !== 'auto') return lock(session, dialect, rat);
-  const { lockedRat, warnings } = await unlock(session, dialect);
+  const technology = rat === 'auto' ? await unlock(session, dialect) : await lock(session, dialect, rat);
+  if (rat !== 'auto' && !technology.refusedLock) return technology;
   const standalone = await leaveStandalone(session, dialect);
-  return { lockedRat, warnings: standalone ? [...warnings, standalone] : warnings };
+  return standalone ? { ...technology, warnings: [...technology.warnings, standalone] } : technology;
 }

@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import {
   cell,
   cleared,
+  FOREIGN,
   dropsAt,
   MINUTE,
   RINGS,
@@ -214,6 +215,25 @@ it('an empty account stays the cause of a call that it refuses just as the servi
   expect(await unit.next(2)).toMatchObject([{ reason: 'subscription' }, { reason: 'no-service' }]);
 });
 
+it('an empty account from before the start is not forgotten over a white zone that answers ERROR', async () => {
+  const unit = virtualUnit({ family: 'ec25' });
+  Object.assign(unit.modem.baseband, { hasCredit: false, lastCause: { table: 'call', code: 68 } });
+  unit.air.heard = [];
+  unit.device.override = (command) =>
+    command.startsWith('ATD') && unit.air.heard.length === 0 ? ['ERROR'] : undefined;
+  await unit.start();
+  await unit.next(2);
+  unit.air.heard = [cell()];
+  expect(await unit.next(2)).toMatchObject([{ reason: 'subscription' }, { reason: 'subscription' }]);
+});
+
+it('a call that rings on a foreign network, reached just before its dial, is no success', async () => {
+  const unit = await started({ family: 'ec25' });
+  await unit.next();
+  unit.device.override = (command) => void (command.startsWith('ATD') && (unit.air.heard = [FOREIGN]));
+  expect(await unit.next()).toMatchObject([{ reason: 'foreign-network', dialPlmn: null }]);
+});
+
 describe('voice from LTE', () => {
   const LTE = cell({ rat: 'lte' });
   const LTE_ALONE = cell({ rat: 'lte', lteOnly: true });
@@ -312,6 +332,44 @@ describe('voice from LTE', () => {
       return isLost;
     };
     expect(await unit.next()).toMatchObject([{ reason: 'rejected', circuit: true }]);
+  });
+
+  it('a call is void that leaves from LTE alone just after a reading on 3G', async () => {
+    const unit = await onLte('sim7600', false);
+    unit.air.heard = [cell({ rat: 'umts' })];
+    await unit.next();
+    unit.device.override = (command) => void (command.startsWith('ATD') && (unit.air.heard = [LTE_ALONE]));
+    expect(await unit.next()).toMatchObject([{ reason: 'voice-unproven', dialRat: 'lte', circuit: false }]);
+  });
+
+  it.each([
+    ['before', ['+CREG: 2,1,"1F40","5101",7', '+CREG: 3', 'OK']],
+    ['after', ['+CREG: 2,1,"1F40","5101",7', 'OK', '+CREG: 3']],
+  ])('a notice is heeded that comes just %s the OK of the reading', async (_, lines) => {
+    const unit = await onLte('sim7600', false);
+    unit.air.fates = [{ clear: { atMs: 3_000, cause: null } }];
+    unit.device.override = (command) => (command === 'AT+CREG?' ? lines : undefined);
+    expect(await unit.next()).toMatchObject([{ reason: 'voice-unproven' }]);
+  });
+
+  it('a notice whose area code has no quotes is not taken for a reply', async () => {
+    const unit = await onLte('sim7600', false);
+    unit.air.fates = [cleared(34)];
+    unit.device.override = (command) => void (command.startsWith('ATD') && unit.modem.print('+CREG: 1,20,5101,7'));
+    expect(await unit.next()).toMatchObject([{ reason: 'rejected', circuit: true }]);
+  });
+
+  it('a ring does not prove VoLTE on the strength of a notice', async () => {
+    const unit = virtualUnit({ family: 'sim7600' });
+    unit.air.heard = [LTE];
+    unit.device.override = (command) => {
+      if (command.startsWith('ATD') && unit.dials.length === 0) unit.modem.print('+CREG: 2');
+      return command === 'AT+VOLTESETTING?' ? ['+VOLTESETTING: 1', 'OK'] : undefined;
+    };
+    await unit.start();
+    await unit.next();
+    unit.air.heard = [LTE_ALONE];
+    expect(await unit.next()).toMatchObject([{ reason: 'voice-unproven' }]);
   });
 
   it('one that the network refuses later counts, wherever the van is by then', async () => {

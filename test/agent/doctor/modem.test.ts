@@ -140,6 +140,23 @@ it('warns of a refused lock, and the agent measures under an alarm, with the way
   expect(unit.status().alarms).toMatchObject([{ code: 'modem', message: expect.stringContaining('the lock to lte') }]);
 });
 
+it('warns of a lock that is answered OK and not kept, and takes no call for VoLTE because of it', async () => {
+  const unit = virtualUnit({ family: 'sim7600', modem: { rat: 'lte', answerNumber: undefined } });
+  unit.air.heard = [cell({ rat: 'lte' })];
+  const replies = { 'AT+CNMP=38': ['OK'], 'AT+VOLTESETTING?': ['+VOLTESETTING: 1', 'OK'] };
+  unit.device.override = (command) => replies[command];
+  const { lines } = await examine(unit);
+  expect(lines).toContainEqual(expect.stringMatching(/^warn it refuses the lock to lte .*the setting stays 2/));
+  expect(lines.at(-1)).not.toMatch(/^ok .*by VoLTE$/);
+});
+
+it('keeps a 5G modem off standalone where it refuses its lock', async () => {
+  const unit = virtualUnit({ family: 'rm5xx', modem: { rat: 'lte' } });
+  unit.device.override = (command) => (command.includes('"mode_pref",') ? ['ERROR'] : undefined);
+  await examine(unit, { placesCalls: false });
+  expect(unit.commands).toContain('AT+QNWPREFCFG="nr5g_disable_mode",1');
+});
+
 it('warns of a lock onto one technology that it cannot lift', async () => {
   const unit = virtualUnit({ family: 'telit' });
   unit.modem.saved.set('+WS46', '12');

@@ -53,6 +53,21 @@ describe('GPIO', () => {
     expect(Date.parse(back.time) - pressedMs).toBeLessThan(90 * SECOND);
   });
 
+  it('gives a modem that is slow to start more time at each try of the key', async () => {
+    const { pins, gpio } = fakePins();
+    const unit = await started({ modem: { powerKey: POWER_KEY_PRESETS['waveshare-sim868'] }, parts: { gpio } });
+    let cancelBoot: (() => void) | null = null;
+    pins.onWrite = (high) => {
+      if (!high) return;
+      cancelBoot?.();
+      cancelBoot = cancelBoot ? null : unit.clock.after(40 * SECOND, () => unit.modem.restart());
+    };
+    await unit.next();
+    unit.modem.switchOff();
+    await unit.run(10 * MINUTE);
+    expect(unit.calls().at(-1)!.reason).toBe('ringback');
+  });
+
   it('does not switch off a modem that its key has started, over a reply that is lost in its setup', async () => {
     const { pins, gpio } = fakePins();
     const unit = await started({ modem: { powerKey: POWER_KEY_PRESETS['waveshare-sim868'] }, parts: { gpio } });
