@@ -23,6 +23,15 @@ export const sealSchema = z
   .refine(({ from, to }) => from <= to);
 export type Seal = z.infer<typeof sealSchema>;
 
+const fingerprintSchema = z.string().regex(/^[0-9a-f]{4}(-[0-9a-f]{4}){7}$/);
+
+/** The fields of the event by which a unit says that it has a new key. */
+export const keyEventSchema = z.object({
+  event: z.literal('key'),
+  fingerprint: fingerprintSchema,
+  replaces: fingerprintSchema.nullable().describe("The key that was lost; null for a store's first"),
+});
+
 type Claim = Pick<Seal, 'digest' | 'from' | 'last' | 'of' | 'to'>;
 
 const MARK_LENGTH = 4;

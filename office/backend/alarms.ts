@@ -13,6 +13,8 @@ const SET_ASIDE_CODES = {
   conflict: 'conflict',
   record: 'bad-record',
   payload: 'bad-payload',
+  seal: 'bad-seal',
+  key: 'changed-key',
 } as const satisfies Record<SetAsideKind, keyof AlarmValues>;
 
 function alarm(coded: Coded<AlarmValues>, sinceMs: number): AlarmView {

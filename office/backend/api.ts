@@ -79,7 +79,7 @@ export interface CommandDetail extends CommandView {
 }
 
 /** `payload`: a whole message, not acknowledged. `record` and `conflict`: one line of an acknowledged batch. */
-export type SetAsideKind = 'payload' | 'record' | 'conflict';
+export type SetAsideKind = 'payload' | 'record' | 'conflict' | 'seal' | 'key';
 
 export interface SetAsideView {
   readonly id: number;

@@ -60,6 +60,8 @@ export interface AlarmValues {
   conflict: { count: number };
   'bad-record': { count: number };
   'bad-payload': { count: number };
+  'bad-seal': { count: number };
+  'changed-key': { count: number };
   'records-gone': { days: readonly { day: string | null; records: number }[]; earlierDays: number };
   twin: None;
   /** Negative where the unit's clock is behind. */

@@ -21,7 +21,7 @@ export class Metrics {
     'Records taken in: stored, or duplicate of a stored one',
     'result',
   );
-  readonly #setAside = this.#counter('set_aside_total', 'Payloads, records and conflicts set aside', 'kind');
+  readonly #setAside = this.#counter('set_aside_total', 'Items set aside', 'kind');
   readonly #commits = new Histogram({
     name: 'cantonnier_commit_seconds',
     help: 'Duration of a commit',
@@ -32,7 +32,7 @@ export class Metrics {
   constructor() {
     // A series that starts at its first event hides that event from rate().
     for (const result of ['stored', 'duplicate']) this.#records.inc({ result }, 0);
-    for (const kind of ['payload', 'record', 'conflict']) this.#setAside.inc({ kind }, 0);
+    for (const kind of ['payload', 'record', 'conflict', 'seal', 'key']) this.#setAside.inc({ kind }, 0);
   }
 
   get contentType(): string {

@@ -43,9 +43,6 @@ async function schemaVersion(database: Database, reader: Reader, latest: number)
   return row.version;
 }
 
-/** A reader migrates nothing, and so may meet an older schema. */
-export const schemaOf = (database: Database): Promise<number> => schemaVersion(database, database, MIGRATIONS.length);
-
 /** All or nothing, and once only where several backends start together. */
 async function migrate(database: Database, migrations: readonly Migration[]): Promise<void> {
   await database.write(async (transaction) => {

@@ -131,6 +131,26 @@ const notifications: Migration = (engine) => [
     fault TEXT)`,
 ];
 
+/** The seals whose records have not all come yet, and the keys that each unit has shown. */
+function seals(engine: Database['engine']): readonly string[] {
+  const key = engine === 'sqlite' ? 'TEXT' : 'TEXT COLLATE "C"';
+  return [
+    `CREATE TABLE IF NOT EXISTS waiting_seals (
+      stream ${key} NOT NULL,
+      seq BIGINT NOT NULL,
+      of_stream ${key} NOT NULL,
+      from_seq BIGINT NOT NULL,
+      to_seq BIGINT NOT NULL,
+      PRIMARY KEY (stream, seq))`,
+    `CREATE INDEX IF NOT EXISTS waiting_seals_of_stream ON waiting_seals (of_stream)`,
+    `CREATE TABLE IF NOT EXISTS seal_keys (
+      unit ${key} NOT NULL,
+      fingerprint TEXT NOT NULL,
+      is_first BIGINT NOT NULL,
+      PRIMARY KEY (unit, fingerprint))`,
+  ];
+}
+
 const secondSchema: Migration = (engine) => [
   ...absences(engine),
   ...passages(engine),
@@ -138,6 +158,7 @@ const secondSchema: Migration = (engine) => [
   ...linesAsReceived(engine),
   ERASURES,
   ...notifications(engine),
+  ...seals(engine),
 ];
 
 /** The schema's version is the number of these that have run. Add to the end; never change one that is released. */

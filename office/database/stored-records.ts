@@ -1,8 +1,8 @@
 import { setImmediate as breathe } from 'node:timers/promises';
-import { asReceived } from './queryable.ts';
 import type { Span } from '../../agent/messages/comparison.ts';
-import { erasedSpans } from './absences.ts';
-import { openDatabase, schemaOf } from './database.ts';
+import { openDatabase } from './database.ts';
+import { readTrace } from './erase.ts';
+import { asReceived } from './queryable.ts';
 import { recordRows } from './records.ts';
 import { selectedRows, type Selection } from './selection.ts';
 
@@ -34,7 +34,7 @@ export async function* storedRecordLines(
 export async function storedErasures(db: string): Promise<Span[]> {
   const database = await openDatabase(db, 'read');
   try {
-    return (await schemaOf(database)) < 2 ? [] : await erasedSpans(database);
+    return (await readTrace(database)).spans.map(({ span }) => span);
   } finally {
     await database.close();
   }

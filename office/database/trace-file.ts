@@ -42,7 +42,7 @@ export function traceText({ erasures, spans }: Trace): string {
 export function readTraceFile(path: string): Trace {
   const text = readText(path);
   const refusal = (cause: string): InputError =>
-    new InputError(`${path}: ${cause}. Nothing was erased. Give what "cantonnier erase --trace" printed.`);
+    new InputError(`${path}: ${cause}. Give what "cantonnier erase --trace" printed.`);
   let value: unknown;
   try {
     value = JSON.parse(text);

@@ -89,6 +89,7 @@ export function unitSheet(detail: UnitDetail): string {
     ['Backlog', known(detail.backlog)],
     ['Free disk, MB', known(status?.disk.freeMb)],
     ['Version', status?.version ?? '-'],
+    ['Key', status?.key ?? '-'],
     ['Settings', status ? argsText(status.settings) : '-'],
   ]);
   const modems = (status?.modems ?? []).map(({ operator, model, service, rat, levelDbm, state, reason }) => {

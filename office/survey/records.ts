@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { recordSchema, type UnitRecord } from '../../agent/protocol/record.ts';
 import { InputError } from '../../config/input-error.ts';
+import { readTraceFile } from '../database/trace-file.ts';
 import type { Evidence } from '../seals/evidence.ts';
 import type { Excuses } from '../seals/excuses.ts';
 import { readLines } from './lines.ts';
@@ -10,6 +11,8 @@ export interface RecordSources {
   /** The backend's database: a file, or postgres://… */
   readonly db?: string | undefined;
   readonly skipBadLines?: boolean | undefined;
+  /** A file of what `erase --trace` printed. */
+  readonly erased?: string | undefined;
   /** Why some records are absent from the files. A database knows that for itself. */
   readonly excuses?: Partial<Excuses> | undefined;
 }
@@ -40,7 +43,7 @@ function parseLine(text: string): UnitRecord | string {
 
 /** Gives every record of the sources, repeats included, and says what could not be read. `evidence` gets them as written. */
 export async function readRecords(
-  { records = [], db, skipBadLines = false, excuses = {} }: RecordSources,
+  { records = [], db, skipBadLines = false, erased, excuses = {} }: RecordSources,
   use: (record: UnitRecord) => void,
   evidence?: Evidence,
 ): Promise<ReadingWarning[]> {
@@ -50,6 +53,7 @@ export async function readRecords(
     evidence?.add(record, line);
   };
   evidence?.excuse(excuses);
+  if (erased !== undefined) evidence?.excuse({ erased: readTraceFile(erased).spans.map(({ span }) => span) });
   const bad = { count: 0, first: '' };
   const refuse = (source: string, place: string, cause: string): void => {
     if (!skipBadLines) {

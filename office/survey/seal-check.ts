@@ -10,7 +10,7 @@ import { recordsExcused, unitsOf } from '../seals/summary.ts';
 import { faultText, placeFault } from '../seals/words.ts';
 import { readRecords, type RecordSources } from './records.ts';
 
-export interface SealCheckOptions extends Pick<RecordSources, 'records' | 'excuses'> {
+export interface SealCheckOptions extends Pick<RecordSources, 'records' | 'erased' | 'excuses'> {
   /** The file of `--keys`. */
   readonly keys?: string | undefined;
 }

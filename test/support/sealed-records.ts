@@ -1,7 +1,12 @@
 import { createHash, createPublicKey, verify } from 'node:crypto';
 import { recordSchema } from '../../agent/protocol/record.ts';
+import { keyFingerprint, makeSeal, publicKeyOf, sealedText } from '../../agent/protocol/seal.ts';
+import { newKey } from '../../agent/seals/key-file.ts';
 import { Evidence } from '../../office/seals/evidence.ts';
 import { cleared, MINUTE, virtualUnit } from './virtual-unit.ts';
+
+const KEY = newKey();
+export const FINGERPRINT = keyFingerprint(publicKeyOf(KEY));
 
 export const isSeal = (record) => record.event === 'seal';
 
@@ -53,4 +58,12 @@ export function evidenceOf(records, excuses = {}): Evidence {
   }
   evidence.excuse(excuses);
   return evidence;
+}
+
+/** Consecutive records of one stream, followed by their seal. */
+export function withSeal(records, privateKey = KEY) {
+  const { v, unit, stream, seq } = records.at(-1);
+  const texts = records.map((record) => sealedText(JSON.stringify(record)));
+  const seal = makeSeal(privateKey, { of: stream, from: records[0].seq, last: false }, texts);
+  return [...records, { v, unit, stream, seq: seq + 1, kind: 'event', event: 'seal', ...seal }];
 }

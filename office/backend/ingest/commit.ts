@@ -7,6 +7,7 @@ import type { Database, Transaction } from '../../database/sql.ts';
 import { noteNews } from '../store/units.ts';
 import type { Signs } from '../signs.ts';
 import type { Intake } from './intake.ts';
+import { checkSeals } from './seals.ts';
 
 export interface Committed {
   readonly stored: number;
@@ -55,7 +56,8 @@ export function commit(database: Database, group: readonly Intake[], nowMs: numb
     const news = kept.flatMap((intake) => intake.news ?? []);
     const wanted = await unerased(transaction, records, covers, nowMs);
     const { stored, duplicates, conflicts } = await insertRecords(transaction, wanted, nowMs);
-    const setAside = [...kept.flatMap((intake) => intake.setAside), ...conflicts.map(conflict)];
+    const doubts = await checkSeals(transaction, wanted);
+    const setAside = [...kept.flatMap((intake) => intake.setAside), ...conflicts.map(conflict), ...doubts];
     await keepAside(transaction, setAside, nowMs);
     for (const intake of group) await noteAbsences(transaction, intake, nowMs);
     const signs = await noteNews(transaction, news, nowMs);

@@ -141,7 +141,7 @@ describe('on SQLite', () => {
       [{ before: '15/06/2027' }, 'not a day'],
       [{ from: '2027-06-16', to: '2027-06-15' }, 'Check their order'],
       [{ db: `${db}x`, unit: 'van-07' }, 'no such file'],
-      [{ again: db }, 'Nothing was erased'],
+      [{ again: db }, 'Give what "cantonnier erase --trace" printed'],
     ])
       await expect(eraseFromDatabase({ db, timezone: 'Europe/Paris', ...flags })).rejects.toThrow(words);
     expect(await storedLines(db)).toHaveLength(7);

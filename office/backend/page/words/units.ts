@@ -170,6 +170,14 @@ const BACKEND_ALARMS: Wording<AlarmValues> = {
   conflict: setAside('Records that came again with other content', 'Enregistrements reçus en plusieurs versions'),
   'bad-record': setAside('Unreadable records', 'Enregistrements illisibles'),
   'bad-payload': setAside('Unreadable messages', 'Messages illisibles'),
+  'bad-seal': setAside(
+    'Seals that do not match their records',
+    'Scellés qui ne correspondent pas à leurs enregistrements',
+  ),
+  'changed-key': () => [
+    'The unit seals its records with a new key. Unless its card was replaced, find out why.',
+    'Le boîtier scelle ses enregistrements avec une nouvelle clé. Si sa carte n’a pas été remplacée, cherchez pourquoi.',
+  ],
   'records-gone': ({ days, earlierDays }) => {
     const english = days.map(({ day, records }) => `${plural(records, 'record')} of ${day ?? 'an unknown day'}`);
     const french = days.map(

@@ -1,0 +1,123 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { keyFingerprint } from '../../../agent/protocol/seal.ts';
+import { checkRecords } from '../../../office/survey/seal-check.ts';
+import { run, scratch } from '../../support/process.ts';
+import { fourRuns, isSeal } from '../../support/sealed-records.ts';
+import { jsonLines, put } from '../../support/survey-files.ts';
+import { lacks, ROOT } from '../../support/tools.ts';
+import { calls } from '../../support/unit-messages.ts';
+
+let records: any[];
+let fingerprint: string;
+beforeAll(async () => {
+  ({ records } = await fourRuns());
+  fingerprint = keyFingerprint(records.find(isSeal).key);
+});
+
+const OTHER = Array(8).fill('0123').join('-');
+
+async function check(lines: string, keys?: string | Uint8Array) {
+  const folder = scratch();
+  const found = await checkRecords({
+    records: [put(folder, 'r.jsonl', lines)],
+    keys: keys && put(folder, 'keys', keys),
+  });
+  return { isSound: found.isSound, text: found.lines.join('\n') };
+}
+
+test('says how many calls are sealed, by which key, and that anyone can make one', async () => {
+  const all = records.filter(({ kind }) => kind !== 'event');
+  const open = all.filter(({ stream }) => stream === records.at(-1).stream);
+  const { isSound, text } = await check(jsonLines(records));
+  expect(isSound).toBe(true);
+  expect(text).toContain(`valid seal: ${all.length - open.length} of ${all.length}.`);
+  expect(text).toContain(`Key ${fingerprint} (van-07): calls from ${all[0].time} to ${all.at(-1).time}.`);
+  expect(text).toContain('Anyone can make a key');
+});
+
+test.each([
+  ['a valid record', '"outcome":"success"', /FAULT: record \d+ of stream \w+ \(van-07, at 2027-06-15T07:00.*altered/],
+  [
+    'no record at all',
+    '"outcome":"succès"',
+    /FAULT: record \d+ of .*missing[^]*r\.jsonl, line \d+: it is not a record/,
+  ],
+])('an edit that leaves %s is a fault, and is named', async (_, edit, named) => {
+  expect(await check(jsonLines(records).replace('"outcome":"failure"', edit))).toEqual({
+    isSound: false,
+    text: expect.stringMatching(named),
+  });
+});
+
+test.each([
+  [
+    'a list with names and comments',
+    () => `# given on 1 June\nvan-07  ${fingerprint}  # the white one\nvan-08 ${OTHER}\n`,
+  ],
+  [
+    'a sheet, in capitals',
+    () => `\ufeffboîtier;empreinte;date\r\nvan-07;"${fingerprint.toUpperCase()}";2027-06-01\r\n`,
+  ],
+  [
+    'a mail in UTF-16, with other dashes',
+    () => Buffer.from(`\ufeffVoici : ${fingerprint.replaceAll('-', '\u2011')}.`, 'utf16le'),
+  ],
+  ['spaces, after a name that ends in digits', () => `van 2027 ${fingerprint.replaceAll('-', ' ')} 2027-06-01`],
+  ['no separator', () => fingerprint.replaceAll('-', '')],
+  ['the key itself', () => records.find(isSeal).key],
+])('--keys takes %s', async (_, keys) => {
+  expect(await check(jsonLines(records), keys())).toEqual({
+    isSound: true,
+    text: expect.stringContaining('It is in --keys'),
+  });
+});
+
+test('a key that was not given is a fault, and one that sealed nothing is named', async () => {
+  const { isSound, text } = await check(jsonLines(records), `${OTHER}\n# ${fingerprint}`);
+  expect(isSound).toBe(false);
+  expect(text).toMatch(new RegExp(`Key ${OTHER} of --keys has sealed nothing[^]*FAULT: key ${fingerprint}`));
+});
+
+test('records with no seal are sound but unvouched for, and a fault where keys were expected', async () => {
+  const unsealed = jsonLines(calls(1, 3));
+  expect(await check(unsealed)).toEqual({
+    isSound: true,
+    text: 'Calls under a valid seal: 0 of 3. Nothing vouches for the others.',
+  });
+  expect((await check(unsealed, OTHER)).isSound).toBe(false);
+});
+
+test('a file of no records, or of no keys, is bad input', async () => {
+  await expect(check('date;heure\n')).rejects.toThrow(/r\.jsonl, line 1: it is not valid JSON/);
+  await expect(check(jsonLines(records), fingerprint.slice(5))).rejects.toThrow(/holds no key's fingerprint/);
+});
+
+describe.skipIf(lacks('openssl') || lacks('jq'))("the manual's recipe", () => {
+  const manual = readFileSync(join(ROOT, 'docs/seals.md'), 'utf8').split('## Checking one seal with OpenSSL')[1]!;
+  const [bySignature, byDigest] = [...manual.matchAll(/```sh\n([^]*?)```/g)].map(([, script]) => script!);
+  const follow = async (script, seal, given = records) => {
+    const cwd = scratch();
+    put(cwd, 'seal.json', jsonLines([seal]));
+    put(cwd, 'records.jsonl', jsonLines(given));
+    return (await run('sh', ['-c', script], { cwd })).stdout;
+  };
+
+  test('verifies each seal of the real agent, and gives its fingerprint and its digest', async () => {
+    for (const seal of records.filter(isSeal)) {
+      expect(await follow(bySignature, seal)).toMatch(
+        new RegExp(`^Signature Verified Successfully\n.*= ${fingerprint.replaceAll('-', '')}`),
+      );
+      expect(await follow(byDigest, seal)).toBe(seal.digest);
+    }
+  });
+
+  test('shows an edit of the seal, and of a record', async () => {
+    const seal = records.find(isSeal);
+    expect(await follow(bySignature, { ...seal, to: seal.to - 1 })).toMatch(/^Signature Verification Failure/);
+    expect(await follow(byDigest, seal, records.with(9, { ...records[9], lat: 1 }))).toMatch(
+      new RegExp(`^(?!${seal.digest})[\\w-]{43}$`),
+    );
+  });
+});
