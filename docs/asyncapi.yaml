@@ -584,7 +584,7 @@ components:
         timeSource:
           type: string
         event:
-          description: start, stop, alarm, command, summary, modem, store, pruned or gone
+          description: start, stop, alarm, command, summary, modem, store, pruned, gone, lost, seal or key
           type: string
       required:
         - v
@@ -890,6 +890,10 @@ components:
               - code
               - message
               - since
+        key:
+          description: The fingerprint of the key with which it seals its records
+          type: string
+          maxLength: 64
         settings:
           type: object
           properties:

@@ -126,7 +126,8 @@ describe('after a restore of the backend, with nobody asking', () => {
     await unit.drive(MINUTE);
 
     const pruned = unit.rig.stored().filter((_, at) => unit.rig.card.pruned.has(at + 1));
-    expect(new Set(pruned.map(({ time }) => time.slice(0, 10))).size).toBe(3);
+    // Those of the third day had no seal yet.
+    expect(new Set(pruned.map(({ time }) => time.slice(0, 10))).size).toBe(2);
     expect(unit.office.gone).toEqual(new Map(pruned.map((record) => [identity(record), record.time.slice(0, 10)])));
     expect(unit.lacking()).toEqual(pruned.map(identity));
     expect(unit.events('gone')).toHaveLength(1);
