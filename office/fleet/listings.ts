@@ -1,5 +1,6 @@
 import type { CommandView, FleetView, SetAsideView, SurveyView, UnitDetail, UnitView } from '../backend/api.ts';
-import { ago, argsText, cantonName, cantonNotes, cantonState, checkLines, count } from '../backend/page/format.ts';
+import { ago, argsText, count } from '../backend/page/format.ts';
+import { cantonName, cantonNotes, cantonState, checkLines } from '../backend/page/words/cantons.ts';
 import { table } from './table.ts';
 
 const MARKS = { act: '!!', watch: '!', none: '' } as const;

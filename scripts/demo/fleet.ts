@@ -7,6 +7,7 @@ import type { Unit } from '../../agent/unit.ts';
 import { VirtualClock } from '../../hal/sim/virtual-clock.ts';
 import { World } from '../../hal/sim/world.ts';
 import { startBackend } from '../../office/backend/backend.ts';
+import { writePlan } from '../../office/plan/plan.ts';
 import { print, stopSignal } from '../output.ts';
 import { writeSurvey } from './canton.ts';
 import { equipVan, shiftsOf, STOP_MS } from './crew.ts';
@@ -43,6 +44,8 @@ export async function serveFleet(seed: number, listen: string): Promise<void> {
   void stopSignal().then(() => (run.isOver = true));
   try {
     const survey = writeSurvey(world, folder);
+    // For the map only: these vans go their own ways.
+    await writePlan({ survey, out: folder, seed });
     const backend = await startBackend({
       db: join(folder, 'backend.db'),
       brokerPort: 0,

@@ -4,7 +4,7 @@ import { testBackend } from '../support/backend.ts';
 import { scratch, until } from '../support/process.ts';
 import { connectUnit } from '../support/scripted-unit.ts';
 import { simulatedVan } from '../support/simulated-van.ts';
-import { SQUARE_RECORDS, squareSurvey } from '../support/survey-files.ts';
+import { roadSurvey, SQUARE_RECORDS, squareSurvey } from '../support/survey-files.ts';
 import { findTool, lacks } from '../support/tools.ts';
 import { access, batch, event, modem, status, TEN } from '../support/unit-messages.ts';
 
@@ -20,7 +20,7 @@ describe.skipIf(lacks('chromium'))('the fleet page, in Chromium', () => {
     const page = await browser.newPage(options);
     const faults: string[] = [];
     page.on('pageerror', ({ message }) => faults.push(message));
-    page.on('console', (line) => line.text().includes('Content Security Policy') && faults.push(line.text()));
+    page.context().on('console', (line) => line.text().includes('Content Security Policy') && faults.push(line.text()));
     page.on('request', (request) => request.url().startsWith(url) || faults.push(request.url()));
     onTestFinished(async () => {
       await page.close();
@@ -145,6 +145,51 @@ describe.skipIf(lacks('chromium'))('the fleet page, in Chromium', () => {
     const args = { windows: ['8h-12h', '14h-17h'], flush_seconds: 120, compress: false };
     for (const unit of units) expect((await unit.command()).args).toEqual(args);
     await card('van-07').getByText('Waiting for it: configure').waitFor();
+
+    await button('Details of van-07').click();
+    await button('Cancel configure').click();
+    await page.locator('#detail').getByText('It was cancelled').waitFor();
+  });
+
+  test('in French, with the token that only reads: a canton, its report and its files, and a past day', async () => {
+    const [token, readToken] = ['0123456789abcdef0123', 'read-only-0123456789'];
+    const backend = await testBackend({ survey: roadSurvey(scratch()).survey, token, readToken });
+    backend.clock.nowMs = TEN + 2 * 86_400_000;
+    const unit = await connectUnit(backend.brokerUrl);
+    const alarm = event(6, { event: 'alarm', time: '2027-06-15T07:06:00Z', code: 'gps', state: 'raised' });
+    await unit.send('records', batch([...SQUARE_RECORDS, alarm]));
+
+    const { page, card, button } = await visit(backend.pageUrl, { ...PHONE, locale: 'fr-FR' });
+    await page.getByLabel('Jeton', { exact: true }).fill(readToken);
+    await button('Se connecter').click();
+    await card('Langogne').getByText('Passer devant la mairie suivante').waitFor();
+    await page.locator('#map').getByText('Cheylard-l’Évêque').waitFor();
+    expect(await card('van-07').getByRole('button').allInnerTexts()).toEqual(['Carte', 'Détails']);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(PHONE.viewport.width);
+
+    const [tab] = await Promise.all([page.waitForEvent('popup'), button('Rapport de Langogne').click()]);
+    await tab.getByText('Enquête non concluante').first().waitFor();
+    expect(await tab.evaluate(() => document.styleSheets.length)).toBe(1);
+    await tab.close();
+    const [saved] = await Promise.all([page.waitForEvent('download'), button('Fichiers de Langogne').click()]);
+    expect(saved.suggestedFilename()).toBe('rapport-4807-orange.zip');
+
+    await button('Journées').click();
+    await page.getByText('Aucun dispositif n’a d’enregistrement ce jour-là.').waitFor();
+    await button('Jour précédent ayant des enregistrements').click();
+    await page.locator('#day-tables').getByText('Absence de position GPS').waitFor();
+    expect(await page.locator('#day-totals').innerText()).toMatch(/1,2\skm\nSuccès\n2\nÉchecs\n1\n/);
+
+    await button('Fermer').click();
+    await button('English').click();
+    await card('Langogne').getByText('Drive past the town hall').waitFor();
+  });
+
+  test("a browser that asks for neither language gets the backend's", async () => {
+    const backend = await testBackend({ language: 'fr' });
+    const { page } = await visit(backend.pageUrl, { locale: 'de-DE' });
+    await page.getByText('Aucun dispositif ne s’est encore connecté').waitFor();
+    expect(await page.locator('html').getAttribute('lang')).toBe('fr');
   });
 
   test('it asks for the token, and says so when the backend stops answering', async () => {

@@ -20,6 +20,11 @@ export function assetRoutes(): Hono {
   const routes = new Hono();
   routes
     .get('/', etag(), async (context) => (await file(STATIC, 'index.html')) ?? context.notFound())
+    .get(
+      '/assets/words/:name{[a-z-]+\\.js}',
+      etag(),
+      async (context) => (await file(join(SCRIPTS, 'words'), context.req.param('name'))) ?? context.notFound(),
+    )
     .get('/assets/:name{[a-z-]+\\.(?:js|css|svg)}', etag(), async (context) => {
       const name = context.req.param('name');
       const own = name.endsWith('.js') ? SCRIPTS : STATIC;

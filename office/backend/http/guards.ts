@@ -2,6 +2,7 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import type { Context, MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { secureHeaders } from 'hono/secure-headers';
+import { PAGE_STYLE } from '../../report/page-style.ts';
 import { isLoopback } from '../address.ts';
 import { ApiError } from '../api-error.ts';
 
@@ -10,6 +11,8 @@ export function browserPolicy(tileOrigin: string | null): MiddlewareHandler {
   return secureHeaders({
     contentSecurityPolicy: {
       defaultSrc: ["'self'"],
+      // A report is opened from the page, so it comes under the same policy, and has its style sheet inside it.
+      styleSrc: ["'self'", `'sha256-${createHash('sha256').update(PAGE_STYLE).digest('base64')}'`],
       imgSrc: ["'self'", 'data:', ...(tileOrigin === null ? [] : [tileOrigin])],
       baseUri: ["'none'"],
       formAction: ["'none'"],

@@ -1,5 +1,6 @@
 import type { Status } from '../../../agent/messages/status.ts';
 import { byId, h, render } from './dom.ts';
+import { say } from './language.ts';
 
 export interface FormOrder {
   readonly units: readonly string[] | 'all';
@@ -53,7 +54,11 @@ export class CommandForm {
     byId('command-title', HTMLElement).textContent = title;
     byId('command-since', HTMLInputElement).value = today;
     const modems = status?.modems.map(({ operator }) => h('option', { value: operator }, operator));
-    render(byId('command-operator', HTMLElement), h('option', { value: '' }, 'All modems'), modems);
+    render(
+      byId('command-operator', HTMLElement),
+      h('option', { value: '' }, say('All modems', 'Tous les modems')),
+      modems,
+    );
     const settings = new Map(Object.entries(status?.settings ?? {}));
     for (const field of this.#form.querySelectorAll<HTMLInputElement>('[data-command=configure] input')) {
       field.placeholder = String(settings.get(field.name) ?? '').replaceAll(',', ', ');

@@ -32,6 +32,12 @@ export function button(text: string, action: string, subject: string, label = `$
   return h('button', { type: 'button', 'data-action': action, 'data-subject': subject, 'aria-label': label }, text);
 }
 
+/** Marks a button that changes something, which the token that can only read is not shown. */
+export function writing(element: HTMLElement): HTMLElement {
+  element.dataset.writes = '';
+  return element;
+}
+
 const keyOf = (node: Node): string => (node instanceof HTMLElement ? node.dataset.key : undefined) ?? '';
 
 function update(node: Node, wanted: Node): void {
@@ -72,4 +78,35 @@ export function facts(pairs: readonly (readonly [string, Child])[]): HTMLElement
     { class: 'facts' },
     pairs.map(([name, value]) => h('div', {}, h('dt', {}, name), h('dd', {}, value))),
   );
+}
+
+export interface Row {
+  readonly key?: string;
+  readonly cells: readonly Child[];
+}
+
+/** A table under its title, or nothing if it has no row. */
+export function section(title: string, headings: readonly string[], rows: readonly Row[], after?: Child): Child {
+  const body = rows.map(({ key, cells }) =>
+    h(
+      'tr',
+      { 'data-key': key },
+      cells.map((cell) => h('td', {}, cell)),
+    ),
+  );
+  const table = h(
+    'table',
+    {},
+    h(
+      'thead',
+      {},
+      h(
+        'tr',
+        {},
+        headings.map((text) => h('th', { scope: 'col' }, text)),
+      ),
+    ),
+    h('tbody', {}, body),
+  );
+  return rows.length > 0 && h('section', { 'data-key': title }, h('h3', {}, title), table, after);
 }

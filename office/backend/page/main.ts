@@ -1,13 +1,18 @@
 import type { CommandDetail, FleetView, UnitDetail } from '../api.ts';
-import { localDate, when } from './clock.ts';
+import { dateText, hourText, localDate, when } from './clock.ts';
 import { CommandForm } from './command-form.ts';
+import { DayDialog } from './day-dialog.ts';
 import { byId, h, render } from './dom.ts';
-import { plural, resultLines } from './format.ts';
+import { openReport, saveCantonFile, saveSetAside } from './downloads.ts';
+import { resultLines } from './format.ts';
+import { language, say, settleLanguage, switchLanguage } from './language.ts';
 import { MapPanel } from './map-panel.ts';
-import { announce, announceOutcomes, sendOrder } from './outcomes.ts';
-import { api, forgetToken, hasToken, keepToken, request, TokenNeeded, unitPath } from './requests.ts';
+import { announce, announceOutcomes, sendOrder, unitCount } from './outcomes.ts';
+import { api, forgetToken, hasToken, keepToken, TokenNeeded, unitPath } from './requests.ts';
 import { unitDetail } from './unit-detail.ts';
 import { summary, unitList } from './unit-list.ts';
+import { commandName } from './words/names.ts';
+import { faultText } from './words/units.ts';
 
 const REFRESH_MS = 2_000;
 /** A large fleet takes longer to list, so it is asked for less often. */
@@ -23,10 +28,13 @@ let fleet: FleetView | undefined;
 let panel: MapPanel | undefined;
 let detailed = '';
 let refreshNow = (): void => undefined;
+const dayDialog = new DayDialog(() => refreshNow());
 
 function showBanners(failure?: string): void {
-  const stale = failure && `${failure}${fleet ? ` What is shown dates from ${when(fleet.time, fleet)}.` : ''}`;
-  const faults = [...(stale ? [stale] : []), ...(fleet?.faults ?? [])];
+  const since = fleet && when(fleet.time, fleet);
+  const age = since ? say(` What is shown dates from ${since}.`, ` Dernière mise à jour : ${since}.`) : '';
+  const own = fleet?.faultCodes.map((fault) => faultText(language(), fault)) ?? [];
+  const faults = [...(failure ? [failure + age] : []), ...own];
   document.body.classList.toggle('stale', faults.length > 0);
   render(
     byId('faults', HTMLElement),
@@ -37,8 +45,9 @@ function showBanners(failure?: string): void {
 
 function showFleet(view: FleetView): void {
   const urgent = view.units.filter(({ attention }) => attention !== 'none').length;
-  document.title = `${urgent > 0 ? `(${urgent}) ` : ''}Fleet · cantonnier`;
-  byId('clock', HTMLElement).textContent = `${localDate(view.time, view)} ${when(view.time, view)}`;
+  document.title = `${urgent > 0 ? `(${urgent}) ` : ''}${say('Fleet', 'Flotte')} · cantonnier`;
+  document.body.classList.toggle('may-write', view.mayWrite);
+  byId('clock', HTMLElement).textContent = `${dateText(localDate(view.time, view))}, ${hourText(view.time, view)}`;
   byId('sign-out', HTMLElement).hidden = !hasToken();
   render(byId('summary', HTMLElement), summary(view));
   render(byId('unit-list', HTMLElement), unitList(view, filter.value));
@@ -58,9 +67,11 @@ async function openDetail(unit: string): Promise<void> {
 async function refresh(): Promise<void> {
   try {
     fleet = await api<FleetView>('units');
+    settleLanguage(fleet.language);
     showFleet(fleet);
     panel ??= new MapPanel(fleet, (unit) => void act('details', unit));
     await Promise.all([panel.refresh(fleet), announceOutcomes(), detailDialog.open && fetchDetail()]);
+    if (panel.edition !== null) await dayDialog.showSurvey(panel.edition);
     showBanners();
   } catch (error) {
     if (error instanceof TokenNeeded) askForToken();
@@ -69,7 +80,9 @@ async function refresh(): Promise<void> {
 }
 
 function askForToken(): void {
-  byId('token-error', HTMLElement).textContent = hasToken() ? 'That token is wrong.' : '';
+  byId('token-error', HTMLElement).textContent = hasToken()
+    ? say('That token is wrong.', 'Ce jeton est incorrect.')
+    : '';
   forgetToken();
   tokenDialog.showModal();
 }
@@ -83,35 +96,44 @@ const ACTIONS: Readonly<Record<string, (subject: string) => unknown>> = {
   resume: (unit) => sendOrder({ units: [unit], name: 'resume', args: {} }),
   async command(unit) {
     const { status } = await api<UnitDetail>(unitPath(unit));
-    commandForm.open({ units: [unit], title: `Command ${unit}`, status, today: today() });
+    commandForm.open({ units: [unit], title: say(`Command ${unit}`, `Commande pour ${unit}`), status, today: today() });
   },
   'command-all'() {
-    const title = `Command the whole fleet (${plural(fleet?.units.length ?? 0, 'unit')})`;
+    const units = unitCount(fleet?.units.length ?? 0);
+    const title = say(`Command the whole fleet (${units})`, `Commande pour toute la flotte (${units})`);
     commandForm.open({ units: 'all', title, status: null, today: today() });
   },
+  cancel: (id) => api(`commands/${id}/cancel`, {}),
   details: openDetail,
+  days: (unit) => fleet && dayDialog.open(fleet, unit),
   locate(unit) {
-    if (!panel?.showUnit(unit)) announce(`${unit} has given no position yet.`);
+    if (!panel?.showUnit(unit))
+      announce(say(`${unit} has given no position yet.`, `${unit} n’a pas encore donné de position.`));
   },
   canton: (code) => panel?.showCanton(code),
+  report: openReport,
+  'report-files': (canton) => saveCantonFile(canton, 'report.zip'),
+  plan: (canton) => saveCantonFile(canton, 'plan.zip'),
   'show-all': () => panel?.showAll(),
   dismiss: (unit) => api(`${unitPath(unit)}/dismiss`, {}),
   async retire(unit) {
     await api(`${unitPath(unit)}/retire`, {});
     detailDialog.close();
-    announce(`${unit} is off the list until it is heard again. Its records are kept.`);
+    announce(
+      say(
+        `${unit} is off the list until it is heard again. Its records are kept.`,
+        `${unit} est retiré de la liste jusqu’à son prochain message. Ses enregistrements sont conservés.`,
+      ),
+    );
   },
   async result(id) {
     const { unit, name, result } = await api<CommandDetail>(`commands/${id}`);
-    byId('result-title', HTMLElement).textContent = `${unit}: ${name}`;
+    byId('result-title', HTMLElement).textContent = say(`${unit}: ${name}`, `${unit} : ${commandName(name)}`);
     byId('result', HTMLElement).textContent = resultLines(result).join('\n');
     byId('result-dialog', HTMLDialogElement).showModal();
   },
-  async save(id) {
-    const href = URL.createObjectURL(await (await request(`set-aside/${id}`)).blob());
-    h('a', { href, download: `set-aside-${id}.bin` }).click();
-    URL.revokeObjectURL(href);
-  },
+  save: saveSetAside,
+  language: switchLanguage,
   close: (id) => byId(id, HTMLDialogElement).close(),
   'sign-out'() {
     forgetToken();
@@ -143,6 +165,7 @@ byId('token-form', HTMLFormElement).addEventListener('submit', (event) => {
   refreshNow();
 });
 
+settleLanguage('en');
 for (;;) {
   const asked = new Promise<void>((settle) => (refreshNow = settle));
   if (!tokenDialog.open) await refresh();

@@ -1,6 +1,7 @@
-import type { FleetView, OutlineView, PointsView, SurveyView } from '../api.ts';
+import type { FleetView, PointsView, SurveyView } from '../api.ts';
 import { cantonList } from './cantons.ts';
 import { byId, h, render } from './dom.ts';
+import { say } from './language.ts';
 import { FleetMap } from './map.ts';
 import { api } from './requests.ts';
 
@@ -11,7 +12,8 @@ export class MapPanel {
   readonly #operator = byId('operator', HTMLSelectElement);
   /** Whose points are shown, and how far they have been fetched. */
   #scope: { readonly unit: string | null; cursor: number | null } = { unit: null, cursor: null };
-  #hasOutlines = false;
+  /** That of the survey, once it has been fetched. */
+  edition: string | null = null;
 
   constructor(fleet: FleetView, onUnit: (unit: string) => void) {
     this.#map = new FleetMap(this.#element, fleet.tiles, onUnit);
@@ -46,7 +48,7 @@ export class MapPanel {
     if (unit === this.#scope.unit) return;
     this.#scope = { unit, cursor: null };
     this.#map.clearPoints();
-    byId('map-scope', HTMLElement).textContent = unit === null ? '' : `calls of ${unit}`;
+    byId('map-scope', HTMLElement).textContent = unit === null ? '' : say(`calls of ${unit}`, `appels de ${unit}`);
   }
 
   async #fetchPoints(fleet: FleetView): Promise<void> {
@@ -64,19 +66,22 @@ export class MapPanel {
     this.#operator.hidden = names.length < 2 && this.#operator.value === '';
     render(
       this.#operator,
-      h('option', { value: '' }, 'All operators'),
+      h('option', { value: '' }, say('All operators', 'Tous les opérateurs')),
       names.map((name) => h('option', { value: name, 'data-key': name }, name)),
     );
   }
 
   async #fetchSurvey(): Promise<void> {
-    if (!this.#hasOutlines) this.#map.showOutlines((await api<{ outlines: OutlineView[] }>('outlines')).outlines);
-    this.#hasOutlines = true;
     const survey = await api<SurveyView>('cantons');
-    byId('survey-operator', HTMLElement).textContent = `operator: ${survey.operator}`;
+    byId('survey-operator', HTMLElement).textContent = say(
+      `operator: ${survey.operator}`,
+      `opérateur : ${survey.operator}`,
+    );
     render(byId('canton-list', HTMLElement), cantonList(survey));
     // Several operators mostly have the same ones left.
     const left = survey.cantons.flatMap(({ townHallsLeft }) => townHallsLeft);
     this.#map.showTownHalls([...new Map(left.map((place) => [`${place.lat} ${place.lon}`, place])).values()]);
+    this.edition = survey.edition;
+    await this.#map.showSurvey(survey.edition);
   }
 }

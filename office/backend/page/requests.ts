@@ -1,4 +1,6 @@
-import { sentence } from './format.ts';
+import type { ErrorView } from '../api.ts';
+import { language, say } from './language.ts';
+import { errorText } from './words/units.ts';
 
 const TOKEN_KEY = 'cantonnier-token';
 const DEADLINE_MS = 15_000;
@@ -18,20 +20,23 @@ export function forgetToken(): void {
 }
 
 /** The path is relative, so that the page also works under a proxy's prefix. */
-export async function request(path: string, posted?: object): Promise<Response> {
+export async function request(path: string, posted?: object, deadlineMs = DEADLINE_MS): Promise<Response> {
   const token = localStorage.getItem(TOKEN_KEY);
   const response = await fetch(`api/v1/${path}`, {
     ...(posted && { method: 'POST', body: JSON.stringify(posted) }),
     headers: { 'Content-Type': 'application/json', ...(token !== null && { Authorization: `Bearer ${token}` }) },
-    signal: AbortSignal.timeout(DEADLINE_MS),
+    signal: AbortSignal.timeout(deadlineMs),
   }).catch(() => {
-    throw new Error('The backend does not answer.');
+    throw new Error(say('The backend does not answer.', 'Le serveur ne répond pas.'));
   });
   if (response.ok) return response;
-  const { error = `the backend answers with HTTP ${response.status}.` } = (await response.json().catch(() => ({}))) as {
-    error?: string;
-  };
-  throw new (response.status === 401 ? TokenNeeded : Error)(sentence(error));
+  // A proxy in front of the backend answers in its own way.
+  const body = (await response.json().catch(() => null)) as ErrorView | { code?: undefined } | null;
+  const { status } = response;
+  const text = body?.code
+    ? errorText(language(), body)
+    : say(`The backend answers with HTTP ${status}.`, `Le serveur répond par l’erreur HTTP ${status}.`);
+  throw new (status === 401 ? TokenNeeded : Error)(text);
 }
 
 export async function api<Body>(path: string, posted?: object): Promise<Body> {

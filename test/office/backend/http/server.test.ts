@@ -54,8 +54,9 @@ describe('with no token', () => {
     const backend = await testBackend({ tiles: 'https://{s}.tiles.example.org/{z}/{x}/{y}.png' });
     expect(await statusOf(backend, '/', { 'sec-fetch-site': 'cross-site' })).toBe(200);
     const { headers } = await fetch(backend.pageUrl);
-    expect(headers.get('content-security-policy')).toBe(
-      "default-src 'self'; img-src 'self' data: https://*.tiles.example.org; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    // The one digest is that of the report's style sheet.
+    expect(headers.get('content-security-policy').replace(/'sha256-[\w+/=]+'/, 'DIGEST')).toBe(
+      "default-src 'self'; style-src 'self' DIGEST; img-src 'self' data: https://*.tiles.example.org; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
     );
     expect(headers.get('access-control-allow-origin')).toBeNull();
   });

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { InputError } from '../../../../config/input-error.ts';
-import { cantonNotes, checkLines } from '../../../../office/backend/page/format.ts';
+import { cantonNotes, checkLines } from '../../../../office/backend/page/words/cantons.ts';
 import { cantonTable } from '../../../../office/fleet/listings.ts';
 import { CHECK_NAMES } from '../../../../office/results/checks.ts';
 import { openSurveyProgress } from '../../../../office/report/progress.ts';
