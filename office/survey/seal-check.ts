@@ -78,8 +78,9 @@ export async function checkRecords({ keys, ...sources }: SealCheckOptions): Prom
   // An edit may leave a line that is no record, which is then a finding and not bad usage.
   const warnings = await readRecords(
     { ...sources, skipBadLines: true },
-    ({ kind, stream, seq }) =>
-      void (kind !== 'event' && calls.set(stream, (calls.get(stream) ?? new Set<number>()).add(seq))),
+    ({ kind, stream, seq }) => {
+      if (kind !== 'event') calls.set(stream, (calls.get(stream) ?? new Set<number>()).add(seq));
+    },
     evidence,
   );
   const bad = warnings.find((warning) => warning.kind === 'bad-lines');

@@ -44,7 +44,7 @@ export async function fourRuns(id = 'van-07') {
     if (ending === 'cut') unit.rig.cutPower();
     if (ending === 'stop') await unit.stop();
   }
-  const records = unit.rig.stored() as any[];
+  const records = unit.rig.stored();
   return { records, streams: [...new Set(records.map(({ stream }) => stream))] as string[] };
 }
 

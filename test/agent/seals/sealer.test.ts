@@ -187,7 +187,7 @@ describe('the next range', () => {
   });
 
   it('holds 500 records at most', () => {
-    const range = nextSealable(stored(...Array.from({ length: 501 }, (_, at): any => [at + 1, 'a', at + 1])));
+    const range = nextSealable(stored(...Array.from({ length: 501 }, (_, at) => [at + 1, 'a', at + 1])));
     expect([range!.records.length, range!.last]).toEqual([500, false]);
   });
 });

@@ -6,10 +6,10 @@ import { sealedBy } from '../../../office/seals/findings.ts';
 import { StreamLines } from '../../../office/seals/stream-lines.ts';
 import { evidenceOf, fourRuns, isSeal } from '../../support/sealed-records.ts';
 
-let records: any[];
+let records;
 let streams: string[];
 /** Those of the three streams that a later start has closed. */
-let closed: any[];
+let closed;
 beforeAll(async () => {
   ({ records, streams } = await fourRuns());
   closed = records.filter(({ stream }) => stream !== streams[3]);

@@ -9,7 +9,7 @@ import { jsonLines, put } from '../../support/survey-files.ts';
 import { lacks, ROOT } from '../../support/tools.ts';
 import { calls } from '../../support/unit-messages.ts';
 
-let records: any[];
+let records;
 let fingerprint: string;
 beforeAll(async () => {
   ({ records } = await fourRuns());
