@@ -18,7 +18,7 @@ import { loadSurveys, type Survey } from '../../survey/survey.ts';
 import { areaOf, passagesInArea, type Area } from '../progress/area.ts';
 import type { JobInput, JobResult } from './downloads.ts';
 
-/** Whole streams, so that a record that is missing from one is truly missing. */
+/** Whole streams, so that a trip out of the canton is not taken for unmeasured road. */
 async function* linesOfStreamsIn(reader: Reader, area: Area): AsyncGenerator<string> {
   const { recordId } = await indexMark(reader);
   const indexed = (await passagesInArea(reader, area)).map(({ stream }) => stream);
@@ -49,11 +49,14 @@ async function make({ db, surveyPath, folder, kind, code, operator, hasSamples }
     throw new InputError(`${surveyPath}: it no longer has canton ${code} for ${operator}.`);
   }
   const out = join(folder, 'out');
-  const isFromTheStart = kind === 'plan.zip' && !hasSamples;
-  const records = isFromTheStart ? undefined : [await exportRecords(db, survey, join(folder, 'records.jsonl'))];
-  const options = { survey: surveyPath, out, records, canton: code };
-  if (kind === 'plan.zip') return writePlan(options).then(() => zipped(out, code));
-  await writeReport(options);
+  const options = { survey: surveyPath, out, canton: code };
+  if (kind === 'plan.zip') {
+    const records = hasSamples ? [await exportRecords(db, survey, join(folder, 'records.jsonl'))] : undefined;
+    await writePlan({ ...options, records });
+    return zipped(out, code);
+  }
+  // From every record: a unit's seals chain its streams, so one that was left out would be reported as removed.
+  await writeReport({ ...options, db });
   const parent = join(out, survey.folder);
   return kind === 'report.zip' ? zipped(parent, code) : readFileSync(join(parent, code, 'rapport.html'));
 }

@@ -48,6 +48,8 @@ export const setAsideKind = named<SetAsideKind>({
   payload: 'Message illisible',
   record: 'Enregistrement illisible',
   conflict: 'Enregistrement reçu en plusieurs versions',
+  key: 'Clé de scellement inattendue',
+  seal: 'Scellé non conforme',
 });
 
 export const serviceName = named({ registered: 'inscrit', foreign: 'sur un autre réseau' });

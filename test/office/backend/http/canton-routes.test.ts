@@ -4,7 +4,7 @@ import { unzipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { writePlan } from '../../../../office/plan/plan.ts';
 import { writeReport } from '../../../../office/report/report.ts';
-import { testBackend } from '../../../support/backend.ts';
+import { storedLines, testBackend } from '../../../support/backend.ts';
 import { scratch, until } from '../../../support/process.ts';
 import { connectUnit } from '../../../support/scripted-unit.ts';
 import * as files from '../../../support/survey-files.ts';
@@ -13,7 +13,8 @@ import { batch } from '../../../support/unit-messages.ts';
 async function following(survey: string, records: readonly object[]) {
   const backend = await testBackend({ survey });
   const unit = await connectUnit(backend.brokerUrl);
-  await unit.send('records', batch(records));
+  for (const record of records) await unit.send('records', batch([record]));
+  await until('the records', async () => (await storedLines(backend.db)).length === records.length);
   await until('the samples', async () => (await backend.get('cantons')).cantons[0]?.checks.samples.value === 3);
   const fetched = (path: string) => fetch(`${backend.pageUrl}api/v1/cantons/${path}`);
   const unzipped = async (path: string) => unzipSync(new Uint8Array(await (await fetched(path)).arrayBuffer()));
@@ -23,6 +24,8 @@ async function following(survey: string, records: readonly object[]) {
 test("a canton's files are those of `report`, to the byte, for the operator that is asked for", async () => {
   const { survey, out } = files.squareSurvey(scratch(), { survey: files.RIVALS_SURVEY });
   const others = [files.recordAt(6, 90_000, 0), files.recordAt(7, 9000, 5000, { operator: 'sfr' })];
+  // The report warns of this one, though its stream comes nowhere near the canton.
+  others.push(files.recordAt(1, 90_000, 0, { stream: 'elsewhere', operator: 'ornage' }));
   const { db, fetched, unzipped } = await following(survey, [...files.SQUARE_RECORDS, ...others]);
   await writeReport({ survey, db, out });
   const zip = await unzipped('4807/report.zip?operator=SFR');
