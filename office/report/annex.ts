@@ -29,7 +29,7 @@ export interface Closing {
   readonly evidence: Evidence;
 }
 
-/** Follows a report as it is computed, to write files that stand or fall with it. */
+/** Follows a report as it is computed, to pack a dossier that stands or falls with it, or to check one. */
 export interface Annex {
   add(finding: Finding): Promise<void> | void;
   close(closing: Closing): Promise<void> | void;

@@ -10,8 +10,8 @@ import { World } from '../../hal/sim/world.ts';
 import { startBackend } from '../../office/backend/backend.ts';
 import { summarisePlan, writePlan } from '../../office/plan/plan.ts';
 import { print } from '../output.ts';
-import { writeReport } from '../../office/report/report.ts';
-import type { CantonResults } from '../../office/report/results.ts';
+import { writeReportAndDossier } from '../../office/dossier/pack.ts';
+import { DOSSIER_FILE, type CantonResults } from '../../office/report/results.ts';
 import { aligned, intervalText, rateText } from '../../office/report/summary.ts';
 import { CANTON, CLAIMED_DBM, writeSurvey } from './canton.ts';
 import { equipVan } from './crew.ts';
@@ -30,7 +30,9 @@ function prepareFolder(out: string): void {
   }
   const isOurs = existsSync(survey) && readFileSync(survey, 'utf8').startsWith('# A made-up canton.');
   const taken = readdirSync(out).find((name) =>
-    /^(survey\.toml|backend\.db|synthese\..*|(canton|communes|mairies|routes|orange)\.geojson)$/.test(name),
+    /^(survey\.toml|backend\.db|dossier\.zip|synthese\..*|(canton|communes|mairies|routes|orange)\.geojson)$/.test(
+      name,
+    ),
   );
   if (taken && !isOurs)
     throw new InputError(`${join(out, taken)}: is not a demo's file, and would be replaced. Choose another --out.`);
@@ -112,7 +114,7 @@ export async function surveyDemo(seed: number, out: string): Promise<void> {
   const db = join(out, DATABASE);
   await driveSurvey(world, drive, db);
 
-  for (const results of await writeReport({ survey, db, out })) {
+  for (const results of await writeReportAndDossier({ survey, db, out })) {
     const failed = Object.entries(results.checks).flatMap(([name, { pass }]) => (pass ? [] : [name]));
     const lines = [
       `${results.name} (simulated radio): ${results.distanceKm.toFixed(0)} km, ${plan.stops} calibration stops of ${plan.stopMinutes} minutes.`,
@@ -123,6 +125,7 @@ export async function surveyDemo(seed: number, out: string): Promise<void> {
       `${failed.length === 0 ? 'Every check passes' : `Failed checks: ${failed.join(', ')}`}. Verdict on the operator's map: ${results.verdict}.`,
       `Open ${join(out, results.code, 'rapport.html')}. It was computed from what the backend stored in ${db}.`,
       `The route that the van followed is in ${join(out, results.code, 'itineraire.html')}.`,
+      `Anyone can check these results with: cantonnier verify ${join(out, DOSSIER_FILE)}`,
     ];
     await print(`\n${lines.join('\n')}\n`);
   }

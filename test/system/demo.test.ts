@@ -28,6 +28,11 @@ it(
       expect(Math.abs(measured! - truth!)).toBeLessThanOrEqual(2 * precision!);
     const stored = parseLines((await cli(['export', '--db', join(out, 'backend.db')])).stdout);
     expect(stored.filter(({ kind, outcome }) => kind === 'access' && outcome !== 'void')).toHaveLength(samples!);
+    const verified = await cli(['verify', join(out, 'dossier.zip')]);
+    expect(verified).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/valid seal: (\d+) of \1\.[^]*: consistent/),
+    });
   },
 );
 

@@ -1,0 +1,53 @@
+import { constants } from 'node:os';
+import type { Command } from 'commander';
+import { InputError } from '../../config/input-error.ts';
+import type { Verification } from '../../office/dossier/verify.ts';
+import { print } from '../output.ts';
+
+interface VerifyFlags {
+  readonly records?: string[];
+  readonly keys?: string;
+  readonly erased?: string;
+}
+
+/** A signal would end the process without its exit handlers, which remove an unpacked dossier. */
+export function exitOnSignals(): void {
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    process.once(signal, () => process.exit(128 + constants.signals[signal]));
+  }
+}
+
+async function verify(dossier: string | undefined, { records, keys, erased }: VerifyFlags): Promise<Verification> {
+  const { verifyDossier, verifyRecords } = await import('../../office/dossier/verify.ts');
+  if (records && dossier === undefined) return verifyRecords({ records, keys, erased });
+  if (records || dossier === undefined) throw new InputError('name either a dossier.zip, or --records FILE...');
+  if (erased !== undefined) throw new InputError('--erased goes with --records. A dossier states its own erasures.');
+  exitOnSignals();
+  return verifyDossier(dossier, keys);
+}
+
+export function addVerifyCommand(program: Command): void {
+  program
+    .command('verify')
+    .summary("check a dossier, or the records' seals")
+    .description(
+      'Checks a dossier offline: the seals of its records, then every figure and verdict, recomputed. It names the first ' +
+        'record or figure that differs. With --records, it checks only the seals of those files.',
+    )
+    .argument('[dossier]', 'the dossier.zip that `cantonnier report --dossier` wrote')
+    .option('--records <files...>', 'records as JSON lines, plain or gzipped, instead of a dossier')
+    .option('--keys <file>', "the fingerprints of the units' keys: a seal by any other key is a fault")
+    .option('--erased <file>', 'with --records: what `cantonnier erase --trace` printed')
+    .addHelpText(
+      'after',
+      '\nThe exit code is 0 if all is sound, 1 if anything was altered or removed or a\n' +
+        'figure differs, and 2 if the files cannot be read.\n\nExamples:\n' +
+        '  cantonnier verify dossier.zip --keys fingerprints.txt\n' +
+        '  cantonnier verify --records van-07.jsonl van-08.jsonl.gz',
+    )
+    .action(async (dossier: string | undefined, flags: VerifyFlags) => {
+      const { isSound, lines } = await verify(dossier, flags);
+      process.exitCode = isSound ? 0 : 1;
+      await print(`${lines.join('\n')}\n`);
+    });
+}
