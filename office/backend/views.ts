@@ -6,7 +6,7 @@ import type { AlarmView, Attention, EventView, Point, PointsView, UnitDetail, Un
 import { assess, assessment, type Assessment } from './assess.ts';
 import { listCommands, openCommands, type OpenCommand } from './store/commands.ts';
 import { listGone } from '../database/absences.ts';
-import { lastRecordId, pageOfRecords, type PageQuery } from '../database/records.ts';
+import { lastEvents, lastRecordId, pageOfRecords, type PageQuery } from '../database/records.ts';
 import { countSetAside, listSetAside } from './store/set-aside.ts';
 import type { Reader } from '../database/sql.ts';
 import { listUnits, type KnownUnit } from './store/units.ts';
@@ -59,7 +59,7 @@ export class Views {
 
   async detail(known: KnownUnit): Promise<UnitDetail> {
     const query = { unit: known.unit, limit: ROWS_IN_DETAIL };
-    const events = await pageOfRecords(this.reader, { ...query, kind: 'event' });
+    const events = await lastEvents(this.reader, known.unit, ROWS_IN_DETAIL);
     return {
       ...(await this.#viewer())(known),
       status: known.status,

@@ -121,6 +121,15 @@ export async function* recordRows(reader: Reader, afterId = 0, operator?: string
   }
 }
 
+/** Newest first. Seals come four times an hour, and would crowd out what has happened. */
+export function lastEvents(reader: Reader, unit: string, limit: number): Promise<RecordRow[]> {
+  return reader.all(
+    `SELECT id, body FROM records WHERE unit = $1 AND kind = 'event' AND body NOT LIKE '%"event":"seal"%'
+     ORDER BY id DESC LIMIT $2`,
+    [unit, limit],
+  );
+}
+
 export interface PageQuery {
   readonly kind: UnitRecord['kind'];
   readonly unit?: string | undefined;

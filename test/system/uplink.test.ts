@@ -83,7 +83,10 @@ describe.skipIf(lacks('mosquitto') || lacks('openssl'))('the uplink, through a p
     await unit.statusWhere('the connection', ({ uplink }) => uplink.state === 'connected');
     proxy.set('stalled');
     expect(await agent.stop()).toBe(0);
-    expect(parseLines(await unit.exported()).at(-1)).toMatchObject({ event: 'stop', reason: 'SIGTERM' });
+    expect(parseLines(await unit.exported()).slice(-2)).toMatchObject([
+      { event: 'stop', reason: 'SIGTERM' },
+      { event: 'seal' },
+    ]);
   });
 
   it.each([

@@ -21,7 +21,7 @@ function worded(english: string, french: string): Child {
   return language() === 'en' ? english : [say(english, french), h('small', { lang: 'en' }, english)];
 }
 
-function statusFacts({ position, gps, disk, version, settings, uptimeS }: Status): [string, Child][] {
+function statusFacts({ position, gps, disk, version, settings, uptimeS, key }: Status): [string, Child][] {
   const { calibration_max_per_stop: perStop, flush_seconds: flushS, status_seconds: statusS } = settings;
   const calibration = settings.calibration_enabled
     ? say(`up to ${perStop} a stop`, `jusqu’à ${perStop} par arrêt`)
@@ -34,6 +34,7 @@ function statusFacts({ position, gps, disk, version, settings, uptimeS }: Status
     ['GPS', gps.state === 'fix' ? say('Fix', 'Position valide') : say(sentence(gps.reason), gpsState(gps.state))],
     [say('Free disk', 'Mémoire libre'), disk.freeMb === null ? unknown : `${figure(disk.freeMb)} ${say('MB', 'Mo')}`],
     ['Version', version],
+    [say('Key of its seals', 'Clé des scellés'), key ?? say('none', 'aucune')],
     [say('Running for', 'En marche depuis'), `${figure(uptimeS / 3600, 1)} h`],
     [say('Hours', 'Plages horaires'), settings.windows.map((window) => h('div', {}, window))],
     [say('Calibration calls', 'Appels d’étalonnage'), calibration],

@@ -71,6 +71,8 @@ export const eventName = named({
   alarm: 'Alarme',
   command: 'Commande',
   summary: 'Bilan du jour',
+  key: 'Nouvelle clé des scellés',
+  lost: 'Enregistrements perdus',
   modem: 'Modem',
   store: 'Mémoire du dispositif',
   pruned: 'Purge d’enregistrements transmis',

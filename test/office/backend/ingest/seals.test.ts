@@ -92,6 +92,7 @@ test('the fleet shows both alarms until they are dismissed', async () => {
   }
   const codes = async () => ((await backend.get('units/van-07')).alarms ?? []).map(({ code }) => code).sort();
   await expect.poll(codes, { timeout: 60_000 }).toEqual(['bad-seal', 'changed-key']);
+  expect((await backend.get('units/van-07')).events).toEqual([]);
   await backend.post('units/van-07/dismiss');
   expect(await codes()).toEqual([]);
 });
