@@ -4,6 +4,7 @@ import { groupBy, sum } from '../lists.ts';
 import { SURVEY_FILE } from '../prepare/survey-file.ts';
 import { printable, summarise } from '../report/summary.ts';
 import { checkRecords, type SealCheckOptions } from '../survey/seal-check.ts';
+import type { Canton } from '../survey/survey.ts';
 import { authorsWarnings } from './figures.ts';
 import { COMPARISON_FILE, isRecordsFile, isResultsFile, MANIFEST_FILE, README_FILE, resultsFile } from './layout.ts';
 import { textIn, withDossier, type Dossier } from './open.ts';
@@ -47,12 +48,14 @@ function versionLines({ version }: Dossier['manifest']): string[] {
   ];
 }
 
+function termsText({ code, period: { from, to }, minDistanceKm, minSpread, noTownHall }: Canton): string {
+  const dates = [from && `from ${from}`, to && `until ${to}`].filter(Boolean).join(' ') || 'any date';
+  const exempt = noTownHall.length > 0 ? ` Said to have no town hall: ${noTownHall.join(', ')}.` : '';
+  return `Canton ${code}: ${dates}, at least ${minDistanceKm} km, and a spread of ${minSpread} %.${exempt}`;
+}
+
 /** The choices that can turn a verdict with no record touched. */
 function authorsWord({ surveys }: Dossier, { cantons, unused }: Recomputed): string[] {
-  const terms = (surveys[0]?.cantons ?? []).map(({ code, period: { from, to }, minDistanceKm, minSpread }) => {
-    const dates = [from && `from ${from}`, to && `until ${to}`].filter(Boolean).join(' ') || 'any date';
-    return `Canton ${code}: ${dates}, at least ${minDistanceKm} km, and a spread of ${minSpread} %.`;
-  });
   const ofCantons = cantons.flatMap(({ results: { code, operator, map }, stated }) => {
     if (!stated) return [];
     const original = `${stated.map.file.slice(0, 200)}, ${map.date ?? 'undated'}, SHA-256 ${stated.map.sha256.slice(0, 64)}`;
@@ -60,7 +63,7 @@ function authorsWord({ surveys }: Dossier, { cantons, unused }: Recomputed): str
     return said.map((text) => ({ code, text: `${operator}: ${text}` }));
   });
   return [
-    ...terms,
+    ...(surveys[0]?.cantons ?? []).map(termsText),
     ...[...unused].flatMap(([operator, why]) => (why.length > 0 ? `${operator}: Left out: ${why.join('; ')}.` : [])),
     ...[...groupBy(ofCantons, ({ text }) => text)].map(
       ([text, own]) => `${own.map(({ code }) => code).join(', ')}, ${text}`,

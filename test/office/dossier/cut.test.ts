@@ -129,7 +129,10 @@ no_town_hall = ["48002"]
   expect(results[0]!.roads!.classes.map(({ roadClass }) => roadClass)).toEqual(['main', 'street']);
   expect(Object.keys(held).join('')).toMatch(/^[\w./-]+$/);
   expect(held['4807/carte-orange.geojson']).not.toMatch(/SFR|CL|TBC/);
-  expect((await verifyDossier(zip)).isSound).toBe(true);
+  expect(await verifyDossier(zip)).toMatchObject({
+    isSound: true,
+    lines: expect.arrayContaining([expect.stringContaining('Said to have no town hall: 48002.')]),
+  });
 });
 
 test('a map in degrees, with holes, islands and a ring that crosses itself', async () => {
@@ -183,4 +186,19 @@ test("the original map stays named, and the survey's comment puts it back", asyn
   const folder = unzipped({ ...held, 'survey.toml': swapped });
   copyFileSync(join(options.folder, 'map.geojson'), join(folder, 'map.geojson'));
   expect(await reportIn(folder)).toEqual(results);
+});
+
+test('a town hall just beyond the cut is not read from a file in degrees either', async () => {
+  const places = [
+    [4500, 5150],
+    [-5010, 0],
+    [-5010, 10_000],
+    [15_010, 0],
+    [15_010, 10_000],
+  ];
+  const halls = inDegrees(places.map(([x, y]) => [ORIGIN.x + x!, ORIGIN.y + y!])).map((place, index) =>
+    feature('Point', place, { nom: `Mairie ${index}` }),
+  );
+  const { kinds } = await expectSameResults(inputs({ files: { 'mairies.geojson': geoJson(halls, null) } }));
+  expect(kinds).not.toContain('town-halls-outside');
 });

@@ -12,7 +12,7 @@ import { fourRuns, isSeal } from '../../support/sealed-records.ts';
 import { feature, geoJson, jsonLines, put } from '../../support/survey-files.ts';
 import { boxRing } from '../../support/survey-world.ts';
 
-let records: any[];
+let records;
 let streams: string[];
 beforeAll(async () => void ({ records, streams } = await fourRuns()), 120_000);
 
