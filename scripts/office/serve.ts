@@ -1,7 +1,7 @@
+import { setFlagsFromString } from 'node:v8';
 import { pino } from 'pino';
 import { InputError } from '../../config/input-error.ts';
 import { stopSignal } from '../output.ts';
-import { startBackend } from '../../office/backend/backend.ts';
 import type { BrokerAccess } from '../../office/backend/broker/access.ts';
 import type { Language } from '../../office/backend/codes.ts';
 import { readSecret } from '../../office/backend/secret.ts';
@@ -34,6 +34,12 @@ function brokerAccess(flags: BackendFlags): BrokerAccess | undefined {
   throw new InputError('the embedded broker takes no password or certificate. Name your broker with --broker.');
 }
 
+/** Reading maps and records makes garbage in bursts, and V8 would keep the room that each burst took: some 50 MB. */
+function keepHeapsTight(): void {
+  setFlagsFromString('--semi-space-growth-factor=1');
+  setFlagsFromString('--heap-growing-percent=20');
+}
+
 /** `cantonnier backend`: runs until it is told to stop. */
 export async function serve(flags: BackendFlags): Promise<void> {
   const log = pino({
@@ -45,6 +51,9 @@ export async function serve(flags: BackendFlags): Promise<void> {
   const token = readSecret(flags.tokenFile, 'CANTONNIER_TOKEN');
   const readToken = readSecret(flags.readTokenFile, 'CANTONNIER_READ_TOKEN');
   const smtpPassword = readSecret(undefined, 'CANTONNIER_SMTP_PASSWORD');
+  if (flags.survey !== undefined) keepHeapsTight();
+  // Only now, since loading it is a first burst.
+  const { startBackend } = await import('../../office/backend/backend.ts');
   const backend = await startBackend({ ...flags, broker: brokerAccess(flags), token, readToken, smtpPassword, log });
   if (process.stderr.isTTY)
     process.stderr.write(`The fleet page is at ${backend.pageUrl ?? ''}. Ctrl-C stops the backend.\n`);

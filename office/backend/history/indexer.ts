@@ -41,12 +41,23 @@ export class Indexer {
     }
   }
 
+  /** Gives whether more may follow. */
+  #indexSome(): Promise<boolean> {
+    const { database } = this.parts;
+    return database.write(async (transaction) => {
+      const hasMore = await indexRecords(transaction, RECORDS_A_STEP);
+      // A long catching up would fill the writer's cache with pages that are never read again.
+      if (hasMore && database.engine === 'sqlite') await transaction.run('PRAGMA shrink_memory');
+      return hasMore;
+    });
+  }
+
   /** Gives how long to rest after it. */
   async #step(): Promise<number> {
     const { database, log, isIngestBusy } = this.parts;
     try {
       const isBehind = database.damage === null && !(await isIndexed(database));
-      const hasMore = isBehind && (await database.write((transaction) => indexRecords(transaction, RECORDS_A_STEP)));
+      const hasMore = isBehind && (await this.#indexSome());
       this.#isFailing = false;
       return hasMore && !isIngestBusy() ? 0 : REST_MS;
     } catch (error) {
