@@ -7,7 +7,7 @@ const FILE_FAULTS: Readonly<Record<string, string>> = {
   ENOENT: 'no such file or folder. Check the path',
   EEXIST: 'this is a file. Name a folder',
   ENOTDIR: 'a part of the path is not a folder. Check the path',
-  EACCES: 'permission denied. Give this user access to it, or run as its owner',
+  EACCES: 'permission denied. Give this user access to it, or run as its owner or with sudo',
   EISDIR: 'this is a folder. Name a file',
 };
 

@@ -1,10 +1,10 @@
 import { chmodSync, chownSync, existsSync, mkdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { certificatesIn, commonNameOf } from '../../config/certificates.ts';
 import { ENVIRONMENT_FILE } from '../../config/environment.ts';
 import { fileError, InputError } from '../../config/input-error.ts';
 import { replaceFile, syncFolder, type Rights } from '../../config/replace-file.ts';
 import { readText } from '../../config/text.ts';
+import type { UnitConfig } from '../../config/unit.ts';
 import { messageOf } from '../../hal/errors.ts';
 import { isInRam, realPathOf } from '../../hal/mounts.ts';
 import { findAccount, isRoot, SERVICE_USER } from '../service/account.ts';
@@ -18,17 +18,28 @@ import {
   removeFromCard,
   type CardFolder,
 } from './card.ts';
+import { checkCredentials } from './credentials.ts';
 
 // A power cut may come at any point. Nothing leaves the card until all is synced to its new place, and this runs
 // before the agent at each start, so the next start does the same again. What is left of a half-removed folder is
 // the same as what is installed.
 
 const NOTE_NAME = 'cantonnier.txt';
+const AUTHORITY_KEY_NAME = 'ca.key';
 
 interface Delivery {
   readonly id: string;
   /** Each file of the card and where it goes, the config last. */
   readonly moves: ReadonlyMap<string, string>;
+}
+
+/** Null if the unit has none that works, which a folder may well be there to mend. */
+function installedConfig(configPath: string): UnitConfig | null {
+  try {
+    return readConfig(configPath);
+  } catch {
+    return null;
+  }
 }
 
 /** Checks the config as it will be once the folder's files lie over the unit's, and so learns which of them it uses. */
@@ -52,24 +63,17 @@ function examine({ path, files }: CardFolder, configPath: string): Delivery {
     if (onCard !== undefined) moves.set(onCard, target);
     return onCard ?? target;
   };
-  const { uplink } = readConfig(newConfig ?? configPath, { locate, environment: {} });
+  const next = readConfig(newConfig ?? configPath, { locate, environment: {} });
   const environment = files.get(ENVIRONMENT_FILE);
   if (environment !== undefined) moves.set(environment, join(configFolder, ENVIRONMENT_FILE));
 
   const key = files.get(KEY_NAME);
-  if (key !== undefined) {
-    if (!moves.has(key)) {
-      throw new InputError(
-        `${key}: ${newConfig ?? configPath} does not use it. Under [mqtt], write cert_file = "unit.crt" and key_file = "${KEY_NAME}".`,
-      );
-    }
-    const [owner] = certificatesIn(uplink?.broker.cert ?? '').map(commonNameOf);
-    if (owner !== id) {
-      throw new InputError(
-        `${key}: is ${owner ?? 'nobody'}'s, but the unit's id is ${id}. Copy the folder that was enrolled for ${id}.`,
-      );
-    }
+  if (key !== undefined && !moves.has(key)) {
+    throw new InputError(
+      `${key}: ${newConfig ?? configPath} does not use it. Under [mqtt], write cert_file = "unit.crt" and key_file = "${KEY_NAME}".`,
+    );
   }
+  checkCredentials(path, next, installedConfig(configPath), key !== undefined);
   if (newConfig !== undefined) moves.set(newConfig, configPath);
   return { id, moves };
 }
@@ -144,9 +148,15 @@ export function adopt(places: readonly string[], config: string): string | null 
   const folders = [...found.values()].filter((folder) => !isOwn(folder));
   folders.forEach(finishRemoval);
   const enrolled = folders.filter(isEnrolled);
-  const [folder] = enrolled;
+  const withAuthority = folders.find(({ files }) => files.has(AUTHORITY_KEY_NAME));
+  const folder = enrolled[0] ?? withAuthority;
   if (!folder) return null;
   try {
+    if (withAuthority) {
+      throw new InputError(
+        `${join(withAuthority.path, AUTHORITY_KEY_NAME)}: is the whole fleet's key, and must not ride in a van. Delete that folder from the card, and copy only units/UNIT.`,
+      );
+    }
     if (enrolled.length > 1) {
       throw new InputError(
         `${enrolled.map(({ path }) => path).join(', ')}: are several units' folders. Leave only this unit's.`,
@@ -156,7 +166,7 @@ export function adopt(places: readonly string[], config: string): string | null 
     leaveNote(folder, done);
     return done;
   } catch (error) {
-    for (const each of enrolled) leaveNote(each, messageOf(error));
+    for (const each of new Set([...enrolled, withAuthority ?? folder])) leaveNote(each, messageOf(error));
     throw error;
   }
 }

@@ -20,8 +20,8 @@ export const BOOT_PARTITIONS = ['/boot/firmware', '/boot'];
 export const CONFIG_NAME = 'unit.toml';
 export const KEY_NAME = 'unit.key';
 const TAKEN = '.cantonnier-taken';
-/** The partition itself, a van's folder, and that folder inside another, as unzipping leaves it. */
-const MAX_DEPTH = 2;
+/** As deep as fleet/units/van-07, for a folder that is copied or unzipped with its path. */
+const MAX_DEPTH = 3;
 /** The bins and indexes of macOS, Windows and Linux, where a deleted folder lives on. */
 const NOT_THE_USERS = /^(\.|\$RECYCLE\.BIN$|System Volume Information$|__MACOSX$|lost\+found$)/i;
 
@@ -47,7 +47,7 @@ export function foldersIn(path: string, depth = MAX_DEPTH): CardFolder[] {
     entries
       .filter((entry) => entry.isFile())
       // Notepad adds .txt, and Windows hides it.
-      .map(({ name }) => [name.toLowerCase().replace(/(?<=\.toml)\.txt$/, ''), join(path, name)] as const),
+      .map(({ name }) => [name.toLowerCase().replace(/(?<=\.toml|^environment)\.txt$/, ''), join(path, name)] as const),
   );
   const inner = depth === 0 ? [] : entries.filter((entry) => entry.isDirectory());
   return [{ path, files }, ...inner.flatMap(({ name }) => foldersIn(join(path, name), depth - 1))];

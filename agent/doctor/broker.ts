@@ -6,7 +6,7 @@ import { mqttVisit } from '../uplink/mqtt-transport.ts';
 import { parseJson } from '../uplink/outbox.ts';
 import { NO_RETAIN, type Connection } from '../uplink/transport.ts';
 import { usesTls } from '../../config/broker.ts';
-import { expiriesOf, unitTerms } from '../../config/certificates.ts';
+import { certificatesIn, commonNameOf, expiriesOf, unitTerms } from '../../config/certificates.ts';
 import type { UnitConfig } from '../../config/unit.ts';
 import { Nap, realClock, withDeadline } from '../../hal/clock.ts';
 import { messageOf } from '../../hal/errors.ts';
@@ -20,6 +20,13 @@ export async function* checkBroker({ id, uplink, settings }: UnitConfig): Findin
   if (!uplink) return yield ok('broker', 'none is configured, so the unit only logs');
   for (const { hasPassed, message } of expiriesOf(unitTerms(uplink.broker), realClock.systemMs())) {
     yield (hasPassed ? failure : warning)('broker', message);
+  }
+  const [owner = id] = certificatesIn(uplink.broker.cert ?? '').map(commonNameOf);
+  if (owner !== id) {
+    yield warning(
+      'broker',
+      `the certificate is ${owner}'s, and the unit's id is ${id}. A broker that "enrol" set up will refuse its records`,
+    );
   }
   const stream = randomBytes(8).toString('hex');
   const ack = { nap: new Nap(realClock), hasCome: false };

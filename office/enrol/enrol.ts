@@ -88,6 +88,11 @@ function unknownUnit(id: string, known: readonly string[], remedy: string): Inpu
 function takeoverOf({ dir, from }: InitFlags): Takeover | undefined {
   const own = holdsAuthority(dir) || existsSync(join(dir, 'ca.key')) ? readTakeover(dir) : undefined;
   if (from === undefined) return own;
+  if (holdsFleet(from) || (existsSync(join(from, 'revoked')) && !own)) {
+    throw new InputError(
+      `${from}: is a fleet's own folder, so go on with it or with a whole copy. To move the broker, change its name in fleet.toml and run "cantonnier enrol renew".`,
+    );
+  }
   const given = readTakeover(from);
   if (!own || own.authority.key.equals(given.authority.key)) return given;
   throw new InputError(`${dir}: holds another authority than ${from}. Name a new folder with --dir.`);

@@ -21,6 +21,8 @@ function parseAddress(typed: string): Address | null {
   const text = `https://${isIP(bare) === 6 ? `[${bare}]` : bare}`;
   if (/[/@?#\\]/.test(bare) || !URL.canParse(text)) return null;
   const host = new URL(text).hostname.replace(/^\[|\]$|\.$/g, '');
+  // URL reads 010 as octal, and fills in an address that is too short.
+  if (isIP(host) === 4 && bare.replace(/:\d+$/, '') !== host) return null;
   const port = Number((isIP(bare) ? null : /:(\d+)$/.exec(bare))?.[1] ?? BROKER_PORTS.mqtts);
   return (isIP(host) || /^[\w-]+(\.[\w-]+)*$/.test(host)) && port > 0 && port < 65_535 ? { host, port } : null;
 }

@@ -40,19 +40,22 @@ function unit(place = 'van-07') {
   };
 }
 
-test.each(['van-07', 'cantonnier', 'cantonnier/van-07', '.'])('a folder copied as %s is taken in, once', (place) => {
-  const { start, config, etc, boot, folder, issuedKey } = unit(place);
-  // A second name for the key's bytes shows what is left of them on the card.
-  const sectors = join(scratch(), 'sectors');
-  fs.linkSync(join(folder, 'unit.key'), sectors);
-  expect(start()).toMatch('Took van-07 in');
-  expect(readConfig(config).uplink?.broker.key).toBe(issuedKey());
-  expect(fs.statSync(join(etc, 'unit.key')).mode & 0o037).toBe(0);
-  expect(fs.readdirSync(folder).filter((name) => name !== 'config.txt')).toEqual(['cantonnier.txt']);
-  expect(new Set(fs.readFileSync(sectors))).toEqual(new Set([0]));
-  expect(fs.existsSync(join(boot, 'config.txt'))).toBe(true);
-  expect(start()).toBeNull();
-});
+test.each(['van-07', 'cantonnier', 'cantonnier/van-07', 'fleet/units/van-07', '.'])(
+  'a folder copied as %s is taken in, once',
+  (place) => {
+    const { start, config, etc, boot, folder, issuedKey } = unit(place);
+    // A second name for the key's bytes shows what is left of them on the card.
+    const sectors = join(scratch(), 'sectors');
+    fs.linkSync(join(folder, 'unit.key'), sectors);
+    expect(start()).toMatch('Took van-07 in');
+    expect(readConfig(config).uplink?.broker.key).toBe(issuedKey());
+    expect(fs.statSync(join(etc, 'unit.key')).mode & 0o037).toBe(0);
+    expect(fs.readdirSync(folder).filter((name) => name !== 'config.txt')).toEqual(['cantonnier.txt']);
+    expect(new Set(fs.readFileSync(sectors))).toEqual(new Set([0]));
+    expect(fs.existsSync(join(boot, 'config.txt'))).toBe(true);
+    expect(start()).toBeNull();
+  },
+);
 
 test("what Windows and macOS do to a folder makes no difference, and the config's secrets come with it", () => {
   const { start, config, boot, folder, edit, copy } = unit();
@@ -65,7 +68,7 @@ test("what Windows and macOS do to a folder makes no difference, and the config'
   fs.renameSync(join(folder, 'unit.toml'), join(folder, 'unit.toml.txt'));
   fs.renameSync(join(folder, 'unit.key'), join(folder, 'UNIT.KEY'));
   fs.writeFileSync(join(folder, 'Orange.pin'), '4321\r\n');
-  fs.writeFileSync(join(folder, 'environment'), '\ufeffBROKER_SECRET=sesame\r\n');
+  fs.writeFileSync(join(folder, 'environment.txt'), '\ufeffBROKER_SECRET=sesame\r\n');
   fs.writeFileSync(join(folder, '._unit.key'), Buffer.alloc(4096));
   for (const bin of ['.Trashes/501', '$RECYCLE.BIN/old']) copy('van-07', join(boot, bin));
   start();
@@ -115,6 +118,15 @@ test.each<[string, (made: ReturnType<typeof unit>) => unknown]>([
     ({ edit, folder }) => edit(join(folder, 'unit.toml'), (text) => text.replace('van-07', 'van-09')),
   ],
   ['does not use it', ({ edit, folder }) => edit(join(folder, 'unit.toml'), (text) => text.split('[mqtt]')[0])],
+  ['ca.crt holds no certificate', ({ folder }) => fs.truncateSync(join(folder, 'ca.crt'), 200)],
+  [
+    'is not from the authority',
+    ({ folder }) => {
+      fs.cpSync(unit().folder, folder, { recursive: true });
+      fs.rmSync(join(folder, 'ca.crt'));
+    },
+  ],
+  ["is the whole fleet's key", ({ dir, boot }) => fs.cpSync(join(dir, 'ca.key'), join(boot, 'fleet/ca.key'))],
   ["several units' folders", ({ copy, boot }) => copy('van-07', join(boot, 'van-07 - Copie'))],
 ])('a faulty folder changes nothing, and says why on the card: %s', (message, spoil) => {
   const made = unit();
@@ -127,6 +139,15 @@ test.each<[string, (made: ReturnType<typeof unit>) => unknown]>([
   expect(fs.readFileSync(join(made.folder, 'cantonnier.txt'), 'utf8')).toMatch(message);
   expect(readConfig(made.config)).toEqual(before);
   expect(fs.existsSync(join(made.folder, 'unit.key'))).toBe(true);
+});
+
+test("another van's unit.toml alone is refused, since the certificate would not be its own", () => {
+  const { start, config, dir, folder } = unit();
+  start();
+  add('van-08', { dir }, Date.now());
+  fs.cpSync(join(dir, 'units/van-08/unit.toml'), join(folder, 'unit.toml'));
+  expect(start).toThrow("is van-07's, but the unit's id is van-08");
+  expect(readConfig(config).id).toBe('van-07');
 });
 
 test('after a power cut at any write, the next start ends with the new key in place and off the card', () => {

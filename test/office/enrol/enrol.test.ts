@@ -114,6 +114,17 @@ describe.skipIf(lacks('openssl'))('what OpenSSL makes of it', () => {
     expect(verdict(dir, VAN, { atMs: inYears(14) })).toBe('OK');
   });
 
+  test("a fleet's own folder is not adopted, which would forget whom it has revoked", () => {
+    const from = scratch();
+    init({ dir: from, broker: 'broker.example.org' }, NOW);
+    add('van-07', { dir: from }, NOW);
+    expect(() => init({ dir: scratch(), from, broker: 'other.example.org' }, NOW)).toThrow('To move the broker');
+  });
+
+  test.each(['192.168.001.010', '192.168.1', '0x7f.0.0.1:8883'])('%s is not read as some other address', (broker) => {
+    expect(() => init({ dir: scratch(), broker }, NOW)).toThrow('is not a host');
+  });
+
   test('an RSA authority is adopted in its own folder, with what OpenSSL had revoked', () => {
     const dir = manualAuthority(scratch(), { newKey: 'rsa:2048', units: ['van-01', 'van-02', 'van-03'] });
     writeFileSync(join(dir, 'index'), '');
