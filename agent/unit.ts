@@ -141,6 +141,7 @@ export class Unit {
       utcMs,
       isDayOver: () => localMs(utcMs() ?? 0, config.timezone) % DAY_MS >= this.closingMinute() * 60_000,
       onOpened: () => this.commands.resume(),
+      onAbsenceNamed: () => this.sealer.hurry(),
     });
 
     const outbox = (this.outbox = new Outbox({

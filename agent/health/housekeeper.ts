@@ -27,6 +27,8 @@ export interface HousekeeperParts {
   /** Whether the day's last window has closed, by trusted time. */
   readonly isDayOver: () => boolean;
   readonly onOpened: () => void;
+  /** An event has named records that the store no longer has. */
+  readonly onAbsenceNamed: () => void;
 }
 
 const ROUND_MS = 60_000;
@@ -175,6 +177,7 @@ export class Housekeeper {
     await journal.eventOrNothing('lost', { spans: this.newestSpans(lost, MAX_SPANS) }, () => ({
       namedLosses: count(lost),
     }));
+    this.parts.onAbsenceNamed();
   }
 
   private newestSpans(records: Ranges, most: number): Span[] {
@@ -189,7 +192,9 @@ export class Housekeeper {
     this.prunedUnreported += records;
     if (this.prunedUnreported < (cause === 'space' ? PRUNED_WORTH_AN_EVENT : 1)) return;
     const spans = this.newestSpans(this.parts.store.ledger.pruned, PRUNED_SPANS_NAMED);
-    void this.parts.journal.event('pruned', { records: this.prunedUnreported, cause, spans });
+    void this.parts.journal
+      .event('pruned', { records: this.prunedUnreported, cause, spans })
+      .then(this.parts.onAbsenceNamed);
     this.prunedUnreported = 0;
   }
 }

@@ -50,6 +50,11 @@ export class Sealer {
     this.working = this.trySealing(this.hasClosedEarlierStreams).finally(() => (this.working = null));
   }
 
+  /** For an event that says which records are gone, and counts only once it is sealed. */
+  hurry(): void {
+    this.dueMs = -Infinity;
+  }
+
   /** Seals all that there is, for a clean stop. */
   async finish(): Promise<void> {
     await this.working;

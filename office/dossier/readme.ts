@@ -13,9 +13,9 @@ lancez cette commande sur l’archive, sans la décompresser :
 
     cantonnier verify dossier.zip
 
-Elle contrôle les sceaux des enregistrements, recalcule chaque chiffre et la
+Elle contrôle les scellés des enregistrements, recalcule chaque chiffre et la
 conclusion, puis les affiche. Elle désigne le premier enregistrement ou le
-premier chiffre qui diffère. Si les empreintes des clés des boîtiers vous ont
+premier chiffre qui diffère. Si les empreintes des clés des dispositifs vous ont
 été remises avant l’enquête, ajoutez --keys suivi du fichier qui les contient.
 
 POUR LIRE LE RAPPORT
@@ -34,7 +34,7 @@ CONTENU
     dossier.json       la version du programme, et les enregistrements que
                        l’auteur déclare avoir effacés ou laissés de côté
     survey.toml        l’enquête : opérateurs, cantons, dates et seuil
-    records.jsonl      les enregistrements des boîtiers, avec leurs sceaux
+    records.jsonl      les enregistrements des dispositifs, avec leurs scellés
     (code du canton)/  limites, communes, mairies, routes et cartes de
                        couverture, en GeoJSON et en Lambert II étendu
     results/           les résultats de chaque canton (results.json)
@@ -42,10 +42,10 @@ CONTENU
 
 CE QUE LA VÉRIFICATION NE PROUVE PAS
 
-Un sceau montre qu’un enregistrement n’a été ni modifié ni retiré après son
-écriture, sauf par qui détient la clé du boîtier. Il n’engage le propriétaire
-du boîtier que si les empreintes des clés ont été remises à l’avance, ou si un
-tiers a reçu les sceaux en direct. Il ne dit rien de l’antenne.
+Un scellé montre qu’un enregistrement n’a été ni modifié ni retiré après son
+écriture, sauf par qui détient la clé du dispositif. Il n’engage le propriétaire
+du dispositif que si les empreintes des clés ont été remises à l’avance, ou si un
+tiers a reçu les scellés en direct. Il ne dit rien de l’antenne.
 
 Les cartes, les limites, les dates et le seuil sont ceux que l’auteur a fournis.
 Chaque results.json cite le nom, la date et l’empreinte SHA-256 de la carte
@@ -54,7 +54,7 @@ survey.toml comme l’indiquent ses commentaires, et relancez cantonnier report.
 
 DONNÉES PERSONNELLES
 
-Les sceaux portent sur des suites entières d’enregistrements. Ceux-ci peuvent
+Les scellés portent sur des suites entières d’enregistrements. Ceux-ci peuvent
 donc situer un véhicule hors des cantons audités, et révéler les horaires et
 les trajets de son conducteur. Ne diffusez ce dossier qu’à qui doit le vérifier.
 `;

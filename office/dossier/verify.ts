@@ -1,9 +1,9 @@
 // What `cantonnier verify` finds in a dossier, and says of it.
 import { VERSION } from '../../config/package.ts';
-import { groupBy, sum } from '../lists.ts';
+import { groupBy } from '../lists.ts';
 import { SURVEY_FILE } from '../prepare/survey-file.ts';
 import { printable, summarise } from '../report/summary.ts';
-import { checkRecords, type SealCheckOptions } from '../survey/seal-check.ts';
+import { checkRecords, type SealCheck, type SealCheckOptions } from '../survey/seal-check.ts';
 import type { Canton } from '../survey/survey.ts';
 import { authorsWarnings } from './figures.ts';
 import { COMPARISON_FILE, isRecordsFile, isResultsFile, MANIFEST_FILE, README_FILE, resultsFile } from './layout.ts';
@@ -18,7 +18,7 @@ export interface Verification {
   readonly lines: readonly string[];
 }
 
-const NO_RECORDS: Verification = { isSound: false, lines: ['FAULT: its records were removed.'] };
+const NO_RECORDS: SealCheck = { isSound: false, lines: ['FAULT: its records were removed.'], reserves: [] };
 
 /** A file that nothing checks must not travel under a dossier's good name. */
 function addedFiles({ files, foreign, surveys, shapes }: Dossier): string[] {
@@ -74,22 +74,19 @@ function authorsWord({ surveys }: Dossier, { cantons, unused }: Recomputed): str
 const section = (title: string, lines: readonly string[]): string[] =>
   lines.length > 0 ? [title, ...lines.map((line) => `  ${line}`), ''] : [];
 
-/** Stripping every seal breaks none, and neither does a claim that records were erased. So the last line tells of both. */
-function soundText({ sources }: Dossier, { cantons }: Recomputed): string {
-  const samples = sum(cantons.map(({ results }) => results.seals.samples));
-  const unsealed = samples - sum(cantons.map(({ results }) => results.seals.sealed));
-  const reserves = [
-    ...(unsealed > 0 ? [`${unsealed} of its ${samples} samples are under no seal`] : []),
-    ...(sources.excuses.erased.length > 0 ? ['its author says that some records were erased'] : []),
-  ];
-  const reserve = reserves.length > 0 ? ` But ${reserves.join(', and ')}.` : '';
-  return `Sound: no seal is broken, and every figure and verdict is as the dossier states.${reserve}`;
-}
+/** Stripping every seal breaks none, and neither does a claim that records were erased. So the last line tells of such things. */
+const soundText = (finding: string, reserves: readonly string[]): string =>
+  `Sound: ${finding}.${reserves.length > 0 ? ` But ${reserves.join('; and ')}.` : ''}`;
 
-/** `keys` is the path of a file of the units' fingerprints. */
-export function verifyDossier(zipPath: string, keys?: string): Promise<Verification> {
+export function verifyDossier(
+  zipPath: string,
+  against: Pick<SealCheckOptions, 'keys' | 'witness'> = {},
+): Promise<Verification> {
   return withDossier(zipPath, async (dossier) => {
-    const seals = dossier.sources.records.length > 0 ? await checkRecords({ ...dossier.sources, keys }) : NO_RECORDS;
+    const seals =
+      dossier.sources.records.length > 0
+        ? await checkRecords({ ...dossier.sources, ...against, isExtract: true })
+        : NO_RECORDS;
     const recomputed = await recompute(dossier);
     const faults = [...recomputed.faults, ...addedFiles(dossier), ...readmeFaults(dossier)];
     const isSound = seals.isSound && faults.length === 0;
@@ -102,7 +99,7 @@ export function verifyDossier(zipPath: string, keys?: string): Promise<Verificat
       ...section("The author's word, which a dossier cannot prove", authorsWord(dossier, recomputed)),
       ...section('Differences', faults),
       isSound
-        ? soundText(dossier, recomputed)
+        ? soundText('no seal is broken, and every figure and verdict is as the dossier states', seals.reserves)
         : `NOT SOUND: see ${[...(seals.isSound ? [] : ['Seals']), ...(faults.length > 0 ? ['Differences'] : [])].join(' and ')} above.`,
     ];
     return { isSound, lines: lines.map(printable) };
@@ -111,7 +108,7 @@ export function verifyDossier(zipPath: string, keys?: string): Promise<Verificat
 
 /** The seals of these files alone. */
 export async function verifyRecords(options: SealCheckOptions): Promise<Verification> {
-  const { isSound, lines } = await checkRecords(options);
-  const conclusion = isSound ? 'Sound: no seal is broken.' : 'NOT SOUND: see above.';
+  const { isSound, lines, reserves } = await checkRecords(options);
+  const conclusion = isSound ? soundText('no seal is broken', reserves) : 'NOT SOUND: see above.';
   return { isSound, lines: [...section('Seals', lines), conclusion].map(printable) };
 }

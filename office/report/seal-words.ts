@@ -1,4 +1,5 @@
 // What the report says of the seals.
+import { localDay } from '../../agent/protocol/hours.ts';
 import type { Evidence } from '../seals/evidence.ts';
 import type { SealFault } from '../seals/findings.ts';
 import { isMissing, recordsIn, type SealSummary } from '../seals/summary.ts';
@@ -25,33 +26,37 @@ export function sealWarnings(evidence: Evidence): SealWarning[] {
   ];
 }
 
-function firstInFrench({ kind, stream, from, to, unit }: PlacedFault): string {
+function firstInFrench({ kind, stream, from, to, unit, time }: PlacedFault): string {
   const records = from === to ? `n° ${from}` : `${kind === 'altered-within' ? 'l’un des ' : ''}n° ${from} à ${to}`;
-  return `${records} de la série ${stream}${unit === null ? '' : `, boîtier ${unit}`}`;
+  const day =
+    time === null
+      ? ''
+      : `, ${kind.startsWith('missing') ? 'à partir du' : 'le'} ${fr.date(localDay(Date.parse(time)))}`;
+  return `${records} de la série ${stream}${unit === null ? '' : `, dispositif ${unit}`}${day}`;
 }
 
 export function sealWords({ kind, count, first }: SealWarning): { english: string; french: string; isGrave: boolean } {
   const english = `${plural(count, 'record')} ${kind === 'altered' ? 'altered' : 'missing'}, by the seals. The first is ${faultText(first)}.`;
   const french = {
-    altered: `${fr.count(count, 'enregistrement(s) modifié(s) ou ajouté(s)')} après leur scellement par le boîtier. Les taux sont calculés sur les données telles que fournies.`,
-    removed: `${fr.count(count, 'enregistrement(s) scellé(s) absent(s)')} des données fournies, sans perte déclarée par le boîtier ni effacement tracé.`,
-    'missing-earlier': `${fr.count(count, 'enregistrement(s) scellé(s) absent(s)')} avant le premier appel fourni d’un boîtier, comme dans un export limité à une période.`,
+    altered: `${fr.count(count, 'enregistrement(s) modifié(s) ou ajouté(s)')} après scellement par le dispositif. Les taux sont calculés sur les données telles que fournies.`,
+    removed: `${fr.count(count, 'enregistrement(s) scellé(s) absent(s)')} des données fournies, sans perte déclarée par le dispositif ni effacement tracé.`,
+    'missing-earlier': `${fr.count(count, 'enregistrement(s) scellé(s) absent(s)')} avant le premier appel fourni d’un dispositif, comme dans un export limité à une période.`,
   }[kind];
   return { english, french: `${french} Premier cas : ${firstInFrench(first)}.`, isGrave: kind !== 'missing-earlier' };
 }
 
 /** For the head of the report. */
 export function sealedInFrench({ samples, sealed, absent }: SealSummary): string {
-  const erased = absent.erased > 0 ? ` ; ${fr.count(absent.erased, 'enregistrement(s) effacé(s)')}` : '';
+  const erased = absent.erased > 0 ? ` ; ${fr.count(absent.erased, 'enregistrement(s) effacé(s)')} de la base` : '';
   return `${sealed === 0 ? 'aucune' : fr.number(sealed)} sur ${fr.number(samples)}${erased}`;
 }
 
 /** The paragraphs of the report's section, after its list of keys. */
 export function sealNotes({ samples, sealed, altered, missing, absent }: SealSummary): string[] {
   const absences = [
-    [absent.lost, 'déclaré(s) perdu(s) par le boîtier'],
-    [absent.pruned, 'purgé(s) du boîtier après leur envoi'],
-    [absent.erased, 'effacé(s) de la base par son responsable'],
+    [absent.lost, 'déclaré(s) perdu(s) sous l’une de ces clés'],
+    [absent.pruned, 'purgé(s) du dispositif après leur envoi'],
+    [absent.erased, 'effacé(s) de la base par son responsable, toutes périodes confondues'],
   ] as const;
   const known = absences.flatMap(([records, why]) =>
     records > 0 ? fr.count(records, `enregistrement(s) ${why}`) : [],
@@ -65,13 +70,13 @@ export function sealNotes({ samples, sealed, altered, missing, absent }: SealSum
     ...(known.length > 0 ? [`Absents pour une raison connue : ${known.join(', ')}.`] : []),
     ...(sealed < samples
       ? [
-          `${fr.count(samples - sealed, 'mesure(s) sans scellé valide')} : rien n’atteste qu’elles sont intactes. C’est le cas de celles d’un boîtier de version 0.1, ` +
-            'du dernier quart d’heure d’un boîtier qui n’a pas redémarré, et de tout lot scellé dont un enregistrement manque ou diffère.',
+          `${fr.count(samples - sealed, 'mesure(s) sans scellé valide')} : rien n’atteste qu’elles sont intactes. C’est le cas de celles d’un dispositif de version 0.1, ` +
+            'du dernier quart d’heure d’un dispositif qui n’a pas redémarré, et de tout lot scellé dont un enregistrement manque ou diffère.',
         ]
       : []),
     ...(sealed > 0
       ? [
-          'Un scellé montre que rien n’a été modifié ni retiré sans la clé du boîtier. Il n’engage pas celui qui détient cette clé, et ne dit rien de l’antenne.',
+          'Un scellé montre que rien n’a été modifié ni retiré sans la clé du dispositif. Il n’engage pas celui qui détient cette clé, ne montre pas ce qui précède le premier appel fourni ni ce qui suit le dernier, et ne dit rien de l’antenne.',
         ]
       : []),
   ];

@@ -45,7 +45,7 @@ function checkRange(seal: Seal, held: Ranges, versions: Versions): { holds: bool
     (textsOf(seq).length > 1 ? textsOf(seq).find((text) => isMarked(seq, text)) : undefined) ?? textsOf(seq)[0] ?? '';
   const holds = count(held) === seal.to - seal.from + 1 ? digestOf(seqs.map(likeliest)) === seal.digest : null;
   // The signature does not cover the marks, so they are heeded only where the digest has not spoken for the records.
-  const differs = (seq: number): boolean => textsOf(seq).length > 1 || (!holds && !isMarked(seq, likeliest(seq)));
+  const differs = (seq: number): boolean => !holds && !isMarked(seq, likeliest(seq));
   return { holds, altered: seqs.filter(differs) };
 }
 
@@ -54,7 +54,7 @@ export function checkStream(lines: readonly string[], seals: readonly Seal[]): S
   const versions = versionsOf(lines);
   const held = rangesOf([...versions.keys()]);
   const proved = new Map<string, Ranges>();
-  let altered: Ranges = [];
+  let altered = rangesOf([...versions].flatMap(([seq, texts]) => (texts.length > 1 ? seq : [])));
   let alteredWithin: Ranges = [];
   for (const seal of seals) {
     const range = [seal.from, seal.to] as const;

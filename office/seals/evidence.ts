@@ -1,5 +1,6 @@
-import type { Span } from '../../agent/messages/comparison.ts';
+import { count, union } from '../../agent/messages/ranges.ts';
 import type { UnitRecord } from '../../agent/protocol/record.ts';
+import { groupBy, sum } from '../lists.ts';
 import { Chain } from './chain.ts';
 import { checkStream, type StreamCheck } from './check-stream.ts';
 import { statementIn, type Excuses, type Statement } from './excuses.ts';
@@ -47,6 +48,25 @@ export class Evidence {
     return (this.found ??= findingsOf({ chain, check, statements, excuses }));
   }
 
+  linesOf(stream: string): string[] {
+    return this.lines.of(stream);
+  }
+
+  /** All that is said to be erased, whether or not a seal here names it. */
+  get erasedRecords(): number {
+    const byStream = groupBy(this.excuses.erased, ([stream]) => stream);
+    return sum(
+      [...byStream.values()].map((spans) =>
+        count(
+          union(
+            [],
+            spans.map(([, from, to]) => [from, to]),
+          ),
+        ),
+      ),
+    );
+  }
+
   /** The line of a record, if it is held. */
   lineOf(stream: string, seq: number): string | undefined {
     return this.lines.of(stream).find((line) => (JSON.parse(line) as { seq: number }).seq === seq);
@@ -64,12 +84,12 @@ export class Evidence {
       carried = chain.spanning([...carried, ...statedIn]);
     }
     const named = [...carried].flatMap((stream) => [...chain.at(stream).closes.keys()]);
-    const erased = excused.flatMap(({ why, span }): Span[] => (why === 'erased' && carried.has(span[0]) ? [span] : []));
+    const { erased } = this.excuses;
     const leftOut = [...new Set(named)].filter((stream) => !carried.has(stream)).sort();
-    return { lines: { [Symbol.iterator]: () => this.linesOf(carried) }, excuses: { erased, leftOut } };
+    return { lines: { [Symbol.iterator]: () => this.carriedLines(carried) }, excuses: { erased, leftOut } };
   }
 
-  private *linesOf(streams: ReadonlySet<string>): Generator<string> {
+  private *carriedLines(streams: ReadonlySet<string>): Generator<string> {
     for (const stream of [...streams].sort()) {
       yield* this.lines.of(stream);
       const closing = [...this.chain.at(stream).seals.values()].filter((seal) => !streams.has(seal.stream));

@@ -22,7 +22,7 @@ export interface SealSummary {
   readonly missing: number;
   /** The first of those. */
   readonly faults: readonly SealFault[];
-  /** The records of the canton's streams, and of those between them, that are absent for a known reason. */
+  /** Absent for a known reason: erased from the database, or lost or pruned in and between the canton's streams. */
   readonly absent: Readonly<Record<Exclude<Absence, 'left-out'>, number>>;
 }
 
@@ -47,16 +47,21 @@ export function summariseSeals(
   attempts: readonly Identity[],
   samples: readonly Identity[],
 ): SealSummary {
-  const byKey = groupBy(samples, ({ stream, seq }) => sealedBy(evidence.check(stream), seq) ?? '');
-  byKey.delete('');
-  const keys = [...byKey].map(([key, own]) => ({
-    fingerprint: keyFingerprint(key),
-    units: unitsOf(evidence, new Set(own.map(({ stream }) => stream))),
-    samples: own.length,
-  }));
-  const { faults, excused } = evidence.findings;
-  const streams = evidence.chain.spanning(attempts.map(({ stream }) => stream));
+  const { chain, findings } = evidence;
+  const { faults, excused } = findings;
+  const streams = chain.spanning(attempts.map(({ stream }) => stream));
   const near = excused.filter(({ span }) => streams.has(span[0]));
+  const sealed = groupBy(samples, ({ stream, seq }) => sealedBy(evidence.check(stream), seq));
+  // A key that has sealed no sample may still have closed a stream, or declared a loss in it.
+  const uses = [...streams].flatMap((stream) => [...chain.at(stream).keys].map((key) => ({ key, stream })));
+  const keys = [...groupBy(uses, ({ key }) => key)].map(([key, own]) => ({
+    fingerprint: keyFingerprint(key),
+    units: unitsOf(
+      evidence,
+      own.map(({ stream }) => stream),
+    ),
+    samples: sealed.get(key)?.length ?? 0,
+  }));
   return {
     samples: samples.length,
     sealed: sum(keys.map((key) => key.samples)),
@@ -65,7 +70,7 @@ export function summariseSeals(
     missing: recordsIn(faults.filter(isMissing)),
     faults: faults.slice(0, FAULTS_LISTED),
     absent: {
-      erased: recordsExcused(near, 'erased'),
+      erased: evidence.erasedRecords,
       lost: recordsExcused(near, 'lost'),
       pruned: recordsExcused(near, 'pruned'),
     },

@@ -9,10 +9,15 @@ import { readKnownKeys } from '../seals/known-keys.ts';
 import { recordsExcused, unitsOf } from '../seals/summary.ts';
 import { faultText, placeFault } from '../seals/words.ts';
 import { readRecords, type RecordSources } from './records.ts';
+import { compareWithWitness } from './witness.ts';
 
 export interface SealCheckOptions extends Pick<RecordSources, 'records' | 'erased' | 'excuses'> {
   /** The file of `--keys`. */
   readonly keys?: string | undefined;
+  /** The files of `--witness`. */
+  readonly witness?: readonly string[] | undefined;
+  /** The records are a dossier's, which has no need of those of other cantons. */
+  readonly isExtract?: boolean;
 }
 
 export interface SealCheck {
@@ -20,15 +25,23 @@ export interface SealCheck {
   readonly isSound: boolean;
   /** They hold text from the records, which is not yet fit for a terminal. */
   readonly lines: readonly string[];
+  /** What sound seals leave unproved here, each as a clause. */
+  readonly reserves: readonly string[];
 }
 
 const FAULTS_SHOWN = 10;
 
-const ABSENCES: Readonly<Record<Absence, string>> = {
-  lost: 'Reported lost by their unit, under its seal',
-  pruned: 'Pruned from their unit once delivered, from before its first call here',
-  erased: 'Erased with "cantonnier erase", by the word of whoever kept them',
-  'left-out': "Left out as coming before a unit's first call here, by the word of the dossier's author",
+const ABSENCES: Readonly<Record<Absence, { line: string; reserve: string }>> = {
+  lost: { line: 'Reported lost, under a seal of one of the keys above', reserve: 'some records are reported lost' },
+  pruned: {
+    line: 'Pruned from their unit once delivered, before its first call here',
+    reserve: 'older records were pruned',
+  },
+  erased: { line: 'Erased, by the word of whoever kept the database', reserve: 'some records are said to be erased' },
+  'left-out': {
+    line: "Left out by the dossier's author, just before a unit's first call here, with any that came before them",
+    reserve: 'nothing here shows what a unit measured before its first call, and it had run before',
+  },
 };
 
 const iso = (timeMs: number): string => new Date(timeMs).toISOString();
@@ -54,7 +67,10 @@ function keyLines(evidence: Evidence, known: ReadonlySet<string> | null): { line
   };
 }
 
-function callLines(evidence: Evidence, calls: ReadonlyMap<string, ReadonlySet<number>>): string[] {
+function callLines(
+  evidence: Evidence,
+  calls: ReadonlyMap<string, ReadonlySet<number>>,
+): { lines: string[]; reserves: string[] } {
   const tally = { all: 0, sealed: 0, open: 0 };
   for (const [stream, seqs] of calls) {
     const seals = [...evidence.chain.at(stream).seals.values()];
@@ -63,15 +79,28 @@ function callLines(evidence: Evidence, calls: ReadonlyMap<string, ReadonlySet<nu
     if (seals.length > 0 && !seals.some(({ last }) => last)) tally.open++;
   }
   const { all, sealed, open } = tally;
-  return [
+  const lines = [
     `Calls under a valid seal: ${sealed} of ${all}.${sealed < all ? ' Nothing vouches for the others.' : ''}`,
     ...(open > 0
       ? [`Streams that no later start has closed: ${open}. Their ends could have been cut off unseen.`]
       : []),
   ];
+  return { lines, reserves: sealed < all ? [`${all - sealed} of the ${all} calls are under no seal`] : [] };
 }
 
-export async function checkRecords({ keys, ...sources }: SealCheckOptions): Promise<SealCheck> {
+function absenceLines(evidence: Evidence): { lines: string[]; reserves: string[] } {
+  const absent = Object.entries(ABSENCES).flatMap(([why, words]) => {
+    const records =
+      why === 'erased' ? evidence.erasedRecords : recordsExcused(evidence.findings.excused, why as Absence);
+    return records > 0 ? { records, ...words } : [];
+  });
+  return {
+    lines: absent.map(({ records, line }) => `${line}: ${records} records.`),
+    reserves: absent.map(({ reserve }) => reserve),
+  };
+}
+
+export async function checkRecords({ keys, witness, isExtract, ...sources }: SealCheckOptions): Promise<SealCheck> {
   const known = keys === undefined ? null : readKnownKeys(keys);
   const evidence = new Evidence();
   const calls = new Map<string, Set<number>>();
@@ -89,16 +118,16 @@ export async function checkRecords({ keys, ...sources }: SealCheckOptions): Prom
     throw new InputError(`${cause}. Give records as "cantonnier export" writes them.`);
   }
 
-  const { faults, excused } = evidence.findings;
+  const { faults } = evidence.findings;
   const { lines, used } = keyLines(evidence, known);
   const strangers = used.filter((fingerprint) => known && !known.has(fingerprint));
-  const absences = Object.entries(ABSENCES).flatMap(([why, words]) => {
-    const records = recordsExcused(excused, why as Absence);
-    return records > 0 ? `${words}: ${records} records.` : [];
-  });
+  const [sealed, absences] = [callLines(evidence, calls), absenceLines(evidence)];
+  const testimony = witness && (await compareWithWitness(evidence, witness));
+  const [notHere, notCarried] = isExtract ? [[], testimony?.absent ?? []] : [testimony?.absent ?? [], []];
   const failures = [
     ...faults.slice(0, FAULTS_SHOWN).map((fault) => faultText(placeFault(evidence, fault))),
     ...(faults.length > FAULTS_SHOWN ? [`${faults.length - FAULTS_SHOWN} more such faults`] : []),
+    ...[...(testimony?.different ?? []), ...notHere].slice(0, FAULTS_SHOWN),
     ...(bad ? [`lines that are no record: ${bad.count}. The first is ${bad.first}`] : []),
     ...strangers.map((fingerprint) => `key ${fingerprint} has made seals here, and is not in ${keys ?? ''}`),
     ...(known && used.length === 0 ? ['no record is sealed, though --keys names keys'] : []),
@@ -106,14 +135,23 @@ export async function checkRecords({ keys, ...sources }: SealCheckOptions): Prom
   return {
     isSound: failures.length === 0,
     lines: [
-      ...callLines(evidence, calls),
+      ...sealed.lines,
       ...lines,
       ...(known || lines.length === 0
         ? []
         : ['Anyone can make a key: compare these with the fingerprints that you were given, or use --keys.']),
-      ...absences,
+      ...absences.lines,
+      ...(testimony ? [`Records that the witness received: ${testimony.witnessed}.`] : []),
+      ...notCarried
+        .slice(0, FAULTS_SHOWN)
+        .map((text) => `Check with "report" that they lie outside the survey: ${text}.`),
       ...warnings.flatMap((warning) => (warning.kind === 'cut-file' ? `${warning.file} is cut short.` : [])),
       ...failures.map((failure) => `FAULT: ${failure}.`),
+    ],
+    reserves: [
+      ...sealed.reserves,
+      ...absences.reserves,
+      ...(notCarried.length > 0 ? ['the witness has records that it lacks'] : []),
     ],
   };
 }

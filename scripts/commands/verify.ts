@@ -8,6 +8,7 @@ interface VerifyFlags {
   readonly records?: string[];
   readonly keys?: string;
   readonly erased?: string;
+  readonly witness?: string[];
 }
 
 /** A signal would end the process without its exit handlers, which remove an unpacked dossier. */
@@ -17,13 +18,19 @@ export function exitOnSignals(): void {
   }
 }
 
-async function verify(dossier: string | undefined, { records, keys, erased }: VerifyFlags): Promise<Verification> {
+async function verify(
+  dossier: string | undefined,
+  { records, keys, erased, witness }: VerifyFlags,
+): Promise<Verification> {
   const { verifyDossier, verifyRecords } = await import('../../office/dossier/verify.ts');
-  if (records && dossier === undefined) return verifyRecords({ records, keys, erased });
+  const archive = [...(records ?? []), ...(witness ?? [])].find((file) => /\.zip$/i.test(file));
+  if (archive)
+    throw new InputError(`${archive}: a dossier comes first, as in "cantonnier verify dossier.zip --witness FILE".`);
+  if (records && dossier === undefined) return verifyRecords({ records, keys, erased, witness });
   if (records || dossier === undefined) throw new InputError('name either a dossier.zip, or --records FILE...');
   if (erased !== undefined) throw new InputError('--erased goes with --records. A dossier states its own erasures.');
   exitOnSignals();
-  return verifyDossier(dossier, keys);
+  return verifyDossier(dossier, { keys, witness });
 }
 
 export function addVerifyCommand(program: Command): void {
@@ -37,6 +44,7 @@ export function addVerifyCommand(program: Command): void {
     .argument('[dossier]', 'the dossier.zip that `cantonnier report --dossier` wrote')
     .option('--records <files...>', 'records as JSON lines, plain or gzipped, instead of a dossier')
     .option('--keys <file>', "the fingerprints of the units' keys: a seal by any other key is a fault")
+    .option('--witness <files...>', 'the records that went live to your own broker, to compare with')
     .option('--erased <file>', 'with --records: what `cantonnier erase --trace` printed')
     .addHelpText(
       'after',

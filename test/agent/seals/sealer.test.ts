@@ -85,6 +85,19 @@ describe('a unit', () => {
     expect(allHold(unit)).toBe(true);
   });
 
+  it('seals at once its word that it has pruned, so that an export shows no fault', async () => {
+    const unit = await started();
+    await unit.run(32 * MINUTE);
+    unit.rig.card.foreignBytes = unit.rig.card.freeBytes - 1024 * 1024;
+    await unit.until(() => unit.events('pruned').length > 0);
+    unit.rig.card.foreignBytes = 0;
+    await unit.run(10 * SECOND);
+    const { faults, excused } = evidenceOf(
+      unit.rig.stored().filter((_, at) => !unit.rig.card.pruned.has(at + 1)),
+    ).findings;
+    expect({ faults, excused }).toMatchObject({ faults: [], excused: [{ why: 'pruned' }] });
+  });
+
   it('seals around a record that the card has lost, and names it', async () => {
     const unit = await started({ config: { uplink: null } });
     await unit.run(20 * MINUTE);

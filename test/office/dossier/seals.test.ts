@@ -35,21 +35,19 @@ function inputsOf(given, firstStream = streams[0]) {
 const dossierOfRecords = (given) => dossierOf(inputsOf(given));
 
 async function said(zip: string, keys?: string) {
-  const { isSound, lines } = await verifyDossier(zip, keys);
+  const { isSound, lines } = await verifyDossier(zip, { keys });
   return { isSound, text: lines.join('\n'), last: lines.at(-1) };
 }
 
 const keysFile = (fingerprint: string) => put(scratch(), 'keys.txt', fingerprint);
 const aFailure = () => records.find(({ stream, outcome }) => stream === streams[2] && outcome === 'failure');
 
-test("it verifies against its unit's key and no other, and says how many samples are under no seal", async () => {
+test("it verifies against its unit's key and no other, and says how many calls are under no seal", async () => {
   const { zip } = await dossierOfRecords(records);
-  const unsealed = records.filter(
-    ({ stream, kind, outcome }) => stream === streams[3] && kind === 'access' && outcome !== 'void',
-  ).length;
+  const unsealed = records.filter(({ stream, kind }) => stream === streams[3] && kind !== 'event').length;
   expect(await said(zip, keysFile(keyFingerprint(records.find(isSeal).key)))).toMatchObject({
     isSound: true,
-    last: expect.stringMatching(new RegExp(`^Sound.* But ${unsealed} of its \\d+ samples are under no seal\\.$`)),
+    last: expect.stringMatching(new RegExp(`^Sound.* But ${unsealed} of the \\d+ calls are under no seal\\.$`)),
   });
   expect(await said(zip, keysFile('0123-4567-89ab-cdef-0123-4567-89ab-cdef'))).toMatchObject({ isSound: false });
 });
@@ -87,13 +85,13 @@ test('records that are said to be erased are no fault, but the last line tells o
   expect(await cli(['verify', ...sources])).toMatchObject({ code: 0, stdout: expect.stringContaining('Erased') });
   await cli(['report', '--survey', survey, ...sources, '--out', out, '--dossier']);
   const zip = join(out, 'dossier.zip');
-  expect((await said(zip)).last).toMatch(/^Sound.*its author says that some records were erased/);
+  expect((await said(zip)).last).toMatch(/^Sound.*some records are said to be erased/);
 });
 
 test("a stream from before the survey is left out, and a report on the dossier's records knows why", async () => {
   const { zip, files, results } = await dossierOf(inputsOf(records, streams[2]));
   expect(files['records.jsonl']).not.toContain(`"stream":"${streams[0]}"`);
-  expect(await said(zip)).toMatchObject({ isSound: true, text: expect.stringContaining('Left out as coming before') });
+  expect(await said(zip)).toMatchObject({ isSound: true, last: expect.stringContaining('before its first call') });
 
   const [survey, out] = [join(unzipped(files), 'survey.toml'), scratch()];
   expect(await cli(['report', '--survey', survey, '--records', zip, '--out', out])).toMatchObject({ code: 0 });

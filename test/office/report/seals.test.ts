@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { newKey } from '../../../agent/seals/key-file.ts';
 import { commit } from '../../../office/backend/ingest/commit.ts';
 import { readMessage } from '../../../office/backend/ingest/intake.ts';
 import { openDatabase } from '../../../office/database/database.ts';
@@ -48,6 +49,27 @@ test('so is one that is removed', async () => {
   const { seals, beforeVerdict } = await report({ records: SEALED.toSpliced(1, 1) });
   expect(seals).toMatchObject({ altered: 0, missing: 1 });
   expect(beforeVerdict).toMatch(/Réserves.*1 enregistrement scellé absent/);
+});
+
+test('a key that has only declared a loss is listed too', async () => {
+  const stranger = newKey();
+  const claim = { v: 1, unit, stream: 'claim', seq: 1, kind: 'event', event: 'lost', spans: [[stream, 2, 2]] };
+  const foothold = { ...withSeal(SEALED.slice(0, 1), stranger).at(-1), stream: 'claim', seq: 3 };
+  const { seals } = await report({ records: [...SEALED.toSpliced(1, 1), ...withSeal([claim], stranger), foothold] });
+  expect([seals.absent.lost, seals.keys.length]).toEqual([1, 2]);
+});
+
+test('an erasure is counted whole, even where it took the seals that would have named it', async () => {
+  const [results] = await writeReport({
+    ...inputs({ records: SEALED }),
+    excuses: {
+      erased: [
+        ['day-2', 1, 40],
+        ['day-2', 31, 50],
+      ],
+    },
+  });
+  expect(results!.seals.absent.erased).toBe(50);
 });
 
 test('what was erased is told apart, from the database or from its export with the trace', async () => {

@@ -89,6 +89,39 @@ test('records with no seal are sound but unvouched for, and a fault where keys w
   expect((await check(unsealed, OTHER)).isSound).toBe(false);
 });
 
+describe('a witness', () => {
+  async function witnessed(handedOver, isExtract = false) {
+    const folder = scratch();
+    const [given, witness] = [handedOver, records].map((own, at) => [put(folder, `${at}.jsonl`, jsonLines(own))]);
+    const { isSound, lines, reserves } = await checkRecords({ records: given, witness, isExtract });
+    return { isSound, text: [...lines, ...reserves].join('\n') };
+  }
+  const withoutLastRun = () => records.filter(({ stream }) => stream !== records.at(-1).stream);
+
+  test('agrees with the same records under another name', async () => {
+    expect(await witnessed(records.map((record) => ({ ...record, unit: 'van-12' })))).toMatchObject({ isSound: true });
+  });
+
+  test('shows what no seal can: a last day that is dropped, and an edit of an open end', async () => {
+    expect((await check(jsonLines(withoutLastRun()))).isSound).toBe(true);
+    expect(await witnessed(withoutLastRun())).toEqual({
+      isSound: false,
+      text: expect.stringMatching(/FAULT: record 1 of .* more.*received by the witness/),
+    });
+    expect(await witnessed(records.with(-1, { ...records.at(-1), levelDbm: -50 }))).toEqual({
+      isSound: false,
+      text: expect.stringContaining('not as the witness'),
+    });
+  });
+
+  test('may have more than a dossier, which is then said', async () => {
+    expect(await witnessed(withoutLastRun(), true)).toEqual({
+      isSound: true,
+      text: expect.stringContaining('the witness has records that it lacks'),
+    });
+  });
+});
+
 test('a file of no records, or of no keys, is bad input', async () => {
   await expect(check('date;heure\n')).rejects.toThrow(/r\.jsonl, line 1: it is not valid JSON/);
   await expect(check(jsonLines(records), fingerprint.slice(5))).rejects.toThrow(/holds no key's fingerprint/);
