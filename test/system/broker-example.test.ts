@@ -69,7 +69,8 @@ describe.skipIf(lacks('mosquitto') || lacks('openssl'))('the example configurati
       join(folder, 'password'),
     ]);
     const seven = await connectUnit(unitsUrl, 'van-07', credentials('van-07'));
-    await seven.send('status', status());
+    // With no date, it raises no alarm about its clock, which would come as one more ack.
+    await seven.send('status', status({ time: null }));
 
     // It even gives the other's name and client id.
     const eight = await connect(unitsUrl, {

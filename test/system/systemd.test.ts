@@ -69,9 +69,19 @@ function skeleton() {
   return root;
 }
 
+/** A short-lived process may end between two looks at it. */
+function unlessGone(read: () => string) {
+  try {
+    return read();
+  } catch {
+    return '';
+  }
+}
+
 function descendants(pid: number): number[] {
-  const children = readdirSync(`/proc/${pid}/task`).flatMap((task) =>
-    readFileSync(`/proc/${pid}/task/${task}/children`, 'utf8').split(' '),
+  const tasks = unlessGone(() => readdirSync(`/proc/${pid}/task`).join(' ')).split(' ');
+  const children = tasks.flatMap((task) =>
+    unlessGone(() => readFileSync(`/proc/${pid}/task/${task}/children`, 'utf8')).split(' '),
   );
   return children.filter(Boolean).flatMap((child) => [Number(child), ...descendants(Number(child))]);
 }
@@ -105,7 +115,7 @@ it.skipIf(lacks('systemd-nspawn', 'systemd-container') || lacksNamespaces())(
       await until('the agent to start', () => starts().length > 0 || container.child.exitCode !== null, 60_000);
       expect(container.child.exitCode, container.stderr()).toBeNull();
       const agent = descendants(container.child.pid!).find((pid) =>
-        readFileSync(`/proc/${pid}/cmdline`, 'utf8').includes('cantonnier.js'),
+        unlessGone(() => readFileSync(`/proc/${pid}/cmdline`, 'utf8')).includes('cantonnier.js'),
       )!;
       expect(readFileSync(`/proc/${agent}/status`, 'utf8')).toMatch(/Uid:\s+990[^]*NoNewPrivs:\s+1\s+Seccomp:\s+2/);
 

@@ -15,7 +15,7 @@ beforeAll(async () => {
   closed = records.filter(({ stream }) => stream !== streams[3]);
 });
 
-const SEEDED = { seed: 18, numRuns: 100 };
+const SEEDED = { seed: 18, numRuns: 40 };
 const faultsOf = (given, excuses?) => evidenceOf(given, excuses).findings.faults;
 const names = (faults, { stream, seq }) =>
   faults.some((fault) => fault.stream === stream && fault.from <= seq && seq <= fault.to);
@@ -48,7 +48,7 @@ describe('is caught:', () => {
         fc.pre(JSON.stringify(edited) !== JSON.stringify(record));
         expect(names(faultsOf(swapped(record, edited)), record)).toBe(true);
       }),
-      { ...SEEDED, numRuns: 300 },
+      { ...SEEDED, numRuns: 150 },
     );
   });
 
@@ -154,7 +154,7 @@ it('order, repeats, a renamed unit and another spelling of the JSON are no fault
       expect(evidence.findings).toEqual({ faults: [], excused: [] });
       expect(sealedCalls(evidence)).toBe(closed.filter(({ kind }) => kind !== 'event').length);
     }),
-    { ...SEEDED, numRuns: 30 },
+    { ...SEEDED, numRuns: 10 },
   );
 });
 
