@@ -1,6 +1,7 @@
 import type { Clock } from '../hal/clock.ts';
 import { messageOf } from '../hal/errors.ts';
 import { EMPTY_MEMORY, type Memory } from './memory.ts';
+import type { EventFields, EventName } from './messages/events.ts';
 import { storedJson } from './store/stamp.ts';
 import type { Store } from './store/store.ts';
 
@@ -63,7 +64,7 @@ export class Journal {
     return this.add({ body, amend, waits: true });
   }
 
-  event(event: string, fields: object = {}, amend: Amend = () => ({})): Promise<boolean> {
+  event<Name extends EventName>(event: Name, fields: EventFields<Name>, amend: Amend = () => ({})): Promise<boolean> {
     if (this.queue.length >= MAX_WAITING_EVENTS) {
       this.droppedEvents++;
       return Promise.resolve(false);
@@ -74,7 +75,7 @@ export class Journal {
   }
 
   /** An event that is only true if its change is stored. If false, nothing has changed and nothing is held. */
-  eventOrNothing(event: string, fields: object, amend: Amend): Promise<boolean> {
+  eventOrNothing<Name extends EventName>(event: Name, fields: EventFields<Name>, amend: Amend): Promise<boolean> {
     return this.add({ body: this.eventBody(event, fields), amend, waits: false });
   }
 

@@ -582,10 +582,14 @@ components:
               format: date-time
             - type: 'null'
         timeSource:
+          description: '"gps", or "system" until the unit trusts the GPS'
           type: string
         event:
-          description: start, stop, alarm, command, summary, modem, store, pruned, gone, lost, seal or key
+          description: Its name, which says what other fields it has. A later unit may have other names
           type: string
+        eventsDroppedBefore:
+          description: How many events were dropped before it, as the store took no write
+          type: integer
       required:
         - v
         - unit
@@ -593,49 +597,449 @@ components:
         - seq
         - kind
       additionalProperties: {}
-      if:
-        properties:
-          event:
-            const: gone
-        required:
-          - event
-      then:
-        type: object
-        properties:
-          event:
+      allOf:
+        - if:
+            properties:
+              event:
+                const: start
+            required:
+              - event
+          then:
+            $ref: '#/components/schemas/startEvent'
+        - if:
+            properties:
+              event:
+                const: stop
+            required:
+              - event
+          then:
+            $ref: '#/components/schemas/stopEvent'
+        - if:
+            properties:
+              event:
+                const: modem
+            required:
+              - event
+          then:
+            $ref: '#/components/schemas/modemEvent'
+        - if:
+            properties:
+              event:
+                const: alarm
+            required:
+              - event
+          then:
+            $ref: '#/components/schemas/alarmEvent'
+        - if:
+            properties:
+              event:
+                const: command
+            required:
+              - event
+          then:
+            $ref: '#/components/schemas/commandEvent'
+        - if:
+            properties:
+              event:
+                const: summary
+            required:
+              - event
+          then:
+            $ref: '#/components/schemas/summaryEvent'
+        - if:
+            properties:
+              event:
+                const: store
+            required:
+              - event
+          then:
+            $ref: '#/components/schemas/storeEvent'
+        - if:
+            properties:
+              event:
+                const: pruned
+            required:
+              - event
+          then:
+            $ref: '#/components/schemas/prunedEvent'
+        - if:
+            properties:
+              event:
+                const: lost
+            required:
+              - event
+          then:
+            $ref: '#/components/schemas/lostEvent'
+        - if:
+            properties:
+              event:
+                const: gone
+            required:
+              - event
+          then:
+            $ref: '#/components/schemas/goneEvent'
+        - if:
+            properties:
+              event:
+                const: seal
+            required:
+              - event
+          then:
+            $ref: '#/components/schemas/sealEvent'
+        - if:
+            properties:
+              event:
+                const: key
+            required:
+              - event
+          then:
+            $ref: '#/components/schemas/keyEvent'
+        - if:
+            properties:
+              event:
+                const: doctor
+            required:
+              - event
+          then:
+            $ref: '#/components/schemas/doctorEvent'
+    startEvent:
+      type: object
+      properties:
+        event:
+          type: string
+          const: start
+        version:
+          type: string
+          description: The agent's version
+        operators:
+          type: array
+          items:
             type: string
-            const: gone
-          spans:
-            maxItems: 100
+          description: That of each modem
+      required:
+        - event
+        - version
+        - operators
+      description: The agent has started
+    stopEvent:
+      type: object
+      properties:
+        event:
+          type: string
+          const: stop
+        reason:
+          type: string
+          description: What stopped it, in words
+      required:
+        - event
+        - reason
+      description: The agent has stopped cleanly. A power cut leaves no such event
+    modemEvent:
+      type: object
+      properties:
+        event:
+          type: string
+          const: modem
+        operator:
+          type: string
+          description: "The modem's name: its operator, or orange#2 for a second one"
+        manufacturer:
+          type: string
+        model:
+          type: string
+        firmware:
+          type: string
+        imei:
+          type: string
+        dialect:
+          description: The family whose commands it is given
+          type: string
+        warnings:
+          description: What could not be set as the config asks
+          type: array
+          items:
+            type: string
+        step:
+          description: The reset that was asked for, such as reset-radio or restart
+          type: string
+      required:
+        - event
+        - operator
+      description: A modem is set up, and the event has its identity. Or it is being reset, and the event has a step instead
+    alarmEvent:
+      type: object
+      properties:
+        event:
+          type: string
+          const: alarm
+        code:
+          type: string
+          description: modem, sim, gps, disk, store, gpio, under-voltage, temperature, backend-silent, broker-refuses,
+            store-in-ram, certificate, strong-failures, calibration-line, subscription, voice-unproven, twin or clock
+        operator:
+          description: The modem that it is about
+          type: string
+        message:
+          type: string
+        state:
+          type: string
+          enum:
+            - raised
+            - cleared
+      required:
+        - event
+        - code
+        - message
+        - state
+      description: An alarm is raised, or has cleared
+    commandEvent:
+      type: object
+      properties:
+        event:
+          type: string
+          const: command
+        id:
+          type: string
+          pattern: ^[\w.:-]{1,64}$
+        name:
+          type: string
+        state:
+          type: string
+          description: successful or failed
+        reason:
+          description: Why it failed
+          type: string
+      required:
+        - event
+        - id
+        - name
+        - state
+      description: A command has ended
+    summaryEvent:
+      type: object
+      properties:
+        event:
+          type: string
+          const: summary
+        day:
+          type: string
+          format: date
+          description: The local date
+        success:
+          type: integer
+        failure:
+          type: integer
+        void:
+          type: integer
+        calibration:
+          type: integer
+          description: Calibration calls, which are not in the three counts of accessibility calls
+        distanceM:
+          type: number
+          description: Driven inside the unit's hours, unless its config asks for all
+      required:
+        - event
+        - day
+        - success
+        - failure
+        - void
+        - calibration
+        - distanceM
+      description: A day's counts. If calls follow it, a later summary of the same day replaces it
+    storeEvent:
+      type: object
+      properties:
+        event:
+          type: string
+          const: store
+        message:
+          type: string
+        lost:
+          type: integer
+          description: How many records can no longer be read
+        lostUndelivered:
+          type: integer
+          description: How many of those the backend had not acknowledged
+      required:
+        - event
+        - message
+        - lost
+        - lostUndelivered
+      description: Damage was found in the store
+    prunedEvent:
+      type: object
+      properties:
+        event:
+          type: string
+          const: pruned
+        records:
+          type: integer
+          description: How many, since the last such event
+        cause:
+          type: string
+          enum:
+            - age
+            - space
+        spans:
+          description: The newest of all that is pruned. Release 0.1.0 gives none
+          maxItems: 100
+          type: array
+          items:
             type: array
             items:
-              type: object
-              properties:
-                span:
-                  type: array
-                  items:
-                    - type: string
-                      pattern: ^[\w-]{1,64}$
-                    - type: integer
-                      minimum: 1
-                    - type: integer
-                      minimum: 1
-                  additionalItems: false
-                  minItems: 3
-                  maxItems: 3
-                  description: A stream, and the first and the last seq of consecutive records
-                day:
-                  anyOf:
-                    - type: string
-                      format: date
-                    - type: 'null'
-                  description: The local date of those records; null if the unit never knew it
-              required:
-                - span
-                - day
-        required:
-          - event
-          - spans
+              - type: string
+                pattern: ^[\w-]{1,64}$
+              - type: integer
+                minimum: 1
+              - type: integer
+                minimum: 1
+            additionalItems: false
+            minItems: 3
+            maxItems: 3
+            description: A stream, and the first and the last seq of consecutive records
+      required:
+        - event
+        - records
+        - cause
+      description: Delivered records were removed from the store
+    lostEvent:
+      type: object
+      properties:
+        event:
+          type: string
+          const: lost
+        spans:
+          maxItems: 100
+          type: array
+          items:
+            type: array
+            items:
+              - type: string
+                pattern: ^[\w-]{1,64}$
+              - type: integer
+                minimum: 1
+              - type: integer
+                minimum: 1
+            additionalItems: false
+            minItems: 3
+            maxItems: 3
+            description: A stream, and the first and the last seq of consecutive records
+          description: The newest of all that is lost
+      required:
+        - event
+        - spans
+      description: Names the records that the card has lost, so that nobody takes them for removed
+    goneEvent:
+      type: object
+      properties:
+        event:
+          type: string
+          const: gone
+        spans:
+          maxItems: 100
+          type: array
+          items:
+            type: object
+            properties:
+              span:
+                type: array
+                items:
+                  - type: string
+                    pattern: ^[\w-]{1,64}$
+                  - type: integer
+                    minimum: 1
+                  - type: integer
+                    minimum: 1
+                additionalItems: false
+                minItems: 3
+                maxItems: 3
+                description: A stream, and the first and the last seq of consecutive records
+              day:
+                anyOf:
+                  - type: string
+                    format: date
+                  - type: 'null'
+                description: The local date of those records; null if the unit never knew it
+            required:
+              - span
+              - day
+      required:
+        - event
+        - spans
+      description: The unit no longer has these records, which the backend lacks
+    sealEvent:
+      type: object
+      properties:
+        event:
+          type: string
+          const: seal
+        of:
+          type: string
+          pattern: ^[\w-]{1,64}$
+          description: The stream whose records it seals
+        from:
+          type: integer
+          minimum: 1
+        to:
+          type: integer
+          minimum: 1
+        last:
+          type: boolean
+          description: That stream has no record after `to`
+        digest:
+          type: string
+          pattern: ^[\w-]{43}$
+          description: SHA-256 of those records, each without `unit`, as canonical JSON and a line feed
+        key:
+          type: string
+          pattern: ^[\w-]{43}$
+          description: The unit's Ed25519 public key
+        signature:
+          type: string
+          pattern: ^[\w-]{86}$
+          description: Over the canonical JSON of digest, from, last, of and to
+        marks:
+          description: Four characters of each record's own SHA-256, which tell which one differs
+          type: string
+      required:
+        - event
+        - of
+        - from
+        - to
+        - last
+        - digest
+        - key
+        - signature
+      description: "Signs a range of a stream's records: see seals.md"
+    keyEvent:
+      type: object
+      properties:
+        event:
+          type: string
+          const: key
+        fingerprint:
+          type: string
+          pattern: ^[0-9a-f]{4}(-[0-9a-f]{4}){7}$
+        replaces:
+          anyOf:
+            - type: string
+              pattern: ^[0-9a-f]{4}(-[0-9a-f]{4}){7}$
+            - type: 'null'
+          description: The key that was lost; null for a store's first
+      required:
+        - event
+        - fingerprint
+        - replaces
+      description: The unit has a new key for its seals
+    doctorEvent:
+      type: object
+      properties:
+        event:
+          type: string
+          const: doctor
+      required:
+        - event
+      description: cantonnier doctor tests the way to the backend with it, in a stream of its own
     ack:
       type: object
       properties:

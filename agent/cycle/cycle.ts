@@ -211,7 +211,7 @@ export class Cycle {
   private introduce({ identity: { imsi, ...identity }, dialect, warnings }: Modem): void {
     const { log, journal } = this.parts;
     const fields = { operator: this.name, ...identity, dialect: dialect.name };
-    void journal.event('modem', { ...fields, ...(warnings.length > 0 && { warnings }) });
+    void journal.event('modem', { ...fields, ...(warnings.length > 0 && { warnings: [...warnings] }) });
     for (const warning of warnings) log.warn({ modem: this.name }, warning);
     if (dialect !== standard || this.parts.config.dialect) log.info(fields, 'the modem is set up');
     else log.warn(fields, 'unknown modem: using the plain 3GPP fallback, which sees the serving cell only');

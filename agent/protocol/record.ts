@@ -106,16 +106,16 @@ export const calibrationRecordSchema = z.object({
   heldMs: z.number().nullish().describe('From the answer to the end of the call'),
 });
 
-/** Each event has fields of its own beside these. */
+/** Each event has fields of its own beside these, which `agent/messages/events.ts` describes. */
 export const eventRecordSchema = z.looseObject({
   ...identity,
   kind: z.literal('event'),
   time: timeSchema.nullish().describe('GPS time, or the system clock where timeSource is "system"'),
-  timeSource: z.string().optional(),
+  timeSource: z.string().optional().describe('"gps", or "system" until the unit trusts the GPS'),
   event: z
     .string()
     .optional()
-    .describe('start, stop, alarm, command, summary, modem, store, pruned, gone, lost, seal or key'),
+    .describe('Its name, which says what other fields it has. A later unit may have other names'),
 });
 
 export const recordSchema = z.discriminatedUnion('kind', [

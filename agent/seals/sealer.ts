@@ -4,6 +4,7 @@ import { messageOf } from '../../hal/errors.ts';
 import type { Amend, Journal } from '../journal.ts';
 import type { Log } from '../log.ts';
 import { pieces } from '../messages/ranges.ts';
+import type { EventFields, EventName } from '../messages/events.ts';
 import { keyFingerprint, makeSeal, publicKeyOf, sealedText } from '../protocol/seal.ts';
 import { kept } from '../store/ledger.ts';
 import type { Store, StoredRecord } from '../store/store.ts';
@@ -136,7 +137,7 @@ export class Sealer {
     if (earlier !== null) log.warn(fields, 'the key for the seals was lost, and a new one is in use');
   }
 
-  private async record(event: string, fields: object, amend: Amend): Promise<void> {
+  private async record<Name extends EventName>(event: Name, fields: EventFields<Name>, amend: Amend): Promise<void> {
     const { journal } = this.parts;
     if (!(await journal.eventOrNothing(event, fields, amend))) throw new Error(journal.fault ?? 'the store is closed');
   }

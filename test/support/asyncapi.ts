@@ -1,8 +1,13 @@
 // The source of docs/asyncapi.yaml. To write it again: npx vitest run test/system/asyncapi.test.ts --update
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import Ajv from 'ajv';
+import addFormats from 'ajv-formats';
+import { parse } from 'yaml';
 import * as z from 'zod';
 import { COMMAND_ARGS, commandSchema, replySchema } from '../../agent/messages/command.ts';
-import { goneEventSchema } from '../../agent/messages/comparison.ts';
 import { ackSchema, MAX_BATCH_RECORDS, presenceSchema } from '../../agent/messages/delivery.ts';
+import { droppedEventsSchema, EVENT_SCHEMAS } from '../../agent/messages/events.ts';
 import { statusSchema } from '../../agent/messages/status.ts';
 import { CHANNELS, TOPIC_ROOT, topicOf, type Channel } from '../../agent/messages/topics.ts';
 import {
@@ -11,6 +16,18 @@ import {
   eventRecordSchema,
   unitIdSchema,
 } from '../../agent/protocol/record.ts';
+import { ROOT } from './tools.ts';
+
+export const DOCUMENT_PATH = join(ROOT, 'docs/asyncapi.yaml');
+
+/** Gives the faults of a value against the published schema of a channel. */
+export function publishedFaults() {
+  const ajv = addFormats(new Ajv({ strict: false })).addSchema(parse(readFileSync(DOCUMENT_PATH, 'utf8')), 'document');
+  return (channel: string, value: unknown) => {
+    const validate = ajv.getSchema(`document#/channels/${channel}/messages/${channel}/payload`)!;
+    return validate(value) ? null : ajv.errorsText(validate.errors);
+  };
+}
 
 /** As a reader must take it: fields that it does not know are allowed. */
 function jsonSchema(schema: z.ZodType) {
@@ -32,6 +49,12 @@ const ref = (name: string) => ({ $ref: `#/components/schemas/${name}` });
 const argsByName = Object.entries(COMMAND_ARGS).map(([name, args]) => ({
   if: { properties: { name: { const: name } } },
   then: { properties: { args: jsonSchema(args) } },
+}));
+
+const events = Object.entries(EVENT_SCHEMAS);
+const fieldsByEvent = events.map(([name]) => ({
+  if: { properties: { event: { const: name } }, required: ['event'] },
+  then: ref(`${name}Event`),
 }));
 
 const TOPICS: Record<Channel, { action: string; retain?: boolean; contentType?: string; description: string }> = {
@@ -101,11 +124,8 @@ export const asyncApiDocument = () => ({
       record: { oneOf: ['accessRecord', 'calibrationRecord', 'eventRecord'].map(ref) },
       accessRecord: jsonSchema(accessRecordSchema),
       calibrationRecord: jsonSchema(calibrationRecordSchema),
-      eventRecord: {
-        ...jsonSchema(eventRecordSchema),
-        if: { properties: { event: { const: 'gone' } }, required: ['event'] },
-        then: jsonSchema(goneEventSchema),
-      },
+      eventRecord: { ...jsonSchema(eventRecordSchema.extend(droppedEventsSchema.shape)), allOf: fieldsByEvent },
+      ...Object.fromEntries(events.map(([name, schema]) => [`${name}Event`, jsonSchema(schema)])),
       ack: jsonSchema(ackSchema),
       presence: jsonSchema(presenceSchema),
       status: jsonSchema(statusSchema),

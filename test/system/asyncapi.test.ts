@@ -1,45 +1,33 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { Parser } from '@asyncapi/parser';
-import Ajv from 'ajv';
-import addFormats from 'ajv-formats';
 import mqtt from 'mqtt';
 import { format } from 'prettier';
 import { expect, onTestFinished, test } from 'vitest';
 import { parse, stringify } from 'yaml';
-import { asyncApiDocument } from '../support/asyncapi.ts';
+import { asyncApiDocument, DOCUMENT_PATH, publishedFaults } from '../support/asyncapi.ts';
 import { testBackend } from '../support/backend.ts';
 import { until } from '../support/process.ts';
 import { simulatedVan } from '../support/simulated-van.ts';
-import { ROOT } from '../support/tools.ts';
 import { access } from '../support/unit-messages.ts';
 
-const PATH = join(ROOT, 'docs/asyncapi.yaml');
 const HEADER = "# Generated from the code's schemas: npx vitest run test/system/asyncapi.test.ts --update\n";
-
-/** Gives the faults of a value against the published schema of a channel. */
-function validator() {
-  const ajv = addFormats(new Ajv({ strict: false })).addSchema(parse(readFileSync(PATH, 'utf8')), 'document');
-  return (channel: string, value: unknown) => {
-    const validate = ajv.getSchema(`document#/channels/${channel}/messages/${channel}/payload`)!;
-    return validate(value) ? null : ajv.errorsText(validate.errors);
-  };
-}
 
 test("the document is what the code's schemas give", async () => {
   const text = HEADER + stringify(asyncApiDocument(), { aliasDuplicateObjects: false, lineWidth: 120 });
-  await expect(await format(text, { parser: 'yaml', printWidth: 120, singleQuote: true })).toMatchFileSnapshot(PATH);
+  await expect(await format(text, { parser: 'yaml', printWidth: 120, singleQuote: true })).toMatchFileSnapshot(
+    DOCUMENT_PATH,
+  );
 });
 
 test('the official parser finds no error and no warning in it', async () => {
-  const { document, diagnostics } = await new Parser().parse(readFileSync(PATH, 'utf8'));
+  const { document, diagnostics } = await new Parser().parse(readFileSync(DOCUMENT_PATH, 'utf8'));
   expect(diagnostics.filter(({ severity }) => severity <= 1)).toEqual([]);
   expect(document!.channels().all()).toHaveLength(6);
 });
 
 test('its schemas refuse what is wrong, and allow new fields', () => {
-  const faults = validator();
+  const faults = publishedFaults();
   const command = { id: 'a', expires: '2027-06-15T08:00:00Z' };
   expect(faults('records', access(1, { future: true }))).toBeNull();
   expect(faults('records', access(1, { time: 'noon' }))).toMatch('time');
@@ -71,8 +59,8 @@ test('all that the real agent and the real backend say to each other fits it', a
   await stop();
   await until('the goodbye', () => heard.some(({ payload }) => payload.toString() === 'offline'));
 
-  const faults = validator();
-  const channels = Object.entries(parse(readFileSync(PATH, 'utf8')).channels);
+  const faults = publishedFaults();
+  const channels = Object.entries(parse(readFileSync(DOCUMENT_PATH, 'utf8')).channels);
   const used = heard.map(({ topic, payload }) => {
     const [channel] = channels.find(([, { address }]) => address.replace('{unit}', 'van-07') === topic)!;
     const texts = (channel === 'records' ? gunzipSync(payload) : payload).toString().trimEnd().split('\n');
