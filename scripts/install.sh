@@ -10,7 +10,7 @@ usage() {
   cat <<'TEXT'
 Usage: sudo bash install.sh PACKAGE [CONFIG]
 
-  PACKAGE  the tarball that "npm pack" makes, such as cantonnier-0.1.0.tgz
+  PACKAGE  the tarball that "npm pack" makes, such as cantonnier-0.2.0.tgz
   CONFIG   this unit's unit.toml. Without one, an enrolled folder on the boot
            partition is taken in, or an existing config is kept, or the example
            is installed and the agent waits for you to edit it.
@@ -38,9 +38,10 @@ install_system_packages() {
   DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends "${missing[@]}"
 }
 
+# The same versions as "engines" in package.json.
 is_recent_node() {
   "$1" -e 'const [major, minor] = process.versions.node.split(".").map(Number);
-    process.exit(major > 20 || (major === 20 && minor >= 15) ? 0 : 1)' 2>/dev/null
+    process.exit(major >= 24 || (major === 22 && minor >= 13) || (major === 20 && minor >= 19) ? 0 : 1)' 2>/dev/null
 }
 
 unpack() {
@@ -61,7 +62,7 @@ find_node() {
   case $(dpkg --print-architecture) in
     arm64) platform=arm64 ;;
     amd64) platform=x64 ;;
-    *) fail 'this system needs Node 20.15 or later. Install it, or use the 64-bit Raspberry Pi OS.' ;;
+    *) fail 'this system needs Node 20.19+, 22.13+ or 24+. Install it, or use the 64-bit Raspberry Pi OS.' ;;
   esac
   # Debian's npm runs on Debian's Node only. Node comes last, so that a broken download is made again.
   unpack npm@10 "$PREFIX/npm" || fail 'npm could not be downloaded. Check the network.'

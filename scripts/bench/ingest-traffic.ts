@@ -60,7 +60,7 @@ function statusAfter(call: AccessRecord): Status {
   return {
     v: 1,
     unit,
-    version: '0.1.0',
+    version: '0.2.0',
     stream,
     time,
     uptimeS: (seq * DIAL_TO_DIAL_MS) / 1000,
