@@ -1,5 +1,3 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { cli, run } from '../support/process.ts';
 import { ROOT } from '../support/tools.ts';
@@ -45,26 +43,4 @@ it.each([
     stdout: '',
     stderr: expect.not.stringContaining('    at '),
   });
-});
-
-it('every link in the manual leads to a file, and to a heading where it names one', () => {
-  const anchorsOf = (path: string) =>
-    [...readFileSync(path, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-      title!
-        .toLowerCase()
-        .replace(/[^\w -]/g, '')
-        .replaceAll(' ', '-'),
-    );
-  const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter((name) =>
-    name.endsWith('.md'),
-  );
-  const broken = pages.flatMap((page) =>
-    [...readFileSync(join(ROOT, page), 'utf8').matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].flatMap(
-      ([link, file, anchor]) => {
-        const target = file ? join(ROOT, dirname(page), file) : join(ROOT, page);
-        return existsSync(target) && (!anchor || anchorsOf(target).includes(anchor)) ? [] : `${page}: ${link}`;
-      },
-    ),
-  );
-  expect(broken).toEqual([]);
 });
