@@ -21,6 +21,8 @@ export interface UnitView {
   readonly reason: string;
   readonly reasonCode: Coded<ReasonValues>;
   readonly attention: Attention;
+  /** What its state alone calls for, its alarms aside. */
+  readonly stateAttention: Attention;
   readonly presence: Presence | null;
   readonly lastContact: string | null;
   readonly lastCall: string | null;
@@ -135,6 +137,8 @@ export interface PointsView {
   readonly cursor: number;
   /** Whether `limit` cut it short, so that more may follow at once. */
   readonly more: boolean;
+  /** How many records have been erased so far. When it changes, points that were given before may be gone. */
+  readonly erased: number;
   readonly points: readonly Point[];
 }
 

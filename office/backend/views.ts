@@ -5,7 +5,7 @@ import { goneAlarms, setAsideAlarms, signAlarms } from './alarms.ts';
 import type { AlarmView, Attention, EventView, Point, PointsView, UnitDetail, UnitView } from './api.ts';
 import { assess, assessment, type Assessment } from './assess.ts';
 import { listCommands, openCommands, type OpenCommand } from './store/commands.ts';
-import { listGone } from '../database/absences.ts';
+import { countErased, listGone } from '../database/absences.ts';
 import { lastEvents, lastRecordId, pageOfRecords, type PageQuery } from '../database/records.ts';
 import { countSetAside, listSetAside } from './store/set-aside.ts';
 import type { Reader } from '../database/sql.ts';
@@ -75,7 +75,13 @@ export class Views {
   }
 
   /** The accessibility calls that count, oldest first. A void one says nothing about the network. */
-  async points({ unit, afterId, limit }: Omit<PageQuery, 'kind'>): Promise<PointsView> {
+  async points(query: Omit<PageQuery, 'kind'>): Promise<PointsView> {
+    // Counted first, so that an erasure that goes on meanwhile shows in the next answer.
+    const erased = await countErased(this.reader);
+    return { ...(await this.#pageOfPoints(query)), erased };
+  }
+
+  async #pageOfPoints({ unit, afterId, limit }: Omit<PageQuery, 'kind'>): Promise<Omit<PointsView, 'erased'>> {
     // Read first, so that a row that is committed meanwhile lies beyond it.
     const lastId = await lastRecordId(this.reader);
     const query = { kind: 'access', unit } as const;
@@ -124,6 +130,7 @@ export class Views {
       unit,
       ...said,
       attention: alarms.length > 0 ? 'act' : attention,
+      stateAttention: attention,
       presence,
       lastContact: isoOrNull(known.contactMs),
       lastCall: isoOrNull(known.lastCallMs),

@@ -95,6 +95,13 @@ export async function erasedSpans(reader: Reader): Promise<ErasedSpan[]> {
   }));
 }
 
+export async function countErased(reader: Reader): Promise<number> {
+  const [row] = await reader.all<{ records: number | null }>(
+    `SELECT CAST(sum(to_seq - from_seq + 1) AS BIGINT) AS records FROM absences WHERE reason = 'erased'`,
+  );
+  return row?.records ?? 0;
+}
+
 export async function withoutErased(
   reader: Reader,
   records: readonly ReceivedRecord[],

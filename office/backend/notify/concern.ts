@@ -1,7 +1,7 @@
 // When a trouble, or its end, is worth a message.
 import { MINUTE_MS } from '../time.ts';
 
-/** One thing that may go wrong: a unit, or the link to the broker. */
+/** One thing that may go wrong: one trouble of a unit, or the link to the broker. */
 export interface Concern {
   /** Whether the last word about it was that it is in trouble. */
   readonly isTold: boolean;
@@ -44,10 +44,14 @@ export function told({ isTold, proofMs, toldWellMs }: Concern, nowMs: number): C
 
 export const isDue = ({ dueMs }: Concern, nowMs: number): boolean => dueMs !== null && dueMs <= nowMs;
 
+/** Whether nothing about it can matter any more. */
+export const isForgotten = ({ isTold, dueMs, toldWellMs }: Concern, nowMs: number): boolean =>
+  !isTold && dueMs === null && (toldWellMs === null || nowMs - toldWellMs >= FLAPPING_MS);
+
 /** Whether those that are due should be told now, in one message. One cause often strikes many units in turn. */
-export function isTimeToTell(concerns: readonly Concern[], lastToldMs: number | null, nowMs: number): boolean {
+export function isTimeToTell(duesMs: readonly number[], lastToldMs: number | null, nowMs: number): boolean {
   if (lastToldMs !== null && nowMs >= lastToldMs && nowMs - lastToldMs < PACE_MS) return false;
-  const countDueBy = (timeMs: number): number => concerns.filter((concern) => isDue(concern, timeMs)).length;
+  const countDueBy = (timeMs: number): number => duesMs.filter((dueMs) => dueMs <= timeMs).length;
   const areMoreComing = countDueBy(nowMs + GATHER_MS) > countDueBy(nowMs);
   return countDueBy(areMoreComing ? nowMs - PACE_MS : nowMs) > 0;
 }

@@ -6,6 +6,7 @@ import type { CantonView, UnitView } from '../api.ts';
 import { MINUTE_MS } from '../time.ts';
 import { dayNumber, isWorkingDay, type WorkingDays } from '../working-time.ts';
 import { isDue, isTimeToTell, NO_CONCERN, observed, told, type Concern, type Finding } from './concern.ts';
+import { NO_TROUBLES, tellingMs, troublesSeen, troublesTold, type Troubles } from './troubles.ts';
 
 export type News =
   | { readonly event: 'act' | 'well'; readonly units: readonly UnitView[] }
@@ -21,7 +22,7 @@ export type News =
 
 /** It is stored, so that a restart or a second backend tells nothing twice. */
 export interface Memory {
-  readonly units: readonly (readonly [unit: string, Concern])[];
+  readonly units: readonly (readonly [unit: string, Troubles])[];
   readonly lastToldMs: Readonly<Record<'act' | 'well', number | null>>;
   readonly broker: Concern;
   /** Those that were told complete, each with the start of its survey. */
@@ -57,20 +58,10 @@ interface Decision {
   readonly news: readonly News[];
 }
 
-const HOLD_MS = 30_000;
-/** An alarm can come and go in seconds, where a silence or a stall takes 10 minutes to come back. */
-const ALARM_PROOF_MS = 15 * MINUTE_MS;
 /** Longer than a restart of the broker. */
 const BROKER_HOLD_MS = 2 * MINUTE_MS;
 /** The units' last statuses of the day are in by then. */
 const SUMMARY_AFTER_MS = 15 * MINUTE_MS;
-const UNPROVEN_STATES = ['silent', 'out-of-coverage', 'off', 'unknown', 'waiting'];
-
-function findingOf({ attention, state, alarms }: UnitView): Finding {
-  if (attention === 'act')
-    return { kind: 'trouble', holdMs: HOLD_MS, proofMs: alarms.length > 0 ? ALARM_PROOF_MS : HOLD_MS };
-  return { kind: attention === 'watch' && UNPROVEN_STATES.includes(state) ? 'unsure' : 'well' };
-}
 
 function aboutBroker(memory: Memory, { brokerFault: fault, nowMs }: Sight): Decision {
   // Among several backends, one that hears the broker starts the wait anew for one that does not.
@@ -87,26 +78,22 @@ function aboutUnits(memory: Memory, { units, isSettled, nowMs }: Sight): Decisio
   const before = new Map(memory.units);
   const watched = units.map((view) => ({
     view,
-    concern: observed(before.get(view.unit) ?? NO_CONCERN, findingOf(view), nowMs),
+    troubles: troublesSeen(before.get(view.unit) ?? NO_TROUBLES, view, nowMs),
   }));
   const lastToldMs = { ...memory.lastToldMs };
   const news: News[] = [];
   for (const event of isSettled ? (['act', 'well'] as const) : []) {
-    const pending = watched.filter(({ concern }) => concern.isTold === (event === 'well'));
-    if (
-      !isTimeToTell(
-        pending.map(({ concern }) => concern),
-        lastToldMs[event],
-        nowMs,
-      )
-    )
-      continue;
-    const due = pending.filter(({ concern }) => isDue(concern, nowMs));
-    for (const item of due) item.concern = told(item.concern, nowMs);
+    const duesMs = watched.flatMap(({ troubles }) => tellingMs(troubles, event) ?? []);
+    if (!isTimeToTell(duesMs, lastToldMs[event], nowMs)) continue;
+    const due = watched.filter(({ troubles }) => (tellingMs(troubles, event) ?? Infinity) <= nowMs);
+    for (const item of due) item.troubles = troublesTold(item.troubles, item.view, event, nowMs);
     lastToldMs[event] = nowMs;
     news.push({ event, units: due.map(({ view }) => view) });
   }
-  const kept = watched.map(({ view, concern }) => [view.unit, concern] as const).sort(([a], [b]) => (a < b ? -1 : 1));
+  const kept = watched
+    .filter(({ troubles }) => troubles.concerns.length > 0)
+    .map(({ view, troubles }) => [view.unit, troubles] as const)
+    .sort(([a], [b]) => (a < b ? -1 : 1));
   return { memory: { ...memory, units: kept, lastToldMs }, news };
 }
 

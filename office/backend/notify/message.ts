@@ -5,7 +5,7 @@ import type { CantonView, UnitView } from '../api.ts';
 import type { Language } from '../codes.ts';
 import { count, plural } from '../page/format.ts';
 import { alarmText, attentionText, faultText, frenchCount, frenchDate } from '../page/words/units.ts';
-import { inLanguage, reasonText, stateText } from '../page/words/units.ts';
+import { inLanguage, operatorNote, reasonText, stateText } from '../page/words/units.ts';
 import { iso } from '../time.ts';
 import type { News } from './decide.ts';
 
@@ -43,15 +43,20 @@ class Wording {
     return [...items.slice(0, MOST_LISTED).flatMap(linesOf), ...(left > 0 ? [more] : [])];
   }
 
-  unit({ unit, state, reasonCode, alarms }: UnitView): string[] {
-    const { language, say } = this;
-    return [
-      `${unit}${say(':', ' :')} ${stateText(language, state)}. ${reasonText(language, reasonCode)}`,
-      ...alarms.map((alarm) => {
-        const modem = alarm.operator === undefined ? '' : ` (${alarm.operator})`;
-        return `  ${say(`Alarm${modem}:`, `Alarme${modem} :`)} ${alarmText(language, alarm)}`;
-      }),
-    ];
+  situation({ state, reasonCode }: UnitView): string {
+    const [name, reason] = [stateText(this.language, state), reasonText(this.language, reasonCode)];
+    return reason.toLowerCase().includes(name.toLowerCase()) ? reason : `${name}. ${reason}`;
+  }
+
+  alarms({ alarms }: UnitView): string[] {
+    return alarms.map((alarm) => {
+      const modem = operatorNote(this.language, alarm.operator);
+      return `  ${this.say(`Alarm${modem}:`, `Alarme${modem} :`)} ${alarmText(this.language, alarm)}`;
+    });
+  }
+
+  unit(view: UnitView): string[] {
+    return [`${view.unit}${this.say(':', ' :')} ${this.situation(view)}`, ...this.alarms(view)];
   }
 
   figures(units: readonly UnitView[]): string {
@@ -103,11 +108,12 @@ class Wording {
       `Cantons terminés : ${complete} sur ${byCanton.length}.`,
     );
     const ofUnit = (view: UnitView): string[] => {
-      const mark =
-        view.attention === 'none'
-          ? ''
-          : ` ${attentionText(language, view.attention)} (${stateText(language, view.state).toLowerCase()}).`;
-      return [`${view.unit}${colon} ${this.figures([view])}.${mark}`];
+      const mark = view.attention === 'none' ? '' : ` ${attentionText(language, view.attention)}.`;
+      return [
+        `${view.unit}${colon} ${this.figures([view])}.${mark}`,
+        ...(view.stateAttention === 'none' ? [] : [`  ${this.situation(view)}`]),
+        ...this.alarms(view),
+      ];
     };
     return [
       say(`Summary of ${day}`, `Bilan du ${frenchDate(day)}`),

@@ -5,7 +5,7 @@ import { isLoopback } from '../address.ts';
 import type { Message } from './message.ts';
 
 export interface Receiver {
-  /** For the log and the page. A webhook's path is its secret, so this has the host only. */
+  /** For the log and the page. A webhook's path is its secret, so this has only the host, and a number if need be. */
   readonly name: string;
   /** The same on every backend that has this receiver, and after a change of its password. */
   readonly key: string;
@@ -29,8 +29,17 @@ function decoded(name: string, text: string): string {
   }
 }
 
-/** Chat services read <…> as a link or a mention and @name as a call, and some of the text comes from the units. */
-const inert = (text: string): string => text.replaceAll('<', '‹').replaceAll('>', '›').replaceAll('@', '@\u200b');
+/**
+ * Some of the text comes from the units. Chat services read <…> and […](…) as a link or a mention, @name as a call, and
+ * a bare URL or domain as a link. A space of no width breaks the last three.
+ */
+const inert = (text: string): string =>
+  text
+    .replaceAll('<', '‹')
+    .replaceAll('>', '›')
+    .replaceAll('[', '［')
+    .replaceAll(']', '］')
+    .replace(/@|:(?=\/\/)|\.(?=\p{L})/gu, '$&\u200b');
 
 function webhook(url: URL, name: string): Receiver['send'] {
   const login = url.username && Buffer.from(decoded(name, `${url.username}:${url.password}`)).toString('base64');
@@ -132,8 +141,13 @@ function readReceiver(text: string, position: number, smtpPassword: string | und
   };
 }
 
-/** One that is given twice counts once. */
+/** One that is given twice counts once. Those that share a host are named with their place in the list. */
 export function readReceivers(urls: readonly string[], smtpPassword?: string): Receiver[] {
   const receivers = urls.map((text, at) => readReceiver(text, at + 1, smtpPassword));
-  return [...new Map(receivers.map((receiver) => [receiver.key, receiver])).values()];
+  return receivers.flatMap((receiver, at) => {
+    const { key, name } = receiver;
+    if (receivers.findIndex((other) => other.key === key) < at) return [];
+    const sharesHost = receivers.some((other) => other.name === name && other.key !== key);
+    return sharesHost ? { ...receiver, name: `${name} #${at + 1}` } : receiver;
+  });
 }

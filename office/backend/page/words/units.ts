@@ -176,7 +176,7 @@ const BACKEND_ALARMS: Wording<AlarmValues> = {
   ),
   'changed-key': () => [
     'The unit seals its records with a new key. Unless its card was replaced, find out why.',
-    'Le boîtier scelle ses enregistrements avec une nouvelle clé. Si sa carte n’a pas été remplacée, cherchez pourquoi.',
+    'Le dispositif scelle ses enregistrements avec une nouvelle clé. Si sa carte n’a pas été remplacée, en chercher la cause.',
   ],
   'records-gone': ({ days, earlierDays }) => {
     const english = days.map(({ day, records }) => `${plural(records, 'record')} of ${day ?? 'an unknown day'}`);
@@ -279,6 +279,10 @@ export const reasonText = (language: Language, reason: Coded<ReasonValues>): str
 
 export const backendAlarmText = (language: Language, alarm: Coded<AlarmValues>): string =>
   word(BACKEND_ALARMS, language, alarm);
+
+/** Follows the title of what is about one modem. Alone, "orange" would read as a colour. */
+export const operatorNote = (language: Language, operator: string | undefined): string =>
+  operator ? inLanguage(language, [` (operator: ${operator})`, ` (opérateur : ${operator})`]) : '';
 
 /** Without the modem that it is about. For a unit's own alarm, `message` has details that the French has not. */
 export function alarmText(language: Language, alarm: Pick<AlarmView, 'code' | 'message' | 'values'>): string {

@@ -177,11 +177,24 @@ describe.skipIf(lacksPostgres())('on PostgreSQL', () => {
   });
 });
 
-test("a unit's text calls nobody in a chat", async () => {
+test("a unit's text calls nobody in a chat, and makes no link", async () => {
   const hook = await webhook();
-  await readReceivers([hook.url])[0].send({ text: '<!channel> @all' });
+  await readReceivers([hook.url])[0].send({
+    text: '<!channel> @all [here](https://example.org/a) www.example.org 4.5 V.',
+  });
   await until('the post', () => hook.posts[0]);
-  expect(hook.posts[0].text).toBe('‹!channel› @\u200ball');
+  expect(hook.posts[0].text).toBe(
+    '‹!channel› @|all ［here］(https:|//example.|org/a) www.|example.|org 4.5 V.'.replaceAll('|', '\u200b'),
+  );
+});
+
+test('receivers on one host are numbered as they were given', () => {
+  const urls = ['http://127.0.0.1:1/a', 'http://127.0.0.1:2/a', 'http://127.0.0.1:1/b', 'http://127.0.0.1:2/a'];
+  expect(readReceivers(urls).map(({ name }) => name)).toEqual([
+    'http://127.0.0.1:1 #1',
+    'http://127.0.0.1:2',
+    'http://127.0.0.1:1 #3',
+  ]);
 });
 
 test.each([
