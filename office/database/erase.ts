@@ -58,6 +58,18 @@ async function eraseBesideRecords(transaction: Transaction, covers: Covers): Pro
     const after = statusAfter(covers, unit, status, heard_ms);
     if (after !== status) await transaction.run('UPDATE units SET status = $2 WHERE unit = $1', [unit, after]);
   }
+  const lastCalls = await transaction.all<{ unit: string; last_call_ms: number }>(
+    'SELECT unit, last_call_ms FROM units WHERE last_call_ms IS NOT NULL',
+  );
+  for (const { unit, last_call_ms } of lastCalls) {
+    if (!covers(unit, last_call_ms)) continue;
+    // With no last call, a unit that is measuring would seem stalled ever since it began to.
+    await transaction.run(
+      `UPDATE units SET last_call_ms = NULL,
+       state_ms = CASE WHEN state = 'measuring' THEN coalesce(contact_ms, state_ms) ELSE state_ms END WHERE unit = $1`,
+      [unit],
+    );
+  }
   const items = await transaction.all<{ id: number; unit: string; first_ms: number }>(
     'SELECT id, unit, first_ms FROM set_aside',
   );

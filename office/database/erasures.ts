@@ -2,6 +2,7 @@
 import { constants, gunzipSync } from 'node:zlib';
 import type { Span } from '../../agent/messages/comparison.ts';
 import { pieces, rangesOf } from '../../agent/messages/ranges.ts';
+import type { ModemStatus, Status } from '../../agent/messages/status.ts';
 import { groupBy } from '../lists.ts';
 import { eraseSpans, withoutErased } from './absences.ts';
 import type { ReceivedRecord } from './records.ts';
@@ -82,8 +83,13 @@ export function coversContent(covers: Covers, unit: string, content: Uint8Array,
   return (known.length > 0 ? known : [receivedMs]).some((timeMs) => covers(unit, timeMs));
 }
 
-/** A status without its position and the day's figures, if it is covered. Otherwise the same text. */
-export function statusAfter(covers: Covers, unit: string, status: string, heardMs: number): string {
-  if (!covers(unit, timeMsIn(status) ?? heardMs)) return status;
-  return JSON.stringify({ ...(JSON.parse(status) as object), position: null, today: null });
+/** A status without its position and the day's figures if it is covered, and without any last call that is. */
+export function statusAfter(covers: Covers, unit: string, text: string, heardMs: number): string {
+  const status = JSON.parse(text) as Pick<Status, 'modems'>;
+  const isCovered = covers(unit, timeMsIn(text) ?? heardMs);
+  const hasCoveredCall = ({ lastCall }: ModemStatus): boolean =>
+    lastCall !== null && covers(unit, Date.parse(lastCall.time));
+  if (!isCovered && !status.modems.some(hasCoveredCall)) return text;
+  const modems = status.modems.map((modem) => (hasCoveredCall(modem) ? { ...modem, lastCall: null } : modem));
+  return JSON.stringify({ ...status, modems, ...(isCovered && { position: null, today: null }) });
 }

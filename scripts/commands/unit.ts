@@ -46,7 +46,9 @@ export function addUnitCommands(program: Command): void {
     .addOption(new Option('--unit <unit>', 'with --db: only those of one unit').conflicts('config'))
     .addOption(new Option('--from <day>', 'with --db: the first day, as 2027-06-15').conflicts('config'))
     .addOption(new Option('--to <day>', 'with --db: the last day').conflicts('config'))
-    .option('--timezone <name>', 'the one of those days', FRENCH_TIMEZONE)
+    .addOption(
+      new Option('--timezone <name>', 'the one of those days').env('CANTONNIER_TIMEZONE').default(FRENCH_TIMEZONE),
+    )
     .addHelpText('after', example('cantonnier export --config /etc/cantonnier/unit.toml > van-07.jsonl'))
     .action(async ({ config, db, ...selection }: { config?: string; db?: string } & SelectionFlags) => {
       if (config !== undefined) await (await import('../unit/export.ts')).exportUnit(config);

@@ -9,6 +9,7 @@ import type { Selection } from '../../office/database/selection.ts';
 import type { Access, Database } from '../../office/database/sql.ts';
 import { readTraceFile, traceText } from '../../office/database/trace-file.ts';
 import { print, warn } from '../output.ts';
+import { warnOfMisdated } from './misdated.ts';
 import { readSelection, selectionText, type SelectionFlags } from './selection.ts';
 
 export interface EraseFlags extends SelectionFlags {
@@ -101,5 +102,6 @@ export async function eraseFromDatabase(flags: EraseFlags): Promise<void> {
   if (again !== undefined) return say(await repeat(db, again));
   const selection = readSelection(flags);
   if (!selection) throw new InputError('say what to erase, with --before DAY, with --from and --to, or with --unit.');
-  return say(await (dryRun ? preview : eraseSelection)(db, selection));
+  await say(await (dryRun ? preview : eraseSelection)(db, selection));
+  await warnOfMisdated(db, selection, 'erase');
 }

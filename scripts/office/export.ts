@@ -1,5 +1,6 @@
 import { print, warn } from '../output.ts';
 import { storedRecordLines } from '../../office/database/stored-records.ts';
+import { warnOfMisdated } from './misdated.ts';
 import { readSelection, selectionText, type SelectionFlags } from './selection.ts';
 
 const CHUNK_LENGTH = 64 * 1024;
@@ -16,4 +17,5 @@ export async function exportDatabase(db: string, flags: SelectionFlags): Promise
   }
   await print(chunk);
   if (isEmpty && selection) warn(`there is no record ${selectionText(selection)}. Check the id and the days.`);
+  if (selection) await warnOfMisdated(db, selection, 'export');
 }

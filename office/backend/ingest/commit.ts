@@ -42,7 +42,8 @@ function afterErasures(intake: Intake, covers: Covers): Intake {
     text: statusAfter(covers, unit, news.status.text, message.receivedMs),
   };
   const setAside = intake.setAside.filter(({ content }) => !coversContent(covers, unit, content, message.receivedMs));
-  return { ...intake, setAside, news: news && { ...news, status } };
+  const lastCallMs = news?.lastCallMs && !covers(unit, news.lastCallMs) ? news.lastCallMs : null;
+  return { ...intake, setAside, news: news && { ...news, status, lastCallMs } };
 }
 
 /** Stores what several messages brought, all or nothing, for the price of one sync. */

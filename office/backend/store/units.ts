@@ -159,8 +159,12 @@ export async function findUnit(reader: Reader, unit: string): Promise<KnownUnit 
   return (await reader.all<UnitRow>('SELECT * FROM units WHERE unit = $1', [unit])).map(knownUnit)[0];
 }
 
+/** A contact that a wrong or simulated clock has dated in the future would pass for one made since. */
 export async function retireUnit(transaction: Transaction, unit: string, nowMs: number): Promise<void> {
-  await transaction.run('UPDATE units SET retired_ms = $2 WHERE unit = $1', [unit, nowMs]);
+  await transaction.run(
+    'UPDATE units SET retired_ms = $2, contact_ms = CASE WHEN contact_ms > $2 THEN $2 ELSE contact_ms END WHERE unit = $1',
+    [unit, nowMs],
+  );
 }
 
 /** Lists a unit before it is first heard, or a retired one again. */

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { commit } from '../../../office/backend/ingest/commit.ts';
 import { readMessage } from '../../../office/backend/ingest/intake.ts';
-import { findUnit } from '../../../office/backend/store/units.ts';
+import { findUnit, listUnitIds, retireUnit } from '../../../office/backend/store/units.ts';
 import { missingFrom } from '../../../office/database/absences.ts';
 import { backUp, restore } from '../../../office/database/backup.ts';
 import { openDatabase } from '../../../office/database/database.ts';
@@ -11,7 +11,7 @@ import { erase, eraseAgain, readTrace } from '../../../office/database/erase.ts'
 import { storedLines } from '../../support/backend.ts';
 import { lacksPostgres, usePostgres } from '../../support/postgres.ts';
 import { cli, scratch } from '../../support/process.ts';
-import { access, batch, calls, message, status, STREAM } from '../../support/unit-messages.ts';
+import { access, batch, calls, message, modem, status, STREAM, TEN } from '../../support/unit-messages.ts';
 
 const LATER = Date.parse('2027-07-01T10:00:00Z');
 const HOME = { lat: 44.123456 };
@@ -27,7 +27,8 @@ const EIGHT = calls(1, 2, { unit: 'van-08', stream: 'other' });
 const THE_15TH = { unit: 'van-07', from: '2027-06-15', to: '2027-06-15', timezone: 'Europe/Paris' };
 const lines = (records: object[]) => records.map((record) => JSON.stringify(record));
 const LEFT = lines([SEVEN[0], SEVEN[4], ...EIGHT]);
-const atHome = status({ position: { ...status().position, ...HOME } });
+const modems = [modem({ lastCall: { time: SEVEN[2].time, outcome: 'success', reason: 'ringback' } })];
+const atHome = status({ position: { ...status().position, ...HOME }, modems });
 
 async function filled(db: string) {
   const database = await openDatabase(db, 'write');
@@ -60,6 +61,10 @@ function suite(newDatabase: () => Promise<string>) {
       if (comes.length > 0) await take(...comes);
       expect(await storedLines(db)).toEqual(LEFT);
       expect((await findUnit(database, 'van-07'))!.status).toMatchObject({ position: null, today: null, backlog: 3 });
+      expect(await findUnit(database, 'van-07')).toMatchObject({
+        lastCallMs: null,
+        status: { modems: [{ lastCall: null }] },
+      });
       expect(await database.all('SELECT id FROM set_aside')).toEqual([]);
     }
     expect(await readTrace(database)).toMatchObject({
@@ -77,6 +82,25 @@ function suite(newDatabase: () => Promise<string>) {
     const next = access(8, { time: '2027-07-02T08:00:00.000Z' });
     await take(message('records', batch([access(7), next])));
     expect(await storedLines(db)).toEqual(lines([...EIGHT, next]));
+  });
+
+  test("a later status does not tell an erased day's last call", async () => {
+    const { database, take } = await filled(await newDatabase());
+    await erase(database, THE_15TH, LATER);
+    await take(message('status', { ...atHome, time: new Date(LATER + 1).toISOString() }, { receivedMs: LATER + 1 }));
+    expect(await findUnit(database, 'van-07')).toMatchObject({
+      lastCallMs: null,
+      status: { position: HOME, modems: [{ lastCall: null }] },
+    });
+  });
+
+  test('a unit last heard in the future leaves the list, until it is heard again', async () => {
+    const { database, take } = await filled(await newDatabase());
+    const earlierMs = TEN - 86_400_000;
+    await database.write((transaction) => retireUnit(transaction, 'van-07', earlierMs));
+    expect(await listUnitIds(database)).toEqual(['van-08']);
+    await take(message('status', status({ time: null }), { receivedMs: earlierMs + 1 }));
+    expect(await listUnitIds(database)).toEqual(['van-07', 'van-08']);
   });
 
   test('a trace erases a copy too, with its times, and what only the copy held', async () => {
@@ -128,6 +152,18 @@ describe('on SQLite', () => {
     expect(await storedLines(copy.db)).toEqual(LEFT);
     await cli(['erase', '--db', db, '--before', '2027-06-16']);
     expect(await storedLines(db)).toEqual(lines([SEVEN[4]]));
+  });
+
+  test('both commands take the zone from the environment, and name what a wrong clock has dated elsewhere', async () => {
+    const { db, take } = await filled(await newFile());
+    await take(message('records', batch([access(8, { time: '2028-06-15T08:00:00.000Z' })])));
+    const env = { ...process.env, CANTONNIER_TIMEZONE: 'UTC' };
+    const day = ['--db', db, '--unit', 'van-07', '--from', '2027-06-15', '--to', '2027-06-15'];
+    const exported = await cli(['export', ...day], { env });
+    expect(exported.stdout).toBe(`${lines(SEVEN.slice(2)).join('\n')}\n`);
+    const remedy = '--unit van-07 --from 2028-06-15 --to 2028-06-15';
+    for (const { stderr } of [exported, await cli(['erase', ...day], { env })]) expect(stderr).toMatch(remedy);
+    expect((await cli(['erase', '--db', db, ...remedy.split(' ')], { env })).stdout).toMatch('Erased 1 record ');
   });
 
   test('a mistaken order erases nothing', async () => {
