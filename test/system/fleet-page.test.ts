@@ -1,5 +1,7 @@
 import { chromium, type Browser } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { openDatabase } from '../../office/database/database.ts';
+import { erase } from '../../office/database/erase.ts';
 import { testBackend } from '../support/backend.ts';
 import { scratch, until } from '../support/process.ts';
 import { connectUnit } from '../support/scripted-unit.ts';
@@ -183,6 +185,36 @@ describe.skipIf(lacks('chromium'))('the fleet page, in Chromium', () => {
     await button('Fermer').click();
     await button('English').click();
     await card('Langogne').getByText('Drive past the town hall').waitFor();
+  });
+
+  test('erased calls leave an open map, and the French of a canton not begun fits at any width', async () => {
+    const backend = await testBackend({ survey: squareSurvey(scratch()).survey });
+    const unit = await connectUnit(backend.brokerUrl);
+    await unit.send('records', batch(SQUARE_RECORDS));
+    // The last record stays, so that the erasure does not look like a restore.
+    await (
+      await connectUnit(backend.brokerUrl, 'van-08')
+    ).send('records', batch([event(1, { unit: 'van-08', stream: 'other' })]));
+    const { page, card } = await visit(backend.pageUrl, { locale: 'fr-FR' });
+    const hasFailure = () =>
+      page.locator('#map canvas').evaluate((canvas) => {
+        const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+        return data.some((red, at) => at % 4 === 0 && red > data[at + 1] + 100);
+      });
+    await until('a red point', hasFailure);
+
+    const database = await openDatabase(backend.db, 'write');
+    onTestFinished(() => database.close());
+    await erase(database, { unit: 'van-07', from: null, to: null, timezone: 'UTC' }, TEN);
+    await card('Langogne').getByText('Non commencé').waitFor();
+    for (const width of [1366, 360]) {
+      await page.setViewportSize({ width, height: 850 });
+      const spills = await page
+        .locator('.gauges dd')
+        .evaluateAll((all) => all.filter((dd) => dd.scrollWidth > dd.clientWidth).map((dd) => dd.textContent));
+      expect.soft(spills).toEqual([]);
+    }
+    await until('the red point to go', async () => !(await hasFailure()));
   });
 
   test("a browser that asks for neither language gets the backend's", async () => {

@@ -2,7 +2,7 @@ import type { FleetView, OutlineView, Point } from '../api.ts';
 import type { Line, PlannedRouteView, SceneryView } from '../survey-api.ts';
 import { when, type Clock } from './clock.ts';
 import { h } from './dom.ts';
-import { frameOf, placeLabels, type Label, type Side } from './labels.ts';
+import { clearestSides, frameOf, placeLabels, type Frame, type Label, type Side } from './labels.ts';
 import { say } from './language.ts';
 import { api } from './requests.ts';
 import { callReason } from './words/names.ts';
@@ -18,6 +18,7 @@ const MAX_SCENERIES = 16;
 /** A plan may be written at any time. */
 const ROUTE_REFRESH_MS = 60_000;
 const PIN_SIZE = { width: 16, height: 16 };
+const RING_SIZE = { width: 10, height: 10 };
 const ZOOM_BUTTONS = { x: 0, y: 0, width: 46, height: 76 };
 const PIN_SIDES: readonly Side[] = ['above', 'below', 'right', 'left'];
 
@@ -82,8 +83,8 @@ export class BaseMap {
       map.createPane(pane).style.zIndex = `${300 + rank}`;
       this.#renderers.set(pane, L.svg({ pane }));
     }
-    // Under the calls, so that a name hides no failure.
-    map.createPane('names').style.zIndex = '350';
+    // Over the calls, which would make a name unreadable, and under the pins.
+    map.createPane('names').style.zIndex = '450';
     L.control.zoom({ zoomInTitle: say('Zoom in', 'Agrandir'), zoomOutTitle: say('Zoom out', 'Réduire') }).addTo(map);
     L.control.scale({ imperial: false }).addTo(map);
     if (tiles) L.tileLayer(tiles.url).addTo(map);
@@ -158,6 +159,18 @@ export class BaseMap {
     }
   }
 
+  /** The failures and the town halls, which a name should not hide. */
+  #ringsInView(): Frame[] {
+    const [view, frames] = [this.map.getBounds(), [] as Frame[]];
+    this.map.eachLayer((layer) => {
+      const isRinged = layer instanceof L.CircleMarker && layer.options.stroke;
+      if (!isRinged || !view.contains(layer.getLatLng())) return;
+      const { x, y } = this.map.latLngToContainerPoint(layer.getLatLng());
+      frames.push(frameOf({ x, y, ...RING_SIZE }, 'centre'));
+    });
+    return frames;
+  }
+
   #arrangeLabels(): void {
     const measured = (marker: L.Marker, sides: readonly Side[]): (Label & { span: HTMLElement })[] => {
       const span = marker.getElement()?.querySelector('span');
@@ -166,7 +179,9 @@ export class BaseMap {
     };
     const pins = this.#pins.flatMap((pin) => measured(pin, PIN_SIDES));
     const names = [...this.#sceneries.values()].flatMap((scenery) => scenery.names);
-    const labels = [...pins, ...names.flatMap((name) => measured(name, ['centre', 'above', 'below']))];
+    const rings = names.length > 0 ? this.#ringsInView() : [];
+    const places = names.flatMap((name) => measured(name, ['centre', 'above', 'below']));
+    const labels = [...pins, ...places.map((place) => ({ ...place, sides: clearestSides(place, rings) }))];
     const { x: width, y: height } = this.map.getSize();
     const obstacles = [ZOOM_BUTTONS, ...pins.map((pin) => frameOf({ ...pin, ...PIN_SIZE }, 'centre'))];
     const sides = placeLabels(labels, obstacles, { x: 0, y: 0, width, height });

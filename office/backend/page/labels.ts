@@ -41,6 +41,15 @@ const isWithin = (frame: Frame, view: Frame): boolean =>
   frame.x + frame.width <= view.x + view.width &&
   frame.y + frame.height <= view.y + view.height;
 
+/** Its sides, with those first on which it covers the fewest of the marks. */
+export function clearestSides(label: Label, marks: readonly Frame[]): Side[] {
+  const counted = label.sides.map((side) => {
+    const frame = frameOf(label, side);
+    return { side, covered: marks.filter((mark) => overlap(mark, frame)).length };
+  });
+  return counted.sort((a, b) => a.covered - b.covered).map(({ side }) => side);
+}
+
 /** Each label's side, or null where it has no room. The earlier ones choose first. */
 export function placeLabels(labels: readonly Label[], obstacles: readonly Frame[], view: Frame): (Side | null)[] {
   const taken = [...obstacles];

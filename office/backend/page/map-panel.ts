@@ -12,6 +12,8 @@ export class MapPanel {
   readonly #operator = byId('operator', HTMLSelectElement);
   /** Whose points are shown, and how far they have been fetched. */
   #scope: { readonly unit: string | null; cursor: number | null } = { unit: null, cursor: null };
+  /** How many records had been erased when points were last fetched. */
+  #erased = 0;
   /** That of the survey, once it has been fetched. */
   edition: string | null = null;
 
@@ -56,11 +58,14 @@ export class MapPanel {
     const query = new URLSearchParams();
     if (scope.unit !== null) query.set('unit', scope.unit);
     if (scope.cursor !== null) query.set('after', `${scope.cursor}`);
-    const { cursor, points } = await api<PointsView>(`points?${query.toString()}`);
+    const { cursor, erased, points } = await api<PointsView>(`points?${query.toString()}`);
     if (scope !== this.#scope) return;
-    const wasRestored = cursor < (scope.cursor ?? 0);
-    scope.cursor = wasRestored ? null : cursor;
-    if (wasRestored) this.#map.clearPoints();
+    const isOutdated = scope.cursor !== null && (cursor < scope.cursor || erased !== this.#erased);
+    this.#erased = erased;
+    // After a restore or an erasure, they are all fetched anew.
+    if (scope.cursor === null) this.#map.clearPoints();
+    scope.cursor = isOutdated ? null : cursor;
+    if (isOutdated) return this.#fetchPoints(fleet);
     this.#map.addPoints(points, fleet);
     const names = [...new Set([...this.#map.operators, this.#operator.value])].filter(Boolean);
     this.#operator.hidden = names.length < 2 && this.#operator.value === '';

@@ -14,7 +14,7 @@ import {
   serviceName,
   setAsideKind,
 } from './words/names.ts';
-import { alarmText, failureText } from './words/units.ts';
+import { alarmText, failureText, operatorNote } from './words/units.ts';
 
 /** In French, what a unit or a library said in English is given under our own words for it. */
 function worded(english: string, french: string): Child {
@@ -97,7 +97,7 @@ function setAsideRow({ id, last, channel, kind, reason, times }: SetAsideView, c
 
 function eventText({ text, code, values }: EventView): string {
   const { operator, name = '', state = '', message = '' } = values;
-  const title = eventName(code) + (operator ? ` (${operator})` : '');
+  const title = eventName(code) + operatorNote(language(), operator);
   if (code === 'command') return say(text, `${title} « ${commandName(name)} » ${commandState(state)}`);
   if (code !== 'alarm') return say(text, title);
   const alarm = alarmText('fr', { code: values['code'] ?? '', message });

@@ -4,7 +4,7 @@ import { button, facts, h, writing, type Child } from './dom.ts';
 import { plural } from './format.ts';
 import { figure, language, say } from './language.ts';
 import { commandName } from './words/names.ts';
-import { alarmText, attentionText, frenchCount, reasonText, stateText } from './words/units.ts';
+import { alarmText, attentionText, frenchCount, operatorNote, reasonText, stateText } from './words/units.ts';
 
 const MAX_CARDS = 100;
 
@@ -18,7 +18,7 @@ export function toneOf({ attention, state }: UnitView): string {
 export const stateWords = (state: string): string => stateText(language(), state);
 
 export function alarmTitle({ code, operator }: Pick<AlarmView, 'code' | 'operator'>): string {
-  return say(code, 'Alarme') + (operator ? ` (${operator})` : '');
+  return say(code, 'Alarme') + operatorNote(language(), operator);
 }
 
 /** Of the calls that rang, failed and were void, and of the calibration calls. */
