@@ -41,7 +41,7 @@ async function eventsOfTwoBadDays() {
   return unit.batches().flatMap(({ records }) => records.filter(({ kind }) => kind === 'event'));
 }
 
-test("the real agent's events fit the document, which names all their fields", { timeout: 120_000 }, async () => {
+test("the real agent's events fit the document, which names all their fields", async () => {
   const events = await eventsOfTwoBadDays();
   // The doctor's is not the agent's, and has no field.
   expect(new Set([...events.map(({ event }) => event), 'doctor'])).toEqual(new Set(Object.keys(EVENT_SCHEMAS)));
