@@ -3,7 +3,7 @@ import type { Point } from '../point.ts';
 import { cantonCode } from '../results/canton-code.ts';
 import { textOf } from '../geo/attributes.ts';
 import type { Layer } from '../geo/layer.ts';
-import { nameFields, type CommuneOfArea } from '../geo/places.ts';
+import { communeCode, nameFields, type CommuneOfArea } from '../geo/places.ts';
 import { areaOf, grow } from '../geo/shapes.ts';
 import { Zone } from '../geo/zone.ts';
 import type { Site } from './boundary.ts';
@@ -20,7 +20,10 @@ const OWN_LIST_SHARE = 0.25;
 /** The boundary's own outline, given as its one commune, checks nothing. */
 export function isCantonItself({ canton }: Site, communes: readonly CommuneOfArea[]): boolean {
   const isSameFile = canton.communes?.file === canton.boundary.file && canton.communes.layer === canton.boundary.layer;
-  return communes.length === 1 && (isSameFile || cantonCode(communes[0]?.code ?? '') === canton.code);
+  const code = communes[0]?.code ?? '';
+  // Read as a commune's, the canton's four digits have been given a leading zero.
+  const hasItsCode = cantonCode(code) === canton.code || code === communeCode(canton.code);
+  return communes.length === 1 && (isSameFile || hasItsCode);
 }
 
 /** All of the file's communes count here: one that was merged since the canton was drawn may have only a corner in it. */

@@ -68,8 +68,8 @@ describe('town halls', () => {
     expect((await withHalls([hall('Centre', 4500)], '', communes)).warning('communes-partial')).toBeUndefined();
   });
 
-  test('the canton itself is no list of communes', async () => {
-    const results = await withHalls([hall('A', 4500)], '', [area(0, 10_000, { code: '48007', nom: 'Canton' })]);
+  test.each(['48007', '4807', 4807])('the canton itself, as %j, is no list of communes', async (code) => {
+    const results = await withHalls([hall('A', 4500)], '', [area(0, 10_000, { code, nom: 'Canton' })]);
     expect(results.warning('town-halls-unchecked')).toBeDefined();
   });
 
