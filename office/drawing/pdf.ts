@@ -35,6 +35,31 @@ function paint(pdf: PDFKit.PDFDocument, outline: () => void, { fill, stroke, wid
   else pdf.stroke();
 }
 
+/** A start and then steps, as `View.trace` writes each line or ring. */
+const STEPS = /^M([-\d. ]+)l([-\d. ]+)(z?)$/;
+
+/** As PDFKit rounds, which takes out the error of adding up steps. */
+const coordinate = (value: number): number => Math.round(value * 1e6) / 1e6;
+
+/** Draws what `pdf.path` would. That keeps several objects for each vertex, and a page may have a million. */
+function trace(pdf: PDFKit.PDFDocument, d: string): void {
+  for (const [part] of d.matchAll(/M[^M]*/g)) {
+    const [, start, steps, closing] = STEPS.exec(part) ?? [];
+    if (start === undefined || steps === undefined) {
+      pdf.path(part);
+      continue;
+    }
+    const numbers = `${start} ${steps}`.split(' ');
+    const operators: string[] = [];
+    for (let [at, x, y] = [0, 0, 0]; at < numbers.length; at += 2) {
+      x += Number(numbers[at]);
+      y += Number(numbers[at + 1]);
+      operators.push(`${coordinate(x)} ${coordinate(y)} ${at === 0 ? 'm' : 'l'}`);
+    }
+    pdf.addContent(operators.join('\n') + (closing ? '\nh' : ''));
+  }
+}
+
 function write(pdf: PDFKit.PDFDocument, x: number, y: number, words: string, style: TextStyle): void {
   const { size, colour = INK, bold, anchor = 'start', halo, upright } = style;
   pdf.font(bold ? 'Helvetica-Bold' : 'Helvetica').fontSize(size);
@@ -56,7 +81,7 @@ function drawMark(pdf: PDFKit.PDFDocument, mark: Mark): void {
   if (mark.type === 'group') for (const member of mark.marks) drawMark(pdf, member);
   else if (mark.type === 'text') write(pdf, mark.x, mark.y, printable(mark.text), mark.style);
   else if (mark.type === 'circle') paint(pdf, () => pdf.circle(mark.x, mark.y, mark.radius), mark.paint);
-  else if (mark.d !== '') paint(pdf, () => pdf.path(mark.d), mark.paint);
+  else if (mark.d !== '') paint(pdf, () => trace(pdf, mark.d), mark.paint);
   pdf.restore();
 }
 
