@@ -17,6 +17,15 @@ export function utf16Encoding([first, second]: Uint8Array): 'utf-16le' | 'utf-16
   return null;
 }
 
+/** Windows-1252, or UTF-8 with a few bytes pasted in from elsewhere. French in Windows-1252 forms no UTF-8 sequence. */
+export function decodeMixedText(bytes: Uint8Array): string {
+  const decode = (found: string): string =>
+    found.length > 1 ? Buffer.from(found, 'latin1').toString() : decodeWindows1252(Buffer.from(found, 'latin1'));
+  return Buffer.from(bytes)
+    .toString('latin1')
+    .replace(/[\xc2-\xc5][\x80-\xbf]|[\xe2\xef][\x80-\xbf]{2}|[\x80-\x9f]/g, decode);
+}
+
 /** Decodes text as people save it: UTF-8 or UTF-16, with or without a byte-order mark, else Windows-1252. */
 export function decodeText(bytes: Uint8Array): string {
   const utf16 = utf16Encoding(bytes);
@@ -24,13 +33,7 @@ export function decodeText(bytes: Uint8Array): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    // A UTF-8 file may have had a few bytes pasted in from elsewhere. French in Windows-1252 forms no such sequence.
-    const decode = (found: string): string =>
-      found.length > 1 ? Buffer.from(found, 'latin1').toString() : decodeWindows1252(Buffer.from(found, 'latin1'));
-    return Buffer.from(bytes)
-      .toString('latin1')
-      .replace(/[\xc2-\xc5][\x80-\xbf]|[\xe2\xef][\x80-\xbf]{2}|[\x80-\x9f]/g, decode)
-      .replace(/^\ufeff/, '');
+    return decodeMixedText(bytes).replace(/^\ufeff/, '');
   }
 }
 

@@ -1,5 +1,5 @@
 import { InputError } from '../../config/input-error.ts';
-import { explainFilter, matches, unmatchedValues, type Filter, type Unmatched } from './attributes.ts';
+import { explainFilter, matches, unmatchedValues, valueOf, type Filter, type Unmatched } from './attributes.ts';
 import { cropLines, cropRings } from './crop.ts';
 import { CRS_NAMES, isInDegrees, nameOfCrs, type Crs } from './crs.ts';
 import { openSource } from './formats.ts';
@@ -26,6 +26,7 @@ const KIND_NAMES = { area: 'polygons', line: 'lines', point: 'points' } as const
 
 /** The cantons of a survey share a national file, whose features are listed once. */
 const featuresOfSource = new WeakMap<Source, Attributes[]>();
+const distinctOfSource = new WeakMap<Source, Map<string, Attributes[]>>();
 
 /** Whatever a damaged file makes a parser throw is a fault of the input. */
 function inputError(file: string, error: unknown): InputError {
@@ -100,17 +101,32 @@ export class Layer {
     const listed = featuresOfSource.get(this.source);
     if (listed) return listed;
     const all = new Set<Attributes>();
-    // Wanting none of them, so that no geometry is read.
-    const noteAndRefuse = (attributes: Attributes): boolean => !all.add(attributes);
-    this.select(EVERYWHERE, noteAndRefuse).next();
+    this.eachFeature((attributes) => all.add(attributes));
     featuresOfSource.set(this.source, [...all]);
     return [...all];
+  }
+
+  /** One feature for each set of values that these fields take. A map may have too many features to list them all. */
+  featuresDistinctIn(fields: readonly string[]): readonly Attributes[] {
+    const known = distinctOfSource.get(this.source) ?? new Map<string, Attributes[]>();
+    distinctOfSource.set(this.source, known);
+    const listed = known.get(JSON.stringify(fields));
+    if (listed) return listed;
+    const distinct = new Map<string, Attributes>();
+    this.eachFeature((attributes) => {
+      // An absent field is not one that is null.
+      const key = JSON.stringify(fields.map((field) => ({ value: valueOf(attributes, [field]) })));
+      if (!distinct.has(key)) distinct.set(key, attributes);
+    });
+    known.set(JSON.stringify(fields), [...distinct.values()]);
+    return [...distinct.values()];
   }
 
   /** The values of the filter that no feature has, anywhere in the file. A lone one keeps nothing, which is an error. */
   unmatched(): Unmatched[] {
     const { filter = {} } = this.spec;
-    return Object.values(filter).some((values) => values.length > 1) ? unmatchedValues(this.features(), filter) : [];
+    if (Object.values(filter).every((values) => values.length <= 1)) return [];
+    return unmatchedValues(this.featuresDistinctIn(Object.keys(filter)), filter);
   }
 
   /** The rows of a table that give no place. */
@@ -120,7 +136,7 @@ export class Layer {
 
   /** Says why the layer has nothing of a kind near a place. */
   nothingNear(kind: Shape['kind'], place: string, filter = this.spec.filter): InputError {
-    const features = this.features();
+    const features = filter ? this.featuresDistinctIn(Object.keys(filter)) : [];
     if (filter && features.length > 0 && !features.some((attributes) => matches(attributes, filter))) {
       return this.fault(explainFilter(features, filter));
     }
@@ -148,6 +164,15 @@ export class Layer {
       `it has shapes around (${centre.join(', ')}), read as ${nameOfCrs(this.crs)}. ` +
       'Check that it is the right file, and that this is its coordinate system, with x or longitude first'
     );
+  }
+
+  /** Wants none of them, so that no geometry is read. */
+  private eachFeature(visit: (attributes: Attributes) => unknown): void {
+    const visitAndRefuse = (attributes: Attributes): boolean => {
+      visit(attributes);
+      return false;
+    };
+    this.select(EVERYWHERE, visitAndRefuse).next();
   }
 
   private read(box: Box, filter: Filter | undefined): Generator<Shape> {

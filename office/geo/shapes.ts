@@ -96,9 +96,12 @@ export function unclosed(ring: Path): Path {
 }
 
 /** For formats in which a polygon's first ring is its outline, whichever way each runs. In place. */
-export function asPolygon(rings: readonly Path[]): Path[] {
-  return rings.map(unclosed).map((ring, index) => (signedArea(ring) < 0 === (index === 0) ? reverse(ring) : ring));
+export function asRing(path: Path, rank: number): Path {
+  const ring = unclosed(path);
+  return signedArea(ring) < 0 === (rank === 0) ? reverse(ring) : ring;
 }
+
+export const asPolygon = (rings: readonly Path[]): Path[] => rings.map(asRing);
 
 /** A path of a length that is not known beforehand. */
 export class PathBuilder {

@@ -18,7 +18,7 @@ export class FormatError extends Error {}
 /** The file is sound, but the layer that was named is not in it. */
 export class NoSuchLayer extends FormatError {}
 
-/** Whatever is held in memory whole: a zip's content, or a GeoJSON or KML file. */
+/** For a file that is read from end to end: a zip or a gzip and what it holds, or a GeoJSON or KML file. */
 export const MAX_UNPACKED_BYTES = 500 * 2 ** 20;
 
 /** The system that well-known text defines, or else the name that it gives it. */

@@ -54,9 +54,10 @@ function operatorField(features: readonly Attributes[]): string | undefined {
 
 /** The filter that keeps an operator's polygons, if the file holds both those and others'. */
 export function ownPolygons(layer: Layer, operator: string): Filter | undefined {
-  const field = operatorField(layer.features());
+  const features = layer.featuresDistinctIn(OPERATOR_FIELDS);
+  const field = operatorField(features);
   if (field === undefined) return undefined;
-  const stated = [...new Set(layer.features().map((attributes) => textOf(attributes, [field])))];
+  const stated = [...new Set(features.map((attributes) => textOf(attributes, [field])))];
   const own = stated.filter((typed) => operatorNamed(typed) === operator);
   const hasOthers = stated.some((typed) => (operatorNamed(typed) ?? operator) !== operator);
   return own.length > 0 && hasOthers ? { [field]: own } : undefined;
