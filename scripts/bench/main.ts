@@ -4,6 +4,7 @@ import { faultsBench } from './faults.ts';
 import { growthBench } from './growth.ts';
 import { ingestBench } from './ingest.ts';
 import { liveBench } from './live.ts';
+import { mapsBench } from './maps.ts';
 import { planBench, routeBench } from './plan.ts';
 import { reportBench } from './report.ts';
 import { seasonBench } from './season.ts';
@@ -16,6 +17,7 @@ const BENCHES = new Map([
   ['ingest', ingestBench],
   ['season', seasonBench],
   ['report', reportBench],
+  ['maps', mapsBench],
   ['plan', planBench],
   ['route', routeBench],
   ['faults', faultsBench],

@@ -1,40 +1,15 @@
 // The planner's speed and memory, and the worth of its routes. The first needs osmium, Routino, GNU time and the public data.
-import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PACKAGE_ROOT } from '../../config/package.ts';
 import type { Roadbook } from '../../office/plan/roadbook.ts';
-import { CLI, median, Stage, type Row } from './harness.ts';
+import { costOf, costText } from './cost.ts';
+import { CLI, Stage, type Row } from './harness.ts';
 import { NETWORKS, writeNetworkSurvey } from './plan-networks.ts';
 import { planTrial, type RouteScore } from './plan-trial.ts';
 
 const DATA = process.env.CANTONNIER_DATA ?? join(PACKAGE_ROOT, '../shared/data');
-const ROUNDS = 3;
-const DEADLINE_MS = 170_000;
 const TRIAL_CANTONS = 150;
-
-interface Cost {
-  readonly seconds: number;
-  readonly processorS: number;
-  readonly peakMb: number;
-}
-
-/** The median of a few runs of a whole program. */
-function costOf(folder: string, command: readonly string[]): Cost {
-  const rounds = Array.from({ length: ROUNDS }, () => {
-    const options = { cwd: folder, timeout: DEADLINE_MS, encoding: 'utf8' } as const;
-    const { status, stderr, error } = spawnSync('/usr/bin/time', ['-f', '%e %U %S %M', ...command], options);
-    if (status !== 0) throw new Error(`${command.join(' ')} failed: ${error?.message ?? stderr}`);
-    return (stderr.trim().split('\n').at(-1) ?? '').split(' ').map(Number);
-  });
-  const [seconds = NaN, userS = NaN, systemS = NaN, peakKib = NaN] = [0, 1, 2, 3].map((column) =>
-    median(rounds.map((round) => round[column] ?? NaN)),
-  );
-  return { seconds, processorS: userS + systemS, peakMb: peakKib * 0.001024 };
-}
-
-const costText = ({ seconds, processorS, peakMb }: Cost): string =>
-  `${seconds.toFixed(1)} s (${processorS.toFixed(1)} s of processor), ${peakMb.toFixed(0)} MB`;
 
 /** Routino chooses no road: it reads the extract, and joins the points that it is given, here the town halls in our order. */
 function routino(folder: string, extract: string): string {

@@ -8,13 +8,14 @@ import { reverse, vertices, type Path, type Shape } from '../../office/geo/shape
 import { zippedShapefile } from '../../office/geo/write-shapefile.ts';
 
 /** Between the centres of two cantons. Each is about 450 km². */
-const CANTON_PITCH_M = 28_000;
+export const CANTON_PITCH_M = 28_000;
 const CANTON_RADIUS_M = 12_000;
+export const FIRST_CANTON: Point = { x: 350_000, y: 1_950_000 };
 const SAMPLES = 720;
 const CALIBRATION_CALLS = 64;
 
 /** A ragged ring that never crosses itself, within 16 % of its radius. */
-function blob({ x, y }: Point, radiusM: number, count: number): Path {
+export function blob({ x, y }: Point, radiusM: number, count: number): Path {
   const ring = new Float64Array(2 * count);
   for (let vertex = 0; vertex < count; vertex++) {
     const angle = (2 * Math.PI * vertex) / count;
@@ -28,7 +29,7 @@ function blob({ x, y }: Point, radiusM: number, count: number): Path {
 }
 
 /** As operators publish it: a feature for each level, of many polygons with holes. 36 of them around a canton. */
-function coverageAround(centre: Point, totalVertices: number, dept: string): Shape[] {
+export function coverageAround(centre: Point, totalVertices: number, dept: string): Shape[] {
   const pitchM = CANTON_PITCH_M / 6;
   return Array.from({ length: 36 }, (_, index) => {
     const at = { x: centre.x + ((index % 6) - 2.5) * pitchM, y: centre.y + (Math.floor(index / 6) - 2.5) * pitchM };
@@ -76,12 +77,12 @@ function recordLines(centre: Point, code: string): string {
   return lines;
 }
 
-function lonLat({ x, y }: Point): number[] {
+export function lonLat({ x, y }: Point): number[] {
   const { lon, lat } = toLonLat(x, y);
   return [lon, lat];
 }
 
-function writeGeoJson(
+export function writeGeoJson(
   path: string,
   features: readonly [properties: object, type: string, coordinates: unknown][],
 ): void {
@@ -93,6 +94,14 @@ function writeGeoJson(
   writeFileSync(path, JSON.stringify({ type: 'FeatureCollection', features: all }));
 }
 
+/** Writes map.gpkg, in Lambert-93. */
+export function writeCoverage(folder: string, polygons: readonly Shape[]): void {
+  writeFileSync(join(folder, 'parts.shp.zip'), zippedShapefile('parts', polygons));
+  const merge = 'SELECT ST_Collect(geometry) AS geom, dept, niveau FROM parts GROUP BY dept, niveau';
+  const options = ['-t_srs', 'EPSG:2154', '-nln', 'map', '-nlt', 'MULTIPOLYGON', '-dialect', 'sqlite', '-sql', merge];
+  execFileSync('ogr2ogr', [...options, 'map.gpkg', 'parts.shp.zip'], { cwd: folder, stdio: 'pipe' });
+}
+
 /**
  * Writes survey.toml and its files: cantons four to a département, and a map.gpkg in Lambert-93 with this many vertices
  * around each. points.geojson has the first canton's samples.
@@ -101,7 +110,10 @@ export function writeSurvey(folder: string, cantonCount: number, verticesACanton
   mkdirSync(folder, { recursive: true });
   const cantons = Array.from({ length: cantonCount }, (_, index) => ({
     code: `${String(Math.floor(index / 4) + 1).padStart(2, '0')}0${(index % 4) + 1}`,
-    centre: { x: 350_000 + (index % 20) * CANTON_PITCH_M, y: 1_950_000 + Math.floor(index / 20) * CANTON_PITCH_M },
+    centre: {
+      x: FIRST_CANTON.x + (index % 20) * CANTON_PITCH_M,
+      y: FIRST_CANTON.y + Math.floor(index / 20) * CANTON_PITCH_M,
+    },
   }));
   const tables = cantons.map(({ code }) => `[[canton]]\ncode = "${code}"\nname = "Canton ${code}"\n`);
   const files = 'coverage_map = "map.gpkg"\nboundary = "cantons.geojson"\ntown_halls = "mairies.geojson"\n';
@@ -134,8 +146,5 @@ export function writeSurvey(folder: string, cantonCount: number, verticesACanton
   for (const { code, centre } of cantons) appendFileSync(join(folder, 'records.jsonl'), recordLines(centre, code));
 
   const polygons = cantons.flatMap(({ code, centre }) => coverageAround(centre, verticesACanton, code.slice(0, 2)));
-  writeFileSync(join(folder, 'parts.shp.zip'), zippedShapefile('parts', polygons));
-  const merge = 'SELECT ST_Collect(geometry) AS geom, dept, niveau FROM parts GROUP BY dept, niveau';
-  const options = ['-t_srs', 'EPSG:2154', '-nln', 'map', '-nlt', 'MULTIPOLYGON', '-dialect', 'sqlite', '-sql', merge];
-  execFileSync('ogr2ogr', [...options, 'map.gpkg', 'parts.shp.zip'], { cwd: folder, stdio: 'pipe' });
+  writeCoverage(folder, polygons);
 }
