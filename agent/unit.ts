@@ -176,6 +176,7 @@ export class Unit {
         outbox,
         comparison: new Comparison({ clock, store, catalogue, journal, flush: () => outbox.flush() }),
         status: () => this.status(),
+        settings,
         maySend: () => this.maySend(),
         onCommand: (payload) => this.commands.receive(payload),
         onReplied: (reply) => this.commands.markReplied(reply),

@@ -19,7 +19,8 @@ channels:
     description:
       'A gzip of JSON lines: consecutive records of one stream, 500 at most. The schema is that of one line. With
       compress = false the lines are plain: tell by the magic bytes 1f 8b. A record may come more than once, even from
-      another unit id; its identity is (stream, seq).'
+      another unit id; its identity is (stream, seq). The extra field of the gzip header may offer or carry a status,
+      which only a backend that asks for it need read.'
     parameters:
       unit:
         $ref: '#/components/parameters/unit'
@@ -1074,6 +1075,9 @@ components:
           type: array
           items:
             type: string
+        status:
+          description: wanted, if the batch offered to carry statuses and the backend reads them; stored, if it carried one
+          type: string
       required:
         - stream
         - from

@@ -20,6 +20,10 @@ export const ackSchema = z
       .array(z.string())
       .optional()
       .describe('With the stream "alarms", in answer to a status: twin, clock or both, for the unit to raise'),
+    status: z
+      .string()
+      .optional()
+      .describe('wanted, if the batch offered to carry statuses and the backend reads them; stored, if it carried one'),
   })
   .describe('The records from..to of a stream, both included, are committed');
 export type Ack = z.infer<typeof ackSchema>;

@@ -64,10 +64,9 @@ export class Comparison {
   }
 
   /** What the status that is about to leave should carry. A fault of the store only puts it off. */
-  async claims(isMeasuring: boolean): Promise<Claims> {
+  async claims(needsAcked: boolean): Promise<Claims> {
     const { clock } = this.parts;
-    // The broker retains a resting unit's status for long, and a backend that starts on a backup reads it at once.
-    const tellsAcked = !isMeasuring || clock.monotonicMs() - this.ackedToldMs >= ACKED_EVERY_MS;
+    const tellsAcked = needsAcked || clock.monotonicMs() - this.ackedToldMs >= ACKED_EVERY_MS;
     if (!tellsAcked && !this.isQuestionDue()) return {};
     if (!(await this.updateCatalogue())) {
       this.dueMs = Math.max(this.dueMs, clock.monotonicMs() + FIRST_RETRY_MS);

@@ -1,6 +1,7 @@
 import type { Settings } from '../../config/settings.ts';
 import type { Clock } from '../../hal/clock.ts';
 import { messageOf } from '../../hal/errors.ts';
+import { carrying } from '../messages/carried-status.ts';
 import type { Ack } from '../messages/delivery.ts';
 import { union } from '../messages/ranges.ts';
 import { undelivered, type Ledger, type Note } from '../store/ledger.ts';
@@ -66,14 +67,16 @@ export class Outbox {
     this.delivery.flush(this.ledger);
   }
 
-  /** Sends one message. False if none is due. */
-  async sendNext(publish: (payload: Buffer) => Promise<void>): Promise<boolean> {
+  /** Sends one message, whose gzip header holds `carried`. False if none is due. */
+  async sendNext(publish: (payload: Buffer) => Promise<void>, carried: Buffer | null): Promise<boolean> {
     const { unit, confirm, store, settings } = this.parts;
     const outgoing = (this.outgoing ??= await this.nextBatch());
     if (!outgoing) return false;
-    const { rest, ...parcel } = firstParcel(outgoing.batch, this.limit.bytes, (records) =>
-      encodeRecords(unit, records, settings().compress),
-    );
+    const { rest, ...parcel } = firstParcel(outgoing.batch, this.limit.bytes, (records) => {
+      const { compress } = settings();
+      const payload = encodeRecords(unit, records, compress);
+      return compress && carried ? carrying(payload, carried) : payload;
+    });
     const { stream, offset, range } = parcel.batch;
     const fate = await this.send(parcel, publish);
     if (fate === 'too-large') return true;

@@ -1,3 +1,4 @@
+import type { Settings } from '../../config/settings.ts';
 import { backoffMs, Nap, sleep, withDeadline, type Clock } from '../../hal/clock.ts';
 import { messageOf } from '../../hal/errors.ts';
 import type { Log } from '../log.ts';
@@ -6,9 +7,10 @@ import { ackSchema } from '../messages/delivery.ts';
 import type { Status } from '../messages/status.ts';
 import type { Channel } from '../messages/topics.ts';
 import { Announcer } from './announcer.ts';
-import type { Comparison } from './comparison.ts';
+import type { Claims, Comparison } from './comparison.ts';
 import { parseJson, type Outbox } from './outbox.ts';
 import type { StandingRefusal } from './refused.ts';
+import { StatusCarrier } from './status-carrier.ts';
 import { ToldAlarms } from './told-alarms.ts';
 import { NO_RETAIN, Refusal, type Connection, type Transport } from './transport.ts';
 
@@ -19,6 +21,7 @@ export interface UplinkParts {
   readonly outbox: Outbox;
   readonly comparison: Comparison;
   readonly status: () => Status;
+  readonly settings: () => Settings;
   /** False while traffic would disturb a measurement. */
   readonly maySend: () => boolean;
   readonly onCommand: (payload: Buffer) => void;
@@ -62,6 +65,7 @@ export class Uplink {
   private link: Status['uplink'] = { state: 'connecting', reason: 'connecting to the broker' };
   private refusedConnection: StandingRefusal | null = null;
   private readonly announcer = new Announcer(() => this.parts.clock.monotonicMs());
+  private readonly carrier = new StatusCarrier();
   private readonly nap: Nap;
   private readonly replies: Reply[] = [];
   private connection: Connection | null = null;
@@ -182,8 +186,8 @@ export class Uplink {
     return (await this.sendReply()) || (await this.sendStatus()) || this.sendRecords();
   }
 
-  private sendRecords(): Promise<boolean> {
-    return this.parts.outbox.sendNext((payload) => this.publish('records', payload));
+  private sendRecords(carried = this.carrier.offer(this.parts.settings())): Promise<boolean> {
+    return this.parts.outbox.sendNext((payload) => this.publish('records', payload), carried);
   }
 
   private async sendReply(): Promise<boolean> {
@@ -209,20 +213,38 @@ export class Uplink {
       1000 *
       ([status.state, this.published.state].includes('measuring') ? 1 : IDLE_STATUS_FACTOR);
     const isNews = (): boolean => comparison.isUrgent || gist(status) !== this.published.gist;
-    if (ageMs < periodMs && (ageMs < STATUS_GAP_MS || !isNews())) return false;
+    const wasMissed = this.carrier.hasMissed(nowMs);
+    if (!wasMissed && ageMs < periodMs && (ageMs < STATUS_GAP_MS || !isNews())) return false;
+    const isAtWork = status.state === 'measuring' || status.state === 'parked';
+    const isRoutine = isAtWork && !wasMissed && ageMs < Infinity && !isNews();
     this.published = { gist: gist(status), state: status.state, atMs: nowMs };
     this.told.sentStatus();
-    await this.announceStatus(status);
+    // `acked` shows a restore from a backup. A backend that starts on one reads a resting unit's retained status at once,
+    // and cannot read a carried status.
+    const claims = await comparison.claims(!isAtWork || wasMissed);
+    const isCarried = isRoutine && !claims.compare && (await this.carryStatus({ ...status, ...claims }, nowMs));
+    if (!isCarried) await this.announceStatus(status, claims, nowMs);
     return true;
   }
 
-  private async announceStatus(status: Status): Promise<void> {
-    const { comparison } = this.parts;
-    const claims = await comparison.claims(status.state === 'measuring' || status.state === 'parked');
-    const refusal = await this.announce('status', JSON.stringify({ ...status, ...claims }), true);
+  /** False if it may not go in a batch, or if there is no record to make one. */
+  private async carryStatus(status: Status, nowMs: number): Promise<boolean> {
+    const { clock, outbox } = this.parts;
+    const packed = this.carrier.pack(JSON.stringify(status), status.settings, nowMs);
+    if (!packed) return false;
+    outbox.flush();
+    if (!(await this.sendRecords(packed))) return false;
+    this.carrier.carried(clock.monotonicMs());
+    return true;
+  }
+
+  private async announceStatus(status: Status, claims: Claims, nowMs: number): Promise<void> {
+    const text = JSON.stringify({ ...status, ...claims });
+    const refusal = await this.announce('status', text, true);
+    this.carrier.announced(refusal === null ? text : null, nowMs);
     if (refusal === null || !claims.compare) return;
-    comparison.askForLess();
-    await this.announce('status', JSON.stringify(status), true);
+    this.parts.comparison.askForLess();
+    await this.announceStatus(status, {}, nowMs);
   }
 
   /** A long backlog waits for the next start: the goodbye matters more. */
@@ -249,6 +271,7 @@ export class Uplink {
       void comparison.receive(ack.stream, ack.missing).then(() => this.wake());
       return;
     }
+    this.carrier.hear(ack);
     comparison.sawAck(ack.stream);
     outbox.acknowledge(ack);
     this.wake();

@@ -74,7 +74,7 @@ async function wire(
     acknowledge: (unit, ack) => link.publish(unit, 'ack', ack),
     onCommit(group, committed, durationMs) {
       metrics.countCommit(group, committed, durationMs);
-      for (const { unit, question } of group) if (question) answers.accept(unit, question);
+      for (const { unit, question } of committed.owed) if (question) answers.accept(unit, question);
       for (const [unit, signs] of committed.signs) {
         const alarms = signAlarms(signs, now()).map(({ code }) => code);
         // In the shape of an ack, which is all that a reader of that topic expects.

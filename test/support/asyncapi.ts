@@ -64,7 +64,8 @@ const TOPICS: Record<Channel, { action: string; retain?: boolean; contentType?: 
     description:
       `A gzip of JSON lines: consecutive records of one stream, ${MAX_BATCH_RECORDS} at most. The schema is that of one line. ` +
       'With compress = false the lines are plain: tell by the magic bytes 1f 8b. A record may come more than once, ' +
-      'even from another unit id; its identity is (stream, seq).',
+      'even from another unit id; its identity is (stream, seq). ' +
+      'The extra field of the gzip header may offer or carry a status, which only a backend that asks for it need read.',
   },
   ack: {
     action: 'receive',

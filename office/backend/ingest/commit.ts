@@ -6,6 +6,7 @@ import { keepAside, type SetAside } from '../store/set-aside.ts';
 import type { Database, Transaction } from '../../database/sql.ts';
 import { noteNews } from '../store/units.ts';
 import type { Signs } from '../signs.ts';
+import { withCarriedStatuses } from './carried.ts';
 import type { Intake } from './intake.ts';
 import { checkSeals } from './seals.ts';
 
@@ -15,6 +16,8 @@ export interface Committed {
   readonly setAside: readonly SetAside[];
   /** Of each unit that has sent a status. */
   readonly signs: ReadonlyMap<string, Signs>;
+  /** The acks and the answers that are now due, with those of the statuses that came in batches. */
+  readonly owed: readonly Pick<Intake, 'unit' | 'acks' | 'question'>[];
 }
 
 function conflict({ record, line }: ReceivedRecord): SetAside {
@@ -53,7 +56,8 @@ export function commit(database: Database, group: readonly Intake[], nowMs: numb
   return database.write(async (transaction) => {
     const erasures = await listErasures(transaction);
     const covers = coveredBy(erasures);
-    const kept = erasures.length > 0 ? group.map((intake) => afterErasures(intake, covers)) : group;
+    const opened = await withCarriedStatuses(transaction, group);
+    const kept = erasures.length > 0 ? opened.map((intake) => afterErasures(intake, covers)) : opened;
     const news = kept.flatMap((intake) => intake.news ?? []);
     const wanted = await unerased(transaction, records, covers, nowMs);
     const { stored, duplicates, conflicts } = await insertRecords(transaction, wanted, nowMs);
@@ -63,6 +67,6 @@ export function commit(database: Database, group: readonly Intake[], nowMs: numb
     for (const intake of group) await noteAbsences(transaction, intake, nowMs);
     const signs = await noteNews(transaction, news, nowMs);
     await noteReplies(transaction, replies, nowMs);
-    return { stored, duplicates, setAside, signs };
+    return { stored, duplicates, setAside, signs, owed: opened };
   });
 }

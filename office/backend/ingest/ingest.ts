@@ -117,7 +117,7 @@ export class Ingest {
     }
     if (this.fault !== null) log.info('The database takes writes again');
     this.fault = null;
-    for (const { unit, acks } of group) for (const ack of acks) acknowledge(unit, ack);
+    for (const { unit, acks } of committed.owed) for (const ack of acks) acknowledge(unit, ack);
     for (const { content, ...item } of committed.setAside.slice(0, LOGGED_PER_COMMIT)) log.warn(item, 'Set aside');
     onCommit(group, committed, performance.now() - startMs);
     return null;

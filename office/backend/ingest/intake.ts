@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { carriedBy } from '../../../agent/messages/carried-status.ts';
 import { replySchema } from '../../../agent/messages/command.ts';
 import { ACKED_ID, goneEventSchema, type GoneSpan, type Question } from '../../../agent/messages/comparison.ts';
 import { presenceSchema, type Ack } from '../../../agent/messages/delivery.ts';
@@ -36,6 +37,8 @@ export interface Intake {
   /** Records that the unit says it no longer has. */
   readonly gone: readonly GoneSpan[];
   readonly question: Question | null;
+  /** The status in a batch, still packed. Empty where the unit only offers to send them so. */
+  readonly carried: Buffer | null;
 }
 
 const compiledStatusSchema = z.compile(statusSchema);
@@ -81,6 +84,7 @@ const readRecords: ChannelReader = (unit, message) => {
     replies,
     gone,
     acks,
+    carried: carriedBy(message.payload),
     bytes: unpackedBytes,
     setAside: badLines.map((line) => ({ unit, channel: 'records', kind: 'record', ...line })),
     news: { unit, contactMs: contactMs(message, timeMs(lastTimed?.time)), lastCallMs: timeMs(lastCall?.time) },
@@ -138,6 +142,7 @@ function nothingFrom(message: Message): Intake {
     acks: [],
     gone: [],
     question: null,
+    carried: null,
   };
 }
 

@@ -82,21 +82,48 @@ function merged(news: readonly UnitNews[]): UnitNews[] {
 
 export const signsIn = (stored: string | null): Signs => (stored === null ? NO_SIGNS : (JSON.parse(stored) as Signs));
 
+/** One column of those units that have it. */
+async function columnOf(
+  reader: Reader,
+  column: 'signs' | 'status',
+  units: readonly string[],
+): Promise<Map<string, string>> {
+  const distinct = [...new Set(units)];
+  const texts = new Map<string, string>();
+  for (let at = 0; at < distinct.length; at += SLOTS.length) {
+    const rows = await reader.all<{ unit: string; text: string | null }>(
+      `SELECT unit, ${column} AS text FROM units WHERE unit IN (${SLOTS.map((slot) => `$${slot + 1}`).join()})`,
+      SLOTS.map((slot) => distinct[at + slot] ?? null),
+    );
+    for (const { unit, text } of rows) if (text !== null) texts.set(unit, text);
+  }
+  return texts;
+}
+
+/** The last status of each, as it came. */
+export function statusTextsOf(reader: Reader, units: readonly string[]): Promise<Map<string, string>> {
+  return columnOf(reader, 'status', units);
+}
+
 /** Of each unit that has sent a status. */
 async function signsAfter(reader: Reader, news: readonly UnitNews[]): Promise<Map<string, Signs>> {
-  const units = [...new Set(news.filter(({ status }) => status).map(({ unit }) => unit))];
-  const signs = new Map<string, Signs>();
-  for (let at = 0; at < units.length; at += SLOTS.length) {
-    const rows = await reader.all<Pick<UnitRow, 'unit' | 'signs'>>(
-      `SELECT unit, signs FROM units WHERE unit IN (${SLOTS.map((slot) => `$${slot + 1}`).join()})`,
-      SLOTS.map((slot) => units[at + slot] ?? null),
-    );
-    for (const row of rows) signs.set(row.unit, signsIn(row.signs));
-  }
+  const stored = await columnOf(
+    reader,
+    'signs',
+    news.filter(({ status }) => status).map(({ unit }) => unit),
+  );
+  const signs = new Map([...stored].map(([unit, text]) => [unit, signsIn(text)]));
   for (const { unit, status } of news) {
     if (status) signs.set(unit, withSighting(signs.get(unit) ?? NO_SIGNS, status.sighting));
   }
   return signs;
+}
+
+/** The status that the broker retains, and repeats at each subscription, may be older than one that came in a batch. */
+function withoutOutdated(news: UnitNews, signs: Signs | undefined): UnitNews {
+  const { stream, uptimeS = 0 } = news.status?.sighting ?? {};
+  const isOutdated = signs?.runs.some((run) => run.stream === stream && run.uptimeS > uptimeS);
+  return isOutdated ? { ...news, status: undefined } : news;
 }
 
 /** Gives the signs of each unit that has sent a status. */
@@ -107,7 +134,8 @@ export async function noteNews(
 ): Promise<Map<string, Signs>> {
   const signs = await signsAfter(transaction, news);
   if (news.length === 0) return signs;
-  const rows = merged(news).map(({ unit, contactMs, lastCallMs, status }) => {
+  const current = news.map((item) => withoutOutdated(item, signs.get(item.unit)));
+  const rows = merged(current).map(({ unit, contactMs, lastCallMs, status }) => {
     // One call dated in the future would otherwise hide every later stall.
     const callMs = lastCallMs && Math.min(lastCallMs, nowMs);
     const ofStatus = status
