@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import type { Socket } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connectAsync } from 'mqtt';
@@ -6,16 +7,18 @@ import { connectToAgent } from '../../agent/control/socket.ts';
 import { recordKey, wrap } from '../../agent/store/entry.ts';
 import { LevelMedium } from '../../agent/store/level-medium.ts';
 import { members, pieces } from '../../agent/messages/ranges.ts';
+import { topicOf } from '../../agent/messages/topics.ts';
 import { withUnit } from '../../agent/store/stamp.ts';
 import { fetchStatus } from '../unit/status.ts';
 import { freePort, median, residentMib, Stage, until, type Row } from './harness.ts';
 import { TcpProxy } from './proxy.ts';
-import { driveOneDay } from './simulated-drive.ts';
+import { driveOneDay, startVan } from './simulated-drive.ts';
 
 const BACKLOG = 1_000_000;
 const DRAINED = 200_000;
 const STARTS = 7;
 const PUBLISHED = 50_000;
+const IN_FLIGHT = 100;
 const NETWORK_SURVEY_BYTES = 511;
 
 /** One day's records over and over, each time as a new stream. */
@@ -87,23 +90,31 @@ async function startRows(stage: Stage, day: readonly string[]): Promise<Row[]> {
   });
 }
 
-/** The plain way: no store, no subscriber, and only the broker's acknowledgement. */
-async function oneAMessageRate(stage: Stage, record: (index: number) => string, inFlight: number): Promise<number> {
-  const client = await connectAsync(`mqtt://127.0.0.1:${await stage.mosquitto()}`);
-  const lines = members([1, PUBLISHED]).map((index) => withUnit('plain', record(index)));
-  const startMs = performance.now();
-  const publish = async (): Promise<void> => {
-    for (let line = lines.pop(); line; line = lines.pop()) await client.publishAsync('plain/records', line, { qos: 1 });
+/** The plain way to do the same job: one record a message, each awaited until the same backend has committed it. */
+async function oneAMessageRate(brokerPort: number, record: (index: number) => string): Promise<number> {
+  const client = await connectAsync(`mqtt://127.0.0.1:${brokerPort}`);
+  (client.stream as Socket).setNoDelay(true);
+  const lines = members([1, PUBLISHED]).map((index) => `${withUnit('plain', record(index))}\n`);
+  let [sent, acked] = [0, 0];
+  const publishNext = (): void => {
+    const line = lines[sent++];
+    if (line) client.publish(topicOf('plain', 'records'), line, { qos: 1 });
   };
-  await Promise.all(Array.from({ length: inFlight }, publish));
+  client.on('message', () => {
+    acked++;
+    publishNext();
+  });
+  await client.subscribeAsync(topicOf('plain', 'ack'), { qos: 1 });
+  const startMs = performance.now();
+  while (sent < IN_FLIGHT) publishNext();
+  await until('each record to be acknowledged', () => acked >= PUBLISHED, 600_000);
   const rate = (PUBLISHED / (performance.now() - startMs)) * 1000;
   await client.endAsync();
   return rate;
 }
 
-async function drainRows(stage: Stage, brokerPort: number, day: readonly string[]): Promise<Row[]> {
-  const record = repeating(day);
-  await fillStore(join(stage.folder, 'draining'), DRAINED, record);
+async function drainRow(stage: Stage, brokerPort: number, day: readonly string[]): Promise<Row> {
+  await fillStore(join(stage.folder, 'draining'), DRAINED, repeating(day));
   const agent = stage.agent(
     stage.unitConfig('draining', { mqtt: `url = "mqtt://127.0.0.1:${brokerPort}"\nflush_seconds = 1` }),
   );
@@ -113,41 +124,32 @@ async function drainRows(stage: Stage, brokerPort: number, day: readonly string[
   const rate = (DRAINED / (performance.now() - startMs)) * 1000;
   const peakMib = residentMib(agent.child, 'VmHWM');
   await agent.stop();
-  const rows = [];
-  for (const inFlight of [1, 100]) {
-    const plainRate = await oneAMessageRate(stage, record, inFlight);
-    rows.push({
-      what: `Draining a backlog to a committed ack, against ${inFlight} in flight`,
-      measured: `${rate.toFixed(0)} records a second (${(rate / plainRate).toFixed(2)}x); memory peaks at ${peakMib.toFixed(0)} MiB`,
-      baseline: `${plainRate.toFixed(0)} a second, one a message`,
-      target: '3x or more',
-      met: rate >= 3 * plainRate,
-    });
-  }
-  return rows;
+  const plainRate = await oneAMessageRate(brokerPort, repeating(day));
+  return {
+    what: 'Draining a backlog to a committed ack',
+    measured: `${rate.toFixed(0)} records a second (${(rate / plainRate).toFixed(2)}x); memory peaks at ${peakMib.toFixed(0)} MiB`,
+    baseline: `${plainRate.toFixed(0)} a second, one a message and ${IN_FLIGHT} in flight, to the same backend`,
+    target: '3x or more',
+    met: rate >= 3 * plainRate,
+  };
 }
 
 async function wireRow(stage: Stage, brokerPort: number): Promise<{ row: Row; day: string[] }> {
-  const [drain, live] = [await TcpProxy.start(brokerPort), await TcpProxy.start(brokerPort)];
-  for (const proxy of [drain, live]) stage.atEnd(() => proxy.close());
-  const day = await driveOneDay('offline', stage.folder, 0, { transport: null });
+  const drain = await TcpProxy.start(brokerPort);
+  stage.atEnd(() => drain.close());
+  const day = await driveOneDay(await startVan('offline', 1, stage.folder, 0, { transport: null }));
   const agent = stage.agent(
     stage.unitConfig('offline', { mqtt: `url = "mqtt://127.0.0.1:${drain.port}"\nflush_seconds = 1` }),
   );
   await untilDelivered(join(stage.folder, 'offline'));
   await agent.stop();
-  await driveOneDay('online', stage.folder, live.port);
 
   const bytes = (drain.bytes.up + drain.bytes.down) / day.length;
-  const kilobytes = (count: number): string => `${(count / 1000).toFixed(0)} kB`;
-  const measured =
-    `${bytes.toFixed(1)} bytes, over ${day.length} records. The same day sent live, with status and acks: ` +
-    `${kilobytes(live.bytes.up)} up and ${kilobytes(live.bytes.down)} down`;
   return {
     day,
     row: {
-      what: 'Bytes a record on the wire',
-      measured,
+      what: 'Bytes a record on the wire, in a backlog',
+      measured: `${bytes.toFixed(1)} bytes, over ${day.length} records`,
       baseline: `${NETWORK_SURVEY_BYTES}, Network Survey's GSM message`,
       target: '64 at most',
       met: bytes <= 64,
@@ -160,6 +162,6 @@ export function backlogBench(): Promise<Row[]> {
     const brokerPort = await stage.mosquitto();
     await stage.backend(brokerPort);
     const { row, day } = await wireRow(stage, brokerPort);
-    return [row, ...(await drainRows(stage, brokerPort, day)), ...(await startRows(stage, day))];
+    return [row, await drainRow(stage, brokerPort, day), ...(await startRows(stage, day))];
   });
 }

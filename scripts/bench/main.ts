@@ -8,12 +8,14 @@ import { mapsBench } from './maps.ts';
 import { planBench, routeBench } from './plan.ts';
 import { reportBench } from './report.ts';
 import { seasonBench } from './season.ts';
+import { wireBench } from './wire.ts';
 
 // npm run bench, or npm run bench -- live report for some of them.
 const BENCHES = new Map([
   ['live', liveBench],
   ['growth', growthBench],
   ['backlog', backlogBench],
+  ['wire', wireBench],
   ['ingest', ingestBench],
   ['season', seasonBench],
   ['report', reportBench],

@@ -1,18 +1,25 @@
 import type { Unit, UnitParts } from '../../agent/unit.ts';
+import type { Settings } from '../../config/settings.ts';
 import { VirtualClock } from '../../hal/sim/virtual-clock.ts';
 import { World } from '../../hal/sim/world.ts';
 import { equipVan, shiftsOf, STOP_MS } from '../demo/crew.ts';
 
 const HOUR_MS = 3_600_000;
 
-/** A van with the default settings, switched on at 07:00 of its first day. */
+export interface Van {
+  readonly unit: Unit;
+  readonly clock: VirtualClock;
+}
+
+/** A van that is switched on at 07:00 of its first day. */
 export async function startVan(
   id: string,
   days: number,
   folder: string,
   brokerPort: number,
   parts: Partial<UnitParts> = {},
-): Promise<{ unit: Unit; clock: VirtualClock }> {
+  settings: Partial<Settings> = {},
+): Promise<Van> {
   const world = new World(1);
   const shifts = shiftsOf(days);
   const clock = new VirtualClock((shifts[0]?.fromMs ?? 0) - HOUR_MS);
@@ -21,7 +28,7 @@ export async function startVan(
     imei: '990000000000010',
     family: 'sim800',
     drive: world.drive({ shifts, stops: 12 * days, stopMs: STOP_MS }),
-    settings: {},
+    settings,
   } as const;
   const unit = equipVan(crew, { world, clock, brokerUrl: `mqtt://127.0.0.1:${brokerPort}`, folder })(parts);
   await clock.finish(unit.start());
@@ -29,11 +36,7 @@ export async function startVan(
 }
 
 /** From 07:00 to 19:00. Gives the records as the store holds them. */
-export async function driveOneDay(
-  ...args: [id: string, folder: string, brokerPort: number, parts?: Partial<UnitParts>]
-): Promise<string[]> {
-  const [id, ...rest] = args;
-  const { unit, clock } = await startVan(id, 1, ...rest);
+export async function driveOneDay({ unit, clock }: Van): Promise<string[]> {
   await clock.advance(12 * HOUR_MS);
   const stored = await clock.finish(unit.store.read([1, unit.store.ledger.last]));
   await clock.finish(unit.stop('the benchmark'));
