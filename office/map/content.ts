@@ -7,7 +7,7 @@ import { clipAll } from '../geo/clip.ts';
 import { dissolve } from '../geo/dissolve.ts';
 import { Layers, type LayerSpec } from '../geo/layer.ts';
 import { communesOf, placesWithin, type Commune, type Place } from '../geo/places.ts';
-import { grow, type Path, type Shape } from '../geo/shapes.ts';
+import { boxOf, grow, type Box, type Path, type Shape } from '../geo/shapes.ts';
 import { Zone } from '../geo/zone.ts';
 import { readCoverageMap } from '../survey/coverage-map.ts';
 import { layerWarnings, type InputWarning } from '../survey/input-warnings.ts';
@@ -23,7 +23,8 @@ export interface MapLayers {
 export interface Level {
   readonly words: string;
   readonly paint: Paint;
-  readonly rings: readonly Path[];
+  /** Each with its box, so that a sheet need not go through the vertices of the whole area. */
+  readonly rings: readonly { readonly ring: Path; readonly box: Box }[];
 }
 
 /** A layer that was not given is null. */
@@ -54,11 +55,13 @@ const AREA = 'the area';
 const ringsOf = (shapes: readonly Shape[]): Path[] => shapes.flatMap(({ paths }) => paths);
 
 function levelsOf(coverage: readonly Shape[]): Level[] {
+  const boxed = (shapes: readonly Shape[]): Level['rings'] =>
+    ringsOf(shapes).map((ring) => ({ ring, box: boxOf([ring]) }));
   const byCode = groupBy(coverage, ({ attributes }) => textOf(attributes, ['niveau']).toUpperCase());
   const levels = LEVELS.filter(({ code }) => byCode.has(code));
   if (levels.length < Math.max(1, byCode.size))
-    return [{ words: 'Zone couverte', paint: COVERED, rings: ringsOf(coverage) }];
-  return levels.map(({ code, words, paint }) => ({ words, paint, rings: ringsOf(byCode.get(code) ?? []) }));
+    return [{ words: 'Zone couverte', paint: COVERED, rings: boxed(coverage) }];
+  return levels.map(({ code, words, paint }) => ({ words, paint, rings: boxed(byCode.get(code) ?? []) }));
 }
 
 async function centresOf(layers: Layers, spec: LayerSpec, area: Zone): Promise<Place[]> {

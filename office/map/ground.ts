@@ -6,8 +6,8 @@ import type { Frame, Mark, Paint } from '../drawing/marks.ts';
 import type { View } from '../drawing/view.ts';
 import { Clipper } from '../geo/clip.ts';
 import { cropLines, cropRings } from '../geo/crop.ts';
-import { areaOf, encloses, grow, ringOf, type Path } from '../geo/shapes.ts';
-import type { Content } from './content.ts';
+import { areaOf, encloses, grow, ringOf, touches, type Path } from '../geo/shapes.ts';
+import type { Content, Level } from './content.ts';
 
 export const AREA_LIMIT: Paint = { stroke: draw.INK, width: 1.6 };
 export const COMMUNE_LIMIT = signs.communeLimit(0.9);
@@ -20,13 +20,15 @@ const MIN_NAMED_AREA = 1500;
 export function groundMarks({ area, levels, communes, roads }: Content, view: View, thickness = 1): Mark[] {
   const window = grow(view.box, 20 / view.unitsAMetre);
   const traced = (rings: readonly Path[]): string => view.trace(cropRings(rings, window), 'rings');
+  const inView = (rings: Level['rings']): Path[] =>
+    rings.filter(({ box }) => touches(window, box)).map(({ ring }) => ring);
   const thinned = (paint: Paint): Paint => ({ ...paint, width: (paint.width ?? 1) * thickness });
   const outline = traced(area.rings);
   const ways = view.trace(cropLines(roads ?? [], window), 'lines');
   return [
     draw.rectangle(view.frame, signs.OUTSIDE),
     draw.path(outline, signs.UNCOVERED),
-    ...levels.map(({ rings, paint }) => draw.path(traced(rings), paint)),
+    ...levels.map(({ rings, paint }) => draw.path(traced(inView(rings)), paint)),
     draw.path(traced(communes?.flatMap(({ rings }) => rings) ?? []), thinned(COMMUNE_LIMIT)),
     draw.path(outline, thinned(AREA_LIMIT)),
     draw.path(ways, thinned({ stroke: draw.WHITE, width: 3 })),

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { knownOperator, operatorKey } from '../../config/operators.ts';
 import { writePdf, type Page } from '../drawing/pdf.ts';
-import { zippedShapefile } from '../geo/write-shapefile.ts';
+import { writeZippedShapefile } from '../geo/write-shapefile.ts';
 import { some } from '../report/english.ts';
 import { inputWords } from '../report/input-words.ts';
 import { writeAllOrNothing } from '../report/output.ts';
@@ -55,7 +55,7 @@ export async function writeMap(options: MapOptions, log: (line: string) => void)
   }
   await writeAllOrNothing(options.out, async (output) => {
     await writePdf(output.stage(`${NAME}.pdf`), `Carte de couverture mobile, ${operator}`, layout.size, pages());
-    output.write(`${NAME}.zip`, zippedShapefile(NAME, content.coverage));
+    writeZippedShapefile(output.stage(`${NAME}.zip`), NAME, content.coverage);
   });
 
   for (const warning of content.warnings) warn(inputWords(warning).english);

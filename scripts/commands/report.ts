@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { InputError } from '../../config/input-error.ts';
 import type { CampaignFiles, CampaignOptions } from '../../office/campaign/campaign.ts';
@@ -152,6 +153,8 @@ function addMap(program: Command): void {
     )
     .action(async (options: MapOptions) => {
       if (options.operator.trim() === '') throw new InputError('--operator is empty. Name whose coverage it is.');
+      // Each sheet leaves garbage, and V8 would let the heap grow to four times the polygons before it collects any.
+      setFlagsFromString('--heap-growing-percent=30');
       const { writeMap } = await import('../../office/map/map.ts');
       const { pdf, esri, sheets } = await writeMap(options, log);
       process.stdout.write(
