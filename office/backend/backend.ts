@@ -56,6 +56,7 @@ async function wire(
   options: LinkParts['options'],
   log: Logger,
   now: () => number,
+  takesCarriedStatuses: boolean,
 ): Promise<Pipeline> {
   const metrics = new Metrics();
   const link: BrokerLink = new BrokerLink({
@@ -71,6 +72,7 @@ async function wire(
     database,
     log,
     now,
+    takesCarriedStatuses,
     acknowledge: (unit, ack) => link.publish(unit, 'ack', ack),
     onCommit(group, committed, durationMs) {
       metrics.countCommit(group, committed, durationMs);
@@ -179,7 +181,7 @@ async function startParts(options: BackendOptions, undo: (() => Promise<unknown>
 
   const database = await openDatabase(options.db, 'write');
   undo.push(() => database.close());
-  const pipeline = await wire(database, connection, log, now);
+  const pipeline = await wire(database, connection, log, now, options.statuses === 'batches');
   const views = new Views(database, now, timezone, () => pipeline.ingest.fault !== null, workingDays);
 
   const survey =

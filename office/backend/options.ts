@@ -26,6 +26,8 @@ export interface BackendOptions {
   readonly timezone?: string | undefined;
   /** Those on which a silent unit is worth attention, as "mon-fri". */
   readonly workingDays?: string | undefined;
+  /** `batches` halves a van's data, but hides most statuses from any other program that watches their topic. */
+  readonly statuses?: 'messages' | 'batches' | undefined;
   /** That of the notifications, and the page's default. */
   readonly language?: Language | undefined;
   /** The receivers of the notifications, as http(s):// or smtp(s):// URLs. */

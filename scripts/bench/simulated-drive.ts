@@ -1,5 +1,4 @@
 import type { Unit, UnitParts } from '../../agent/unit.ts';
-import type { Settings } from '../../config/settings.ts';
 import { VirtualClock } from '../../hal/sim/virtual-clock.ts';
 import { World } from '../../hal/sim/world.ts';
 import { equipVan, shiftsOf, STOP_MS } from '../demo/crew.ts';
@@ -18,7 +17,6 @@ export async function startVan(
   folder: string,
   brokerPort: number,
   parts: Partial<UnitParts> = {},
-  settings: Partial<Settings> = {},
 ): Promise<Van> {
   const world = new World(1);
   const shifts = shiftsOf(days);
@@ -28,7 +26,7 @@ export async function startVan(
     imei: '990000000000010',
     family: 'sim800',
     drive: world.drive({ shifts, stops: 12 * days, stopMs: STOP_MS }),
-    settings,
+    settings: {},
   } as const;
   const unit = equipVan(crew, { world, clock, brokerUrl: `mqtt://127.0.0.1:${brokerPort}`, folder })(parts);
   await clock.finish(unit.start());

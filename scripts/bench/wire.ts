@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import { connectAsync } from 'mqtt';
 import { parseTopic, topicOf, type Channel } from '../../agent/messages/topics.ts';
-import { DEFAULT_SETTINGS, type Settings } from '../../config/settings.ts';
 import { startBackend } from '../../office/backend/backend.ts';
 import { Stage, until, type Row } from './harness.ts';
 import { TcpProxy } from './proxy.ts';
@@ -19,13 +18,19 @@ interface Day {
 }
 
 /** The proxy counts all that MQTT sends both ways, and a subscriber shares the payloads out by channel. */
-async function liveDay(stage: Stage, settings: Partial<Settings>): Promise<Day> {
+async function liveDay(stage: Stage, statuses: 'messages' | 'batches'): Promise<Day> {
   const brokerPort = await stage.mosquitto();
   const url = `mqtt://127.0.0.1:${brokerPort}`;
   let van: Van | null = null;
   // On any clock but the van's, the backend would answer each status with an alarm.
   const now = (): number => van?.clock.utcMs() ?? Date.now();
-  const backend = await startBackend({ db: join(stage.folder, 'fleet.db'), broker: { url }, listen: null, now });
+  const backend = await startBackend({
+    db: join(stage.folder, 'fleet.db'),
+    broker: { url },
+    listen: null,
+    now,
+    statuses,
+  });
   stage.atEnd(() => backend.stop());
   const proxy = await TcpProxy.start(brokerPort);
   const watcher = await connectAsync(url);
@@ -34,7 +39,7 @@ async function liveDay(stage: Stage, settings: Partial<Settings>): Promise<Day> 
   watcher.on('message', (topic, payload) => seen.push({ channel: parseTopic(topic)?.channel, payload }));
   await watcher.subscribeAsync([...COUNTED, 'presence' as const].map((channel) => topicOf(UNIT, channel)));
 
-  van = await startVan(UNIT, 1, stage.folder, proxy.port, {}, settings);
+  van = await startVan(UNIT, 1, stage.folder, proxy.port);
   const records = await driveOneDay(van);
   await until('the goodbye', () => seen.some(({ payload }) => payload.toString() === 'offline'));
 
@@ -48,14 +53,13 @@ async function liveDay(stage: Stage, settings: Partial<Settings>): Promise<Day> 
 }
 
 export async function wireBench(): Promise<Row[]> {
-  const day = await Stage.run((stage) => liveDay(stage, {}));
-  // With any period but the default, each status has a message of its own.
-  const plain = await Stage.run((stage) => liveDay(stage, { status_seconds: DEFAULT_SETTINGS.status_seconds - 0.001 }));
+  const day = await Stage.run((stage) => liveDay(stage, 'batches'));
+  const plain = await Stage.run((stage) => liveDay(stage, 'messages'));
   return [
     {
-      what: 'A live day on the wire, both ways',
+      what: 'A live day on the wire, both ways, with --statuses batches',
       measured: day.text,
-      baseline: `${plain.text}, with no status in a batch`,
+      baseline: `${plain.text}, by default`,
       target: `${kilobytes(TARGET_BYTES)} at most`,
       met: day.bytes <= TARGET_BYTES,
     },

@@ -97,6 +97,11 @@ function addBackend(program: Command): void {
     .addOption(setting('--timezone <name>', "the one of the units' hours").default(FRENCH_TIMEZONE))
     .addOption(setting('--working-days <days>', 'those on which a silent unit matters').default(DEFAULT_WORKING_DAYS))
     .addOption(
+      setting('--statuses <way>', "batches halves the vans' data, if nothing else watches their status topic")
+        .choices(['messages', 'batches'])
+        .default('messages'),
+    )
+    .addOption(
       setting('--language <code>', "that of the notifications, and the page's default")
         .choices(['fr', 'en'])
         .default(DEFAULT_LANGUAGE),

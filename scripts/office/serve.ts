@@ -22,6 +22,7 @@ export interface BackendFlags {
   readonly tilesCredit?: string;
   readonly timezone: string;
   readonly workingDays: string;
+  readonly statuses: 'messages' | 'batches';
   readonly language: Language;
   readonly notify?: readonly string[];
 }

@@ -21,6 +21,8 @@ export interface IngestParts {
   readonly database: Database;
   readonly log: Logger;
   readonly now: () => number;
+  /** Whether units are asked to send their statuses inside their batches. */
+  readonly takesCarriedStatuses?: boolean;
   readonly acknowledge: (unit: string, ack: Ack) => void;
   readonly onCommit: (group: readonly Intake[], committed: Committed, durationMs: number) => void;
 }
@@ -44,7 +46,7 @@ export class Ingest {
   /** Calls `ready` once there is room for another message. */
   accept(message: Message, ready: () => void): void {
     if (this.#stopping.signal.aborted) return;
-    const intake = readMessage(message);
+    const intake = { ...readMessage(message), ...(!this.parts.takesCarriedStatuses && { carried: null }) };
     this.#queue.push(intake);
     this.#queuedBytes += intake.bytes + MESSAGE_BYTES;
     this.#draining ??= this.#drain();

@@ -1,11 +1,13 @@
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
+import { connectAsync } from 'mqtt';
 import { expect, onTestFinished, test } from 'vitest';
 import { commit } from '../../../../office/backend/ingest/commit.ts';
 import { readMessage } from '../../../../office/backend/ingest/intake.ts';
 import { findUnit } from '../../../../office/backend/store/units.ts';
 import { openDatabase } from '../../../../office/database/database.ts';
 import { noteErasure } from '../../../../office/database/erasures.ts';
+import { testBackend } from '../../../support/backend.ts';
 import { scratch } from '../../../support/process.ts';
 import { access, batch, message, status, STREAM, TEN } from '../../../support/unit-messages.ts';
 
@@ -66,3 +68,19 @@ test('an erasure covers a carried status too', async () => {
   await take(carrying(packed(SECOND, FIRST)));
   expect(await shown()).toEqual({ ...SECOND, position: null, today: null });
 });
+
+test.each([
+  [undefined, undefined],
+  ['batches', 'wanted'],
+])(
+  'with --statuses %s, an offer is answered %s, so that other watchers of the topic lose nothing unasked',
+  async (statuses, answer) => {
+    const { brokerUrl } = await testBackend({ statuses });
+    const unit = await connectAsync(brokerUrl);
+    onTestFinished(() => unit.endAsync());
+    await unit.subscribeAsync('cantonnier/v1/van-07/ack');
+    const ack = new Promise((resolve) => unit.once('message', (_, payload) => resolve(JSON.parse(payload.toString()))));
+    await unit.publishAsync('cantonnier/v1/van-07/records', carrying(Buffer.alloc(0)).payload, { qos: 1 });
+    expect(await ack).toEqual({ stream: STREAM, from: 1, to: 1, status: answer });
+  },
+);
