@@ -32,7 +32,7 @@ export interface PackageOptions {
   readonly out: string;
   /** Tells apt that this build is newer than another of the same version. */
   readonly revision?: number | undefined;
-  /** A Node of the builder's own, in place of the pinned one. */
+  /** A Node that is already on this machine, in place of the pinned one. */
   readonly node?: string | undefined;
   readonly compress: boolean;
 }
