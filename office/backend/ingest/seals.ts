@@ -105,7 +105,11 @@ export async function checkSeals(transaction: Transaction, records: readonly Rec
     const key = record.event === 'key' ? keyEventSchema.safeParse(record).data : undefined;
     if (key) doubts.push(...(await noteKey(transaction, received, key.fingerprint)));
   }
+  // A commit may hold a thousand streams, of which few have a seal that waits.
+  const rows = await transaction.all<{ of_stream: string }>('SELECT DISTINCT of_stream FROM waiting_seals');
+  const awaited = new Set(rows.map(({ of_stream }) => of_stream));
   for (const [stream, own] of groupBy(touched, ({ stream }) => stream)) {
+    if (!awaited.has(stream)) continue;
     const seqs = own.map(({ seq }) => seq).sort((a, b) => a - b);
     doubts.push(...(await checkWaiting(transaction, stream, seqs[0] ?? 0, seqs.at(-1) ?? 0)));
   }
