@@ -1,12 +1,13 @@
 import { noteReplies } from '../store/commands.ts';
 import { noteGone, noteUnreadable } from '../../database/absences.ts';
-import { coveredBy, coversContent, listErasures, statusAfter, unerased, type Covers } from '../../database/erasures.ts';
+import { coveredBy, listErasures, unerased } from '../../database/erasures.ts';
 import { insertRecords, type ReceivedRecord } from '../../database/records.ts';
 import { keepAside, type SetAside } from '../store/set-aside.ts';
 import type { Database, Transaction } from '../../database/sql.ts';
 import { noteNews } from '../store/units.ts';
 import type { Signs } from '../signs.ts';
 import { withCarriedStatuses } from './carried.ts';
+import { afterErasures } from './erased.ts';
 import type { Intake } from './intake.ts';
 import { checkSeals } from './seals.ts';
 
@@ -37,18 +38,6 @@ async function noteAbsences(transaction: Transaction, intake: Intake, nowMs: num
   for (const span of gone) await noteGone(transaction, unit, span, nowMs);
 }
 
-/** The broker repeats a retained status at each subscription, and a unit sends a bad line again when asked. */
-function afterErasures(intake: Intake, covers: Covers): Intake {
-  const { unit, news, message } = intake;
-  const status = news?.status && {
-    ...news.status,
-    text: statusAfter(covers, unit, news.status.text, message.receivedMs),
-  };
-  const setAside = intake.setAside.filter(({ content }) => !coversContent(covers, unit, content, message.receivedMs));
-  const lastCallMs = news?.lastCallMs && !covers(unit, news.lastCallMs) ? news.lastCallMs : null;
-  return { ...intake, setAside, news: news && { ...news, status, lastCallMs } };
-}
-
 /** Stores what several messages brought, all or nothing, for the price of one sync. */
 export function commit(database: Database, group: readonly Intake[], nowMs: number): Promise<Committed> {
   const records = group.flatMap((intake) => intake.records);
@@ -57,7 +46,7 @@ export function commit(database: Database, group: readonly Intake[], nowMs: numb
     const erasures = await listErasures(transaction);
     const covers = coveredBy(erasures);
     const opened = await withCarriedStatuses(transaction, group);
-    const kept = erasures.length > 0 ? opened.map((intake) => afterErasures(intake, covers)) : opened;
+    const kept = erasures.length > 0 ? await afterErasures(transaction, opened, covers) : opened;
     const news = kept.flatMap((intake) => intake.news ?? []);
     const wanted = await unerased(transaction, records, covers, nowMs);
     const { stored, duplicates, conflicts } = await insertRecords(transaction, wanted, nowMs);

@@ -84,6 +84,20 @@ function suite(newDatabase: () => Promise<string>) {
     expect(await storedLines(db)).toEqual(lines([...EIGHT, next]));
   });
 
+  test('the retained status of a unit whose date is ahead does not bring its position back', async () => {
+    const { database, take } = await filled(await newDatabase());
+    const ahead = { ...atHome, uptimeS: 7260, time: '2028-06-15T08:00:00.000Z' };
+    await take(message('status', ahead));
+    await erase(database, { ...THE_15TH, from: null, to: null }, LATER);
+    const position = async () => (await findUnit(database, 'van-07'))!.status!.position;
+    for (const receivedMs of [LATER + 1, Date.parse('2029-01-01')]) {
+      await take(message('status', ahead, { retained: true, receivedMs }));
+      expect(await position()).toBeNull();
+    }
+    await take(message('status', { ...ahead, uptimeS: 7320 }, { retained: true, receivedMs: LATER + 2 }));
+    expect(await position()).toMatchObject(HOME);
+  });
+
   test("a later status does not tell an erased day's last call", async () => {
     const { database, take } = await filled(await newDatabase());
     await erase(database, THE_15TH, LATER);
