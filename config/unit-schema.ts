@@ -3,6 +3,7 @@ import { CUT_PASSWORD, hasCutPassword } from './broker.ts';
 import { operatorKey } from './operators.ts';
 import { parsePhoneNumber } from './phone-number.ts';
 import { DEFAULT_SETTINGS, settingsSchema } from './settings.ts';
+import { knownTimezone } from './timezone.ts';
 import { table } from './toml.ts';
 
 /** The values that `dialect`, `power_key.preset` and a pin may take, which the drivers know. */
@@ -42,14 +43,6 @@ const plmn = z
   .preprocess((code) => (typeof code === 'number' ? String(code) : code), text)
   .transform((code) => code.replace(/[ -]/, ''))
   .pipe(z.string().regex(/^\d{5,6}$/, 'is not a network code. Write it as "20801".'));
-
-function isTimezone(name: string): boolean {
-  try {
-    return Boolean(new Intl.DateTimeFormat('en', { timeZone: name }));
-  } catch {
-    return false;
-  }
-}
 
 const modem = ({ dialects, powerKeyPresets, lastPin }: KnownNames) =>
   table({
@@ -114,7 +107,7 @@ const unitFile = (names: KnownNames) =>
     gps: table({ host: text.default('127.0.0.1'), port: z.int().min(1).max(65_535).default(2_947) }).prefault({}),
     mqtt: mqtt.optional(),
     schedule: table({
-      timezone: text.refine(isTimezone, 'is not a time zone. Write it as "Europe/Paris".').default('Europe/Paris'),
+      timezone: text.refine(knownTimezone, 'is not a time zone. Write it as "Europe/Paris".').default('Europe/Paris'),
       windows: setting.windows.default(DEFAULT_SETTINGS.windows),
       track_outside_hours: z.boolean().default(false),
     }).prefault({}),

@@ -92,11 +92,3 @@ export function pageSettings({
     tiles: tiles === undefined ? null : readTiles(tiles, tilesCredit),
   };
 }
-
-export function checkedTimezone(timezone: string): string {
-  try {
-    return new Intl.DateTimeFormat('en', { timeZone: timezone }).resolvedOptions().timeZone;
-  } catch {
-    throw new InputError(`--timezone ${timezone}: not known. Write it as Europe/Paris or Indian/Reunion.`);
-  }
-}

@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { localDay } from '../../agent/protocol/hours.ts';
+import { isSelected, type Selection } from '../../agent/protocol/selection.ts';
 import { erasedSpans, eraseSpans, type ErasedSpan } from './absences.ts';
 import { coveredBy, coversContent, listErasures, noteErasure, spansOf, statusAfter } from './erasures.ts';
 import type { Covers, Erasure } from './erasures.ts';
-import { isSelected, selectedRows, type SelectedRow, type Selection } from './selection.ts';
+import { selectedRows, type SelectedRow } from './selection.ts';
 import type { Database, Reader, Transaction } from './sql.ts';
 
 /** What was ordered, and exactly which records that took. It holds no position. */

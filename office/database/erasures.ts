@@ -3,10 +3,10 @@ import { constants, gunzipSync } from 'node:zlib';
 import type { Span } from '../../agent/messages/comparison.ts';
 import { pieces, rangesOf } from '../../agent/messages/ranges.ts';
 import type { ModemStatus, Status } from '../../agent/messages/status.ts';
+import { isSelected, timeMsIn, type Selection } from '../../agent/protocol/selection.ts';
 import { groupBy } from '../lists.ts';
 import { eraseSpans, withoutErased } from './absences.ts';
 import type { ReceivedRecord } from './records.ts';
-import { isSelected, timeMsIn, type Selection } from './selection.ts';
 import type { Reader, Transaction } from './sql.ts';
 
 export interface Erasure extends Selection {

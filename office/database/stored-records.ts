@@ -1,10 +1,11 @@
 import { setImmediate as breathe } from 'node:timers/promises';
 import type { Span } from '../../agent/messages/comparison.ts';
+import type { Selection } from '../../agent/protocol/selection.ts';
 import { openDatabase } from './database.ts';
 import { readTrace } from './erase.ts';
 import { asReceived } from './queryable.ts';
 import { recordRows } from './records.ts';
-import { selectedRows, type Selection } from './selection.ts';
+import { selectedRows } from './selection.ts';
 
 const LINES_PER_BREATH = 5_000;
 

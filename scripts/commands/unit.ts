@@ -1,8 +1,8 @@
 import { Option, type Command } from 'commander';
 import { FRENCH_TIMEZONE } from '../../agent/protocol/hours.ts';
-import type { SelectionFlags } from '../office/selection.ts';
 import { InputError } from '../../config/input-error.ts';
 import type { DoctorFlags } from '../../agent/doctor/doctor.ts';
+import type { SelectionFlags } from './selection.ts';
 import { VAN_GROUP } from './van-only.ts';
 
 const CONFIG = ['--config <file>', "the unit's configuration (TOML)"] as const;
@@ -43,15 +43,15 @@ export function addUnitCommands(program: Command): void {
     .description("Prints a unit's records, or a backend's, as JSON lines, whether or not either is running.")
     .addOption(new Option(...CONFIG).conflicts('db'))
     .option('--db <db>', "the backend's database instead: a file, or postgres://…")
-    .addOption(new Option('--unit <unit>', 'with --db: only those of one unit').conflicts('config'))
-    .addOption(new Option('--from <day>', 'with --db: the first day, as 2027-06-15').conflicts('config'))
-    .addOption(new Option('--to <day>', 'with --db: the last day').conflicts('config'))
+    .option('--unit <unit>', 'only those of one unit')
+    .option('--from <day>', 'the first day, as 2027-06-15')
+    .option('--to <day>', 'the last day')
     .addOption(
       new Option('--timezone <name>', 'the one of those days').env('CANTONNIER_TIMEZONE').default(FRENCH_TIMEZONE),
     )
     .addHelpText('after', example('cantonnier export --config /etc/cantonnier/unit.toml > van-07.jsonl'))
     .action(async ({ config, db, ...selection }: { config?: string; db?: string } & SelectionFlags) => {
-      if (config !== undefined) await (await import('../unit/export.ts')).exportUnit(config);
+      if (config !== undefined) await (await import('../unit/export.ts')).exportUnit(config, selection);
       else if (db !== undefined) await (await import('../office/export.ts')).exportDatabase(db, selection);
       else throw new InputError('say whose records, with --config FILE or --db DB.');
     });

@@ -1,3 +1,4 @@
+import type { Selection } from '../../agent/protocol/selection.ts';
 import { InputError } from '../../config/input-error.ts';
 import { messageOf } from '../../hal/errors.ts';
 import { unknownUnit } from '../../office/backend/orders.ts';
@@ -5,12 +6,11 @@ import { plural } from '../../office/backend/page/format.ts';
 import { retireUnit } from '../../office/backend/store/units.ts';
 import { openDatabase } from '../../office/database/database.ts';
 import { dropRemnants, erase, eraseAgain, readTrace, tally, type Tally } from '../../office/database/erase.ts';
-import type { Selection } from '../../office/database/selection.ts';
 import type { Access, Database } from '../../office/database/sql.ts';
 import { readTraceFile, traceText } from '../../office/database/trace-file.ts';
 import { print, warn } from '../output.ts';
 import { warnOfMisdated } from './misdated.ts';
-import { readSelection, selectionText, type SelectionFlags } from './selection.ts';
+import { readSelection, selectionText, type SelectionFlags } from '../commands/selection.ts';
 
 export interface EraseFlags extends SelectionFlags {
   readonly db: string;

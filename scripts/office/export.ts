@@ -1,7 +1,7 @@
 import { print, warn } from '../output.ts';
 import { storedRecordLines } from '../../office/database/stored-records.ts';
 import { warnOfMisdated } from './misdated.ts';
-import { readSelection, selectionText, type SelectionFlags } from './selection.ts';
+import { readSelection, selectionText, type SelectionFlags } from '../commands/selection.ts';
 
 const CHUNK_LENGTH = 64 * 1024;
 

@@ -1,8 +1,9 @@
 import { localDay } from '../../agent/protocol/hours.ts';
+import type { Selection } from '../../agent/protocol/selection.ts';
 import { plural } from '../../office/backend/page/format.ts';
 import { clockErrorMs } from '../../office/backend/signs.ts';
 import { openDatabase } from '../../office/database/database.ts';
-import { rowsDatedOtherwise, type Selection } from '../../office/database/selection.ts';
+import { rowsDatedOtherwise } from '../../office/database/selection.ts';
 import type { Reader } from '../../office/database/sql.ts';
 import { warn } from '../output.ts';
 

@@ -13,7 +13,7 @@ import { simulatedParts } from '../../scripts/demo/van.ts';
 import { holdingClock } from '../../scripts/soak/disks.ts';
 import { Life } from '../../scripts/soak/life.ts';
 import { parseLines } from '../support/devices.ts';
-import { run, scratch, start, until } from '../support/process.ts';
+import { cli, run, scratch, start, until } from '../support/process.ts';
 import { storeScript } from '../support/store-writer.ts';
 import { lacks, lacksNamespaces } from '../support/tools.ts';
 import { HOUR, MINUTE, virtualUnit } from '../support/virtual-unit.ts';
@@ -31,6 +31,25 @@ async function exported(dataDir: string) {
   );
   return { records: records!, damage };
 }
+
+it("exports a unit's local days, with the events that have no time, and no other unit's", async () => {
+  const dataDir = scratch();
+  // The 15th in Paris runs from 22:00 UTC on the 14th.
+  const times = [null, '2027-06-14T21:59:59Z', '2027-06-14T22:00:00Z', '2027-06-15T21:59:59Z', '2027-06-15T22:00:00Z'];
+  const body = `for (const [at, time] of ${JSON.stringify(times)}.entries())
+    await store.commit(JSON.stringify({ v: 1, stream: 'aa', seq: at + 1, kind: 'event', time }), {});`;
+  await run(process.execPath, storeScript(dataDir, body));
+  const config = join(scratch(), 'unit.toml');
+  writeFileSync(
+    config,
+    `[unit]\nid = "van-07"\ndata_dir = "${dataDir}"\n[calls]\nring_number = "+33199001234"\n[[modem]]\noperator = "sfr"\nport = "/dev/null"`,
+  );
+  const exporting = (flags: string) => cli(['export', '--config', config, ...flags.split(' ')]);
+  const day = await exporting('--unit van-07 --from 2027-06-15 --to 2027-06-15');
+  expect([parseLines(day.stdout).map(({ seq }) => seq), day.stderr]).toEqual([[1, 3, 4], '']);
+  expect((await exporting('--from 2027-06-17')).stderr).toContain('there is no record');
+  expect(await exporting('--unit van-08')).toMatchObject({ code: 2, stdout: '' });
+});
 
 // After a kill -9 the kernel still writes out what it holds. Only a power cut tells a synced write from another.
 it.skipIf(lacks('strace'))('has the kernel put a record on the card before it says that it is stored', async () => {

@@ -1,7 +1,7 @@
 import { DAY_MS } from '../../agent/protocol/hours.ts';
+import type { Selection } from '../../agent/protocol/selection.ts';
 import { InputError } from '../../config/input-error.ts';
-import { checkedTimezone } from '../../office/backend/options.ts';
-import type { Selection } from '../../office/database/selection.ts';
+import { checkedTimezone } from '../../config/timezone.ts';
 
 export interface SelectionFlags {
   readonly unit?: string;
