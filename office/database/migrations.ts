@@ -3,10 +3,13 @@ import type { Database } from './sql.ts';
 
 export type Migration = (engine: Database['engine']) => readonly string[];
 
+/** A text that both engines sort alike, by its bytes. */
+const keyType = (engine: Database['engine']): string => (engine === 'sqlite' ? 'TEXT' : 'TEXT COLLATE "C"');
+
 function firstSchema(engine: Database['engine']): readonly string[] {
   const isSqlite = engine === 'sqlite';
   const id = isSqlite ? 'id INTEGER PRIMARY KEY' : 'id BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY';
-  const key = isSqlite ? 'TEXT' : 'TEXT COLLATE "C"';
+  const key = keyType(engine);
   return [
     `CREATE TABLE records (
       ${id},
@@ -64,7 +67,7 @@ function firstSchema(engine: Database['engine']): readonly string[] {
 
 /** `pg_restore --clean` of an older dump puts the version back and leaves this table, hence IF NOT EXISTS. */
 function absences(engine: Database['engine']): readonly string[] {
-  const key = engine === 'sqlite' ? 'TEXT' : 'TEXT COLLATE "C"';
+  const key = keyType(engine);
   return [
     `CREATE TABLE IF NOT EXISTS absences (
       stream ${key} NOT NULL,
@@ -80,12 +83,13 @@ function absences(engine: Database['engine']): readonly string[] {
   ];
 }
 
-/** The index of passages.ts. Any that an older dump has left is of other records, and the backend fills it anew. */
+/** The index of passages.ts and mentions.ts. Any that an older dump has left is of other records, and the backend fills it anew. */
 function passages(engine: Database['engine']): readonly string[] {
-  const key = engine === 'sqlite' ? 'TEXT' : 'TEXT COLLATE "C"';
+  const key = keyType(engine);
   return [
     `DROP TABLE IF EXISTS passages`,
     `DROP TABLE IF EXISTS passages_mark`,
+    `DROP TABLE IF EXISTS mentions`,
     `CREATE TABLE passages (
       stream ${key} NOT NULL,
       unit ${key} NOT NULL,
@@ -99,6 +103,13 @@ function passages(engine: Database['engine']): readonly string[] {
     `CREATE INDEX passages_by_square ON passages (square)`,
     `CREATE INDEX passages_by_arrival ON passages (last_id)`,
     `CREATE TABLE passages_mark (edition TEXT NOT NULL, record_id BIGINT NOT NULL, record_stamp TEXT NOT NULL)`,
+    `CREATE TABLE mentions (
+      of_stream ${key} NOT NULL,
+      stream ${key} NOT NULL,
+      seq BIGINT NOT NULL,
+      kind TEXT NOT NULL,
+      PRIMARY KEY (of_stream, stream, seq))`,
+    `CREATE INDEX mentions_by_stream ON mentions (stream, seq)`,
   ];
 }
 
@@ -133,7 +144,7 @@ const notifications: Migration = (engine) => [
 
 /** The seals whose records have not all come yet, and the keys that each unit has shown. */
 function seals(engine: Database['engine']): readonly string[] {
-  const key = engine === 'sqlite' ? 'TEXT' : 'TEXT COLLATE "C"';
+  const key = keyType(engine);
   return [
     `CREATE TABLE IF NOT EXISTS waiting_seals (
       stream ${key} NOT NULL,

@@ -59,11 +59,12 @@ export function seqsByStream(passages: readonly Passage[]): Map<string, Ranges> 
   return new Map(streams.map(([stream, own]) => [stream, union([], own.map(rangeOf))]));
 }
 
-/** In the order of their seq. */
+/** In the order of their seq, each as it came. */
 export async function* rowsOfSpan(reader: Reader, [stream, from, to]: Span): AsyncGenerator<StreamRow[]> {
   for (let next = from; next <= to;) {
     const rows = await reader.all<StreamRow>(
-      'SELECT seq, body FROM records WHERE stream = $1 AND seq BETWEEN $2 AND $3 ORDER BY seq LIMIT $4',
+      `SELECT seq, coalesce(as_received, body) AS body FROM records
+       WHERE stream = $1 AND seq BETWEEN $2 AND $3 ORDER BY seq LIMIT $4`,
       [stream, next, to, ROWS_PER_READ],
     );
     yield rows;

@@ -3,6 +3,7 @@
 // It is all derived from the records, and owes nothing to a survey or a time zone.
 import { randomBytes } from 'node:crypto';
 import type { Span } from '../../agent/messages/comparison.ts';
+import { addMentions, mentionsIn, type Mention } from './mentions.ts';
 import { lastRecordId } from './records.ts';
 import type { Reader, Table, Transaction } from './sql.ts';
 
@@ -68,7 +69,9 @@ const PASSAGES: Table = {
 
 export const PASSAGE_COLUMNS = 'stream, unit, hour_ms AS "hourMs", square, from_seq AS "fromSeq", to_seq AS "toSeq"';
 
-function fieldsOf(body: string): { time?: unknown; lat?: unknown; lon?: unknown } {
+type Fields = Partial<Record<'kind' | 'time' | 'lat' | 'lon', unknown>>;
+
+function fieldsOf(body: string): Fields {
   try {
     return (JSON.parse(body) as object | null) ?? {};
   } catch {
@@ -78,20 +81,22 @@ function fieldsOf(body: string): { time?: unknown; lat?: unknown; lon?: unknown 
 }
 
 /** An event that has no time goes by that of its arrival. */
-function whenAndWhere({ body, received_ms }: StoredRow): Pick<Passage, 'hourMs' | 'square'> {
-  const { time, lat, lon } = fieldsOf(body);
+function whenAndWhere({ time, lat, lon }: Fields, receivedMs: number): Pick<Passage, 'hourMs' | 'square'> {
   const timeMs = typeof time === 'string' ? Date.parse(time) : NaN;
   const isPlaced = typeof lat === 'number' && typeof lon === 'number' && Math.abs(lat) <= 90 && Math.abs(lon) <= 180;
   return {
-    hourMs: Math.floor((Number.isNaN(timeMs) ? received_ms : timeMs) / HOUR_MS) * HOUR_MS,
+    hourMs: Math.floor((Number.isNaN(timeMs) ? receivedMs : timeMs) / HOUR_MS) * HOUR_MS,
     square: isPlaced ? squareAt(lon, lat) : NOWHERE,
   };
 }
 
-async function addToPassages(transaction: Transaction, rows: readonly StoredRow[]): Promise<void> {
+async function addToIndex(transaction: Transaction, rows: readonly StoredRow[]): Promise<void> {
   const passages = new Map<string, { key: (string | number)[]; fromSeq: number; toSeq: number; lastId: number }>();
+  const mentions: Mention[] = [];
   for (const row of rows) {
-    const { hourMs, square } = whenAndWhere(row);
+    const fields = fieldsOf(row.body);
+    mentions.push(...mentionsIn(fields));
+    const { hourMs, square } = whenAndWhere(fields, row.received_ms);
     const name = `${row.stream} ${hourMs} ${square} ${row.unit}`;
     const held = passages.get(name);
     passages.set(name, {
@@ -103,6 +108,7 @@ async function addToPassages(transaction: Transaction, rows: readonly StoredRow[
   }
   const cells = [...passages.values()].map(({ key, fromSeq, toSeq, lastId }) => [...key, fromSeq, toSeq, lastId]);
   if (cells.length > 0) await transaction.insert(PASSAGES, cells);
+  await addMentions(transaction, mentions);
 }
 
 const stampOf = (row?: StoredRow): string => (row ? `${row.stream} ${row.seq} ${row.received_ms}` : '');
@@ -138,6 +144,7 @@ export async function indexRecords(transaction: Transaction, limit: number): Pro
   if (!(await markHolds(transaction, mark))) {
     // SQLite gives the ids of deleted rows to new ones, so what lies under the mark is no longer known.
     await transaction.run('DELETE FROM passages');
+    await transaction.run('DELETE FROM mentions');
     await setMark(transaction, newEdition());
     return true;
   }
@@ -145,13 +152,14 @@ export async function indexRecords(transaction: Transaction, limit: number): Pro
     mark.recordId,
     limit,
   ]);
-  await addToPassages(transaction, rows);
+  await addToIndex(transaction, rows);
   if (rows.length > 0) await setMark(transaction, mark.edition, rows.at(-1));
   return rows.length === limit;
 }
 
 /** For a span whose records have just been deleted. A passage tells where a van was, so it goes with them. */
 export async function forgetPassages(transaction: Transaction, span: Span): Promise<void> {
+  await transaction.run('DELETE FROM mentions WHERE stream = $1 AND seq BETWEEN $2 AND $3', span);
   const overlapping = 'FROM passages WHERE stream = $1 AND to_seq >= $2 AND from_seq <= $3';
   const [ends] = await transaction.all<{ first: number | null; last: number | null }>(
     `SELECT min(from_seq) AS first, max(to_seq) AS last ${overlapping}`,
@@ -165,7 +173,7 @@ export async function forgetPassages(transaction: Transaction, span: Span): Prom
     ends.first,
     ends.last,
   ]);
-  await addToPassages(transaction, kept);
+  await addToIndex(transaction, kept);
   const [last] = await transaction.all<StoredRow>(`${STORED_ROW} WHERE id <= $1 ORDER BY id DESC LIMIT 1`, [recordId]);
   await setMark(transaction, newEdition(), last);
 }

@@ -238,7 +238,7 @@ export async function writeReport({ openAnnex, ...options }: ReportOptions): Pro
       const intake = new Intake(survey.operator, sites, operators);
       return { survey, sites, intake, log: (line) => log(survey.folder ? `${survey.operator}: ${line}` : line) };
     });
-    const evidence = new Evidence();
+    const evidence = new Evidence(options.checkedStreams);
     const warnings = await takeRecords(options, audits, evidence);
     for (const { english } of warnings) log(`Warning: ${english}`);
     checkSamples(options.survey, audits);

@@ -52,7 +52,7 @@ export function sealedInFrench({ samples, sealed, absent }: SealSummary): string
 }
 
 /** The paragraphs of the report's section, after its list of keys. */
-export function sealNotes({ samples, sealed, altered, missing, absent }: SealSummary): string[] {
+export function sealNotes({ samples, sealed, altered, missing, absent, isPartial }: SealSummary): string[] {
   const absences = [
     [absent.lost, 'déclaré(s) perdu(s) sous l’une de ces clés'],
     [absent.pruned, 'purgé(s) du dispositif après leur envoi'],
@@ -67,6 +67,9 @@ export function sealNotes({ samples, sealed, altered, missing, absent }: SealSum
       : 'Les scellés ne révèlent aucune modification ni aucun retrait inexpliqué.';
   return [
     ...(sealed > 0 || altered + missing > 0 ? [faults] : []),
+    ...(sealed > 0 && isPartial
+      ? ['Ce contrôle porte sur les seules séries d’enregistrements qui passent par les cantons du département.']
+      : []),
     ...(known.length > 0 ? [`Absents pour une raison connue : ${known.join(', ')}.`] : []),
     ...(sealed < samples
       ? [

@@ -1,6 +1,7 @@
 // Each start of a unit closes the stream before it, so a unit's streams form a chain.
 import type { UnitRecord } from '../../agent/protocol/record.ts';
 import { isSigned, sealSchema, type Seal } from '../../agent/protocol/seal.ts';
+import { groupBy } from '../lists.ts';
 
 /** A seal whose signature holds, and the record that it is. */
 export interface HeldSeal extends Seal {
@@ -60,6 +61,17 @@ export class Chain {
 
   at(stream: string): Readonly<Link> {
     return this.links.get(stream) ?? newLink();
+  }
+
+  /** Whether a later start has sealed its end. */
+  isClosed(stream: string): boolean {
+    return [...this.at(stream).seals.values()].some(({ last }) => last);
+  }
+
+  /** By public key, those of some streams that it has sealed, or in which it has made a seal. */
+  streamsByKey(streams: Iterable<string> = this.links.keys()): Map<string, string[]> {
+    const uses = [...streams].flatMap((stream) => [...this.at(stream).keys].map((key) => ({ key, stream })));
+    return new Map([...groupBy(uses, ({ key }) => key)].map(([key, own]) => [key, own.map(({ stream }) => stream)]));
   }
 
   /** The first call of a stream or, where it has none, of the next that has. */

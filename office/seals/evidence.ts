@@ -1,10 +1,10 @@
-import { count, union } from '../../agent/messages/ranges.ts';
+import { count } from '../../agent/messages/ranges.ts';
 import type { UnitRecord } from '../../agent/protocol/record.ts';
 import { groupBy, sum } from '../lists.ts';
 import { Chain } from './chain.ts';
 import { checkStream, type StreamCheck } from './check-stream.ts';
 import { statementIn, type Excuses, type Statement } from './excuses.ts';
-import { findingsOf, type Findings } from './findings.ts';
+import { findingsOf, seqsOf, type Findings } from './findings.ts';
 import { StreamLines } from './stream-lines.ts';
 
 /** What a dossier must carry for its seals to be checked. */
@@ -22,6 +22,9 @@ export class Evidence {
   private readonly excuses: Excuses = { erased: [], leftOut: [] };
   private readonly checks = new Map<string, StreamCheck>();
   private found: Findings | undefined;
+
+  /** With `only`, nothing is found about any other stream. */
+  constructor(readonly only?: ReadonlySet<string>) {}
 
   add(record: UnitRecord, line: string): void {
     this.lines.add(record.stream, line);
@@ -45,7 +48,7 @@ export class Evidence {
   /** Of all the records, and not of a canton's alone: an edit may be what put a record outside it. */
   get findings(): Findings {
     const { chain, check, statements, excuses } = this;
-    return (this.found ??= findingsOf({ chain, check, statements, excuses }));
+    return (this.found ??= findingsOf([...(this.only ?? chain.streams())], { chain, check, statements, excuses }));
   }
 
   linesOf(stream: string): string[] {
@@ -55,16 +58,7 @@ export class Evidence {
   /** All that is said to be erased, whether or not a seal here names it. */
   get erasedRecords(): number {
     const byStream = groupBy(this.excuses.erased, ([stream]) => stream);
-    return sum(
-      [...byStream.values()].map((spans) =>
-        count(
-          union(
-            [],
-            spans.map(([, from, to]) => [from, to]),
-          ),
-        ),
-      ),
-    );
+    return sum([...byStream].map(([stream, spans]) => count(seqsOf(spans, stream))));
   }
 
   /** The line of a record, if it is held. */

@@ -38,7 +38,7 @@ export interface Grounds {
   readonly excuses: Excuses;
 }
 
-const seqsOf = (spans: readonly Span[], stream: string): Ranges =>
+export const seqsOf = (spans: readonly Span[], stream: string): Ranges =>
   union(
     [],
     spans.flatMap(([of, from, to]) => (of === stream ? [[from, to] as const] : [])),
@@ -91,14 +91,13 @@ function alterations(stream: string, { chain, check }: Grounds): SealFault[] {
 }
 
 /** They do not depend on the order in which the records came. */
-export function findingsOf(grounds: Grounds): Findings {
+export function findingsOf(streams: readonly string[], grounds: Grounds): Findings {
   const { chain } = grounds;
   const statements = grounds.statements.toSorted(
     (a, b) => a.why.localeCompare(b.why) || a.stream.localeCompare(b.stream) || a.seq - b.seq,
   );
-  const found = chain
-    .streams()
-    .sort()
+  const found = streams
+    .toSorted()
     .map((stream) => {
       const { faults, excused } = explain(stream, { ...grounds, statements });
       const all = [...alterations(stream, grounds), ...faults].sort((a, b) => a.from - b.from);

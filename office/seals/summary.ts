@@ -24,6 +24,8 @@ export interface SealSummary {
   readonly faults: readonly SealFault[];
   /** Absent for a known reason: erased from the database, or lost or pruned in and between the canton's streams. */
   readonly absent: Readonly<Record<Exclude<Absence, 'left-out'>, number>>;
+  /** Only the streams that pass through the département were checked, as for a report from the fleet page. */
+  readonly isPartial?: true;
 }
 
 const FAULTS_LISTED = 20;
@@ -53,13 +55,9 @@ export function summariseSeals(
   const near = excused.filter(({ span }) => streams.has(span[0]));
   const sealed = groupBy(samples, ({ stream, seq }) => sealedBy(evidence.check(stream), seq));
   // A key that has sealed no sample may still have closed a stream, or declared a loss in it.
-  const uses = [...streams].flatMap((stream) => [...chain.at(stream).keys].map((key) => ({ key, stream })));
-  const keys = [...groupBy(uses, ({ key }) => key)].map(([key, own]) => ({
+  const keys = [...chain.streamsByKey(streams)].map(([key, own]) => ({
     fingerprint: keyFingerprint(key),
-    units: unitsOf(
-      evidence,
-      own.map(({ stream }) => stream),
-    ),
+    units: unitsOf(evidence, own),
     samples: sealed.get(key)?.length ?? 0,
   }));
   return {
@@ -74,5 +72,6 @@ export function summariseSeals(
       lost: recordsExcused(near, 'lost'),
       pruned: recordsExcused(near, 'pruned'),
     },
+    ...(evidence.only && { isPartial: true }),
   };
 }

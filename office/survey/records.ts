@@ -15,6 +15,8 @@ export interface RecordSources {
   readonly erased?: string | undefined;
   /** Why some records are absent from the files. A database knows that for itself. */
   readonly excuses?: Partial<Excuses> | undefined;
+  /** Where the files are only a part of a database: the streams of which they hold all that the seals need. */
+  readonly checkedStreams?: ReadonlySet<string> | undefined;
 }
 
 export type ReadingWarning =

@@ -1,7 +1,6 @@
 // What `verify` says of the seals.
 import { keyFingerprint } from '../../agent/protocol/seal.ts';
 import { InputError } from '../../config/input-error.ts';
-import { groupBy } from '../lists.ts';
 import { Evidence } from '../seals/evidence.ts';
 import type { Absence } from '../seals/excuses.ts';
 import { sealedBy } from '../seals/findings.ts';
@@ -49,10 +48,10 @@ const iso = (timeMs: number): string => new Date(timeMs).toISOString();
 /** A line for each key, and the fingerprints of those that have made seals here. */
 function keyLines(evidence: Evidence, known: ReadonlySet<string> | null): { lines: string[]; used: string[] } {
   const { chain } = evidence;
-  const uses = chain.streams().flatMap((stream) => [...chain.at(stream).keys].map((key) => ({ key, stream })));
-  const byKey = [...groupBy(uses, ({ key }) => keyFingerprint(key))].sort(([a], [b]) => a.localeCompare(b));
-  const lines = byKey.map(([fingerprint, own]) => {
-    const streams = own.map(({ stream }) => stream);
+  const byKey = [...chain.streamsByKey()]
+    .map(([key, streams]) => [keyFingerprint(key), streams] as const)
+    .sort(([a], [b]) => a.localeCompare(b));
+  const lines = byKey.map(([fingerprint, streams]) => {
     const firstMs = streams.reduce((least, stream) => Math.min(least, chain.at(stream).firstCallMs), Infinity);
     const lastMs = streams.reduce((most, stream) => Math.max(most, chain.at(stream).lastCallMs), -Infinity);
     const calls = firstMs === Infinity ? 'no call' : `calls from ${iso(firstMs)} to ${iso(lastMs)}`;
@@ -73,10 +72,9 @@ function callLines(
 ): { lines: string[]; reserves: string[] } {
   const tally = { all: 0, sealed: 0, open: 0 };
   for (const [stream, seqs] of calls) {
-    const seals = [...evidence.chain.at(stream).seals.values()];
     tally.all += seqs.size;
     for (const seq of seqs) if (sealedBy(evidence.check(stream), seq) !== undefined) tally.sealed++;
-    if (seals.length > 0 && !seals.some(({ last }) => last)) tally.open++;
+    if (evidence.chain.at(stream).seals.size > 0 && !evidence.chain.isClosed(stream)) tally.open++;
   }
   const { all, sealed, open } = tally;
   const lines = [

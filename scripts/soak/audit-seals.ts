@@ -6,11 +6,10 @@ import { sealedBy } from '../../office/seals/findings.ts';
 export function auditSeals(records: readonly UnitRecord[], openStream: string): string[] {
   const evidence = new Evidence();
   for (const record of records) evidence.add(record, JSON.stringify(record));
-  const isClosed = (stream: string): boolean => [...evidence.chain.at(stream).seals.values()].some(({ last }) => last);
   const unsealed = records.filter(
     ({ kind, stream, seq }) => kind !== 'event' && stream !== openStream && !sealedBy(evidence.check(stream), seq),
   );
-  const open = evidence.chain.streams().filter((stream) => stream !== openStream && !isClosed(stream));
+  const open = evidence.chain.streams().filter((stream) => stream !== openStream && !evidence.chain.isClosed(stream));
   return [
     ...evidence.findings.faults.map(({ kind, stream, from, to }) => `the seals say ${kind} of ${stream}/${from}-${to}`),
     ...unsealed.map(({ stream, seq }) => `the call ${stream}/${seq} is under no valid seal`),

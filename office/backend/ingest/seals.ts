@@ -44,9 +44,13 @@ async function noteKey(
   return first ? [doubt('key', record.unit, line, `it has a new key, ${fingerprint}. Its first was ${first}`)] : [];
 }
 
-async function takeSeal(transaction: Transaction, received: ReceivedRecord): Promise<SetAside[]> {
+/** `seal` is undefined where the record is not even shaped as one. */
+async function takeSeal(
+  transaction: Transaction,
+  received: ReceivedRecord,
+  seal: Seal | undefined,
+): Promise<SetAside[]> {
   const { unit, stream, seq } = received.record;
-  const seal = sealSchema.safeParse(received.record).data;
   if (!seal || !isSigned(seal)) {
     return [doubt('seal', unit, received.line, `the signature of seal ${seq} of stream ${stream} does not hold`)];
   }
@@ -99,9 +103,11 @@ export async function checkSeals(transaction: Transaction, records: readonly Rec
   for (const received of records) {
     const { record } = received;
     if (record.kind !== 'event') continue;
-    if (record.event === 'seal') doubts.push(...(await takeSeal(transaction, received)));
-    const seal = record.event === 'seal' ? sealSchema.safeParse(record).data : undefined;
-    if (seal) touched.push({ stream: seal.of, seq: seal.to });
+    if (record.event === 'seal') {
+      const seal = sealSchema.safeParse(record).data;
+      doubts.push(...(await takeSeal(transaction, received, seal)));
+      if (seal) touched.push({ stream: seal.of, seq: seal.to });
+    }
     const key = record.event === 'key' ? keyEventSchema.safeParse(record).data : undefined;
     if (key) doubts.push(...(await noteKey(transaction, received, key.fingerprint)));
   }

@@ -21,18 +21,21 @@ async function following(survey: string, records: readonly object[]) {
   return { ...backend, fetched, unzipped };
 }
 
-test("a canton's files are those of `report`, to the byte, for the operator that is asked for", async () => {
+test("a canton's files are those of `report`, for the operator that is asked for", async () => {
   const { survey, out } = files.squareSurvey(scratch(), { survey: files.RIVALS_SURVEY });
   const others = [files.recordAt(6, 90_000, 0), files.recordAt(7, 9000, 5000, { operator: 'sfr' })];
-  // The report warns of this one, though its stream comes nowhere near the canton.
-  others.push(files.recordAt(1, 90_000, 0, { stream: 'elsewhere', operator: 'ornage' }));
   const { db, fetched, unzipped } = await following(survey, [...files.SQUARE_RECORDS, ...others]);
   await writeReport({ survey, db, out });
   const zip = await unzipped('4807/report.zip?operator=SFR');
   expect(Object.keys(zip)).toEqual(files.filesIn(join(out, 'sfr')).filter((name) => name.startsWith('4807')));
-  for (const name of ['results.json', 'rapport.html', 'mesures.csv', 'carte.svg']) {
+  for (const name of ['rapport.html', 'mesures.csv', 'carte.svg']) {
     expect(Buffer.from(zip[`4807/${name}`]).toString()).toBe(readFileSync(join(out, 'sfr/4807', name), 'utf8'));
   }
+  const whole = JSON.parse(readFileSync(join(out, 'sfr/4807/results.json'), 'utf8'));
+  expect(JSON.parse(Buffer.from(zip['4807/results.json']).toString())).toEqual({
+    ...whole,
+    seals: { ...whole.seals, isPartial: true },
+  });
   expect((await fetched('4807/report.zip?operator=free')).status).toBe(404);
   expect((await fetched('4808/report.html')).status).toBe(404);
   const refusal = await fetched('4807/plan.zip');
