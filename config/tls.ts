@@ -1,4 +1,5 @@
 import { createSecureContext } from 'node:tls';
+import { certificatesIn } from './certificates.ts';
 import { InputError } from './input-error.ts';
 import { readKeyedFile } from './secrets.ts';
 
@@ -13,7 +14,9 @@ function readPem(setting: string, path: string | undefined): string | undefined 
   if (path === undefined) return undefined;
   const pem = readKeyedFile(setting, path);
   if (pem.includes('-----BEGIN ')) return pem;
-  throw new InputError(`${setting}: ${path} is not a PEM file. Convert it with openssl.`);
+  throw new InputError(
+    `${setting}: ${path} is empty or damaged, or is not a PEM file. Copy it again, or convert it with openssl.`,
+  );
 }
 
 /** Reads and checks the files now, so that a mistake stops the start instead of every connection. */
@@ -22,6 +25,11 @@ export function readTlsFiles(paths: Partial<TlsParts>, names: TlsParts<string>, 
     throw new InputError(`${prefix}${names.cert} and ${names.key} go together. Add the other one.`);
   }
   const [ca, cert, key] = (['ca', 'cert', 'key'] as const).map((part) => readPem(prefix + names[part], paths[part]));
+  if (cert !== undefined && certificatesIn(cert).length === 0) {
+    throw new InputError(
+      `${prefix}${names.cert}: ${paths.cert ?? ''} is cut short, or holds no certificate. Copy it again.`,
+    );
+  }
   try {
     if (cert !== undefined) createSecureContext({ cert, key });
   } catch (error) {

@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
+import { zipSync } from 'fflate';
 import { beforeEach, expect, test, vi } from 'vitest';
 import { adopt } from '../../../agent/adopt/adopt.ts';
 import { readConfig } from '../../../agent/config.ts';
@@ -113,6 +114,16 @@ test.each<[string, (made: ReturnType<typeof unit>) => unknown]>([
     ({ edit, folder }) => edit(join(folder, 'unit.toml'), (text) => text.replace(/^ring_n/m, '# ')),
   ],
   ['does not go with', ({ folder }) => fs.truncateSync(join(folder, 'unit.key'), 100)],
+  ['unit.crt is cut short', ({ folder }) => fs.truncateSync(join(folder, 'unit.crt'), 300)],
+  ['ca.crt is empty or damaged', ({ folder }) => fs.truncateSync(join(folder, 'ca.crt'), 0)],
+  ['has both', ({ folder }) => fs.cpSync(join(folder, 'unit.toml'), join(folder, 'unit.toml.txt'))],
+  [
+    'expired on',
+    ({ dir, copy }) => {
+      renew(['van-07'], { dir }, Date.now() - 6 * 365 * 86_400_000);
+      copy();
+    },
+  ],
   [
     "is van-07's, but the unit's id is van-09",
     ({ edit, folder }) => edit(join(folder, 'unit.toml'), (text) => text.replace('van-07', 'van-09')),
@@ -127,6 +138,11 @@ test.each<[string, (made: ReturnType<typeof unit>) => unknown]>([
     },
   ],
   ["is the whole fleet's key", ({ dir, boot }) => fs.cpSync(join(dir, 'ca.key'), join(boot, 'fleet/ca.key'))],
+  ['empty the bin', ({ dir, boot }) => fs.cpSync(dir, join(boot, '.Trashes/501/fleet'), { recursive: true })],
+  [
+    "is the whole fleet's key",
+    ({ dir, boot }) => fs.cpSync(join(dir, 'ca.key'), join(boot, '$RECYCLE.BIN/S-1/$R4X.key')),
+  ],
   ["several units' folders", ({ copy, boot }) => copy('van-07', join(boot, 'van-07 - Copie'))],
 ])('a faulty folder changes nothing, and says why on the card: %s', (message, spoil) => {
   const made = unit();
@@ -149,6 +165,58 @@ test("another van's unit.toml alone is refused, since the certificate would not 
   expect(start).toThrow("is van-07's, but the unit's id is van-08");
   expect(readConfig(config).id).toBe('van-07');
 });
+
+test("a blank unit refuses another fleet's ca.crt, and names the card for a file that is missing", () => {
+  const { start, config, folder } = unit();
+  fs.cpSync(join(unit().folder, 'ca.crt'), join(folder, 'ca.crt'));
+  expect(start).toThrow('is not from the authority');
+  fs.rmSync(join(folder, 'unit.key'));
+  expect(start).toThrow(join(folder, 'unit.key'));
+  expect(fs.existsSync(config)).toBe(false);
+});
+
+test.each(['[mqtt]', 'cert_file'])('a unit.toml that is cut before %s does not cut a working van off', (cut) => {
+  const { start, config, folder } = unit();
+  start();
+  const before = readConfig(config);
+  fs.writeFileSync(join(folder, 'unit.toml'), fs.readFileSync(config, 'utf8').split(cut)[0]);
+  expect(start).toThrow('could no longer deliver');
+  expect(readConfig(config)).toEqual(before);
+});
+
+test('a renewed certificate that came without its key is refused, and not passed over', () => {
+  const { start, dir, folder } = unit();
+  start();
+  renew(['van-07'], { dir }, Date.now());
+  fs.cpSync(join(dir, 'units/van-07/unit.crt'), join(folder, 'unit.crt'));
+  expect(start).toThrow('does not go with');
+});
+
+test("copies of the unit's key go too, wherever they lie, and any other secret is named", () => {
+  const { start, dir, boot, folder } = unit();
+  const copies = [join(folder, 'unit 2.key'), join(boot, '.Trashes/501/van-07/unit.key')];
+  for (const copy of copies) fs.cpSync(join(folder, 'unit.key'), copy);
+  for (const name of ['broker', 'backend']) fs.cpSync(join(dir, name), join(boot, name), { recursive: true });
+  const said = start();
+  expect(copies.filter((copy) => fs.existsSync(copy))).toEqual([]);
+  for (const left of ['broker/broker.key', 'backend/broker.password']) {
+    expect(said).toContain(join(boot, left));
+    expect(fs.existsSync(join(boot, left))).toBe(true);
+  }
+});
+
+test.each(['van-07.zip', 'a/b/c/van-07/unit.key', 'van-07.key'])(
+  'a key that cannot be taken in is named: %s',
+  (name) => {
+    const { start, boot, folder, issuedKey } = unit();
+    fs.rmSync(folder, { recursive: true });
+    fs.mkdirSync(dirname(join(boot, name)), { recursive: true });
+    const key = Buffer.from(issuedKey());
+    fs.writeFileSync(join(boot, name), name.endsWith('zip') ? zipSync({ 'van-07/unit.key': key }) : key);
+    expect(start()).toContain(join(boot, name));
+    expect(fs.readFileSync(join(boot, 'cantonnier.txt'), 'utf8')).toContain('Nothing was taken in');
+  },
+);
 
 test('after a power cut at any write, the next start ends with the new key in place and off the card', () => {
   const { start, config, dir, etc, folder, copy, issuedKey } = unit();
