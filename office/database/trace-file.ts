@@ -4,17 +4,10 @@ import { spanSchema } from '../../agent/messages/comparison.ts';
 import { timeSchema } from '../../agent/protocol/record.ts';
 import { InputError } from '../../config/input-error.ts';
 import { readText } from '../../config/text.ts';
+import { knownTimezone } from '../../config/timezone.ts';
 import type { Trace } from './erase.ts';
 
 const day = z.iso.date().nullable();
-
-function isTimezone(timeZone: string): boolean {
-  try {
-    return Boolean(new Intl.DateTimeFormat('en', { timeZone }));
-  } catch {
-    return false;
-  }
-}
 
 const fileSchema = z.object({
   erasures: z.array(
@@ -24,7 +17,7 @@ const fileSchema = z.object({
       unit: z.string().nullable(),
       from: day,
       to: day,
-      timezone: z.string().refine(isTimezone),
+      timezone: z.string().refine(knownTimezone),
     }),
   ),
   spans: z.array(z.object({ span: spanSchema, time: timeSchema })),

@@ -36,10 +36,15 @@ export interface Dossier extends Contents {
 
 export const textIn = (folder: string, name: string): string => decodeText(readFileSync(join(folder, name)));
 
-/** Undefined where it is not JSON. */
+const keysIn = (json: string): number =>
+  [...json.matchAll(/"[^"\\]*(?:\\.[^"\\]*)*"\s*(:)?/g)].filter(([, colon]) => colon).length;
+
+/** Undefined where it is not JSON, or has a key twice: a program takes the last, and a person reads the first. */
 export function jsonIn(folder: string, name: string): unknown {
   try {
-    return JSON.parse(textIn(folder, name));
+    const text = textIn(folder, name);
+    const json: unknown = JSON.parse(text);
+    return keysIn(text) === keysIn(JSON.stringify(json)) ? json : undefined;
   } catch {
     return undefined;
   }

@@ -63,4 +63,4 @@ les trajets de son conducteur. Ne diffusez ce dossier qu’à qui doit le vérif
 export const README = `\ufeff${TEXT.replaceAll('\n', '\r\n')}`;
 
 /** Whatever its line ends. `text` is decoded, and has no byte-order mark. */
-export const isOurReadme = (text: string): boolean => text.replaceAll('\r\n', '\n') === TEXT;
+export const isOurReadme = (text: string): boolean => text.replace(/\r+\n/g, '\n') === TEXT;

@@ -42,7 +42,7 @@ function checkCanton(
   }
   const json = jsonIn(dossier.folder, name);
   const { data: stated = null } = statedSchema.safeParse(json);
-  if (!stated) return { stated, fault: 'it is not a results.json.' };
+  if (!stated) return { stated, fault: 'it is not a results.json, or states a value twice.' };
   if (typeof stated.format === 'number' && stated.format !== RESULTS_FORMAT) {
     return { stated: null, fault: `it is in format ${stated.format}, and this version writes ${RESULTS_FORMAT}.` };
   }

@@ -9,8 +9,8 @@ import { exceededPacking } from '../survey/lines.ts';
 import { isOfLayout, MANIFEST_FILE } from './layout.ts';
 import { zipEntries, type ZipEntry } from './zip-reader.ts';
 
-/** What macOS and Windows add to a folder that was opened, then zipped. */
-const LITTER = /(^|\/)(__MACOSX\/.*|\._[^/]*|\.DS_Store|Thumbs\.db|desktop\.ini)$/i;
+/** What macOS, Windows and KDE add to a folder that was opened, then zipped. */
+const LITTER = /(^|\/)(__MACOSX\/.*|\._[^/]*|\.DS_Store|\.directory|Thumbs\.db|desktop\.ini)$/i;
 
 export interface Contents {
   /** Those that were unpacked, by their names within the dossier. */

@@ -43,7 +43,7 @@ function readmeFaults({ files, folder, manifest }: Dossier): string[] {
 function versionLines({ version }: Dossier['manifest']): string[] {
   if (version === VERSION) return [`Made and recomputed by cantonnier ${VERSION}.`];
   return [
-    `Made by cantonnier ${version}, and recomputed by ${VERSION}. Its ${README_FILE} is not checked.`,
+    `Made by cantonnier ${version}, and recomputed by ${VERSION}.`,
     `Two versions may compute differently: if a figure differs, verify it with ${version} before you contest it.`,
   ];
 }
@@ -91,6 +91,10 @@ export function verifyDossier(
     const faults = [...recomputed.faults, ...addedFiles(dossier), ...readmeFaults(dossier)];
     const isSound = seals.isSound && faults.length === 0;
     const summary = summarise(recomputed.cantons.map(({ results }) => results));
+    const reserves = [
+      ...seals.reserves,
+      ...(dossier.manifest.version === VERSION ? [] : [`its ${README_FILE} is not checked`]),
+    ];
     const lines = [
       ...versionLines(dossier.manifest),
       '',
@@ -99,7 +103,7 @@ export function verifyDossier(
       ...section("The author's word, which a dossier cannot prove", authorsWord(dossier, recomputed)),
       ...section('Differences', faults),
       isSound
-        ? soundText('no seal is broken, and every figure and verdict is as the dossier states', seals.reserves)
+        ? soundText('no seal is broken, and every figure and verdict is as the dossier states', reserves)
         : `NOT SOUND: see ${[...(seals.isSound ? [] : ['Seals']), ...(faults.length > 0 ? ['Differences'] : [])].join(' and ')} above.`,
     ];
     return { isSound, lines: lines.map(printable) };

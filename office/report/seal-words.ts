@@ -1,10 +1,11 @@
 // What the report says of the seals.
 import { localDay } from '../../agent/protocol/hours.ts';
+import type { Break } from '../seals/chain.ts';
 import type { Evidence } from '../seals/evidence.ts';
 import type { SealFault } from '../seals/findings.ts';
 import { isMissing, recordsIn, type SealSummary } from '../seals/summary.ts';
 import { faultText, placeFault, type PlacedFault } from '../seals/words.ts';
-import { plural } from './english.ts';
+import { plural, some } from './english.ts';
 import * as fr from './french.ts';
 
 export interface SealWarning {
@@ -51,8 +52,12 @@ export function sealedInFrench({ samples, sealed, absent }: SealSummary): string
   return `${sealed === 0 ? 'aucune' : fr.number(sealed)} sur ${fr.number(samples)}${erased}`;
 }
 
+function breakInFrench({ after, before }: Break): string {
+  return fr.dates({ firstDay: localDay(Date.parse(after)), lastDay: localDay(Date.parse(before)) });
+}
+
 /** The paragraphs of the report's section, after its list of keys. */
-export function sealNotes({ samples, sealed, altered, missing, absent, isPartial }: SealSummary): string[] {
+export function sealNotes({ samples, sealed, altered, missing, breaks, absent, isPartial }: SealSummary): string[] {
   const absences = [
     [absent.lost, 'déclaré(s) perdu(s) sous l’une de ces clés'],
     [absent.pruned, 'purgé(s) du dispositif après leur envoi'],
@@ -69,6 +74,11 @@ export function sealNotes({ samples, sealed, altered, missing, absent, isPartial
     ...(sealed > 0 || altered + missing > 0 ? [faults] : []),
     ...(sealed > 0 && isPartial
       ? ['Ce contrôle porte sur les seules séries d’enregistrements qui passent par les cantons du département.']
+      : []),
+    ...(breaks.length > 0
+      ? [
+          `La chaîne des scellés s’interrompt ${some(breaks.map(breakInFrench))} : des séries entières peuvent y manquer.`,
+        ]
       : []),
     ...(known.length > 0 ? [`Absents pour une raison connue : ${known.join(', ')}.`] : []),
     ...(sealed < samples

@@ -24,6 +24,12 @@ interface Link {
   lastCallMs: number;
 }
 
+/** Between two calls, in UTC. Nothing says how many streams a unit wrote there. */
+export interface Break {
+  readonly after: string;
+  readonly before: string;
+}
+
 const newLink = (): Link => ({
   seals: new Map(),
   closes: new Map(),
@@ -72,6 +78,21 @@ export class Chain {
   streamsByKey(streams: Iterable<string> = this.links.keys()): Map<string, string[]> {
     const uses = [...streams].flatMap((stream) => [...this.at(stream).keys].map((key) => ({ key, stream })));
     return new Map([...groupBy(uses, ({ key }) => key)].map(([key, own]) => [key, own.map(({ stream }) => stream)]));
+  }
+
+  /** Among some streams: where one was never closed, though its key went on to seal later calls. The oldest first. */
+  breaks(streams: Iterable<string> = this.links.keys()): Break[] {
+    const iso = (timeMs: number): string => new Date(timeMs).toISOString();
+    const breaks = [...this.streamsByKey(streams).values()].flatMap((own) => {
+      const starts = own.map((stream) => this.at(stream).firstCallMs).sort((a, b) => a - b);
+      return own.flatMap((stream) => {
+        const { firstCallMs, lastCallMs } = this.at(stream);
+        if (firstCallMs === Infinity || this.isClosed(stream)) return [];
+        const nextMs = starts.find((startMs) => startMs > lastCallMs) ?? Infinity;
+        return nextMs === Infinity ? [] : { after: iso(lastCallMs), before: iso(nextMs) };
+      });
+    });
+    return breaks.sort((a, b) => a.after.localeCompare(b.after));
   }
 
   /** The first call of a stream or, where it has none, of the next that has. */

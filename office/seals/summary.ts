@@ -1,5 +1,6 @@
 import { keyFingerprint } from '../../agent/protocol/seal.ts';
 import { groupBy, sum } from '../lists.ts';
+import type { Break } from './chain.ts';
 import type { Evidence } from './evidence.ts';
 import type { Absence } from './excuses.ts';
 import { sealedBy, type Excused, type FaultKind, type SealFault } from './findings.ts';
@@ -22,6 +23,8 @@ export interface SealSummary {
   readonly missing: number;
   /** The first of those. */
   readonly faults: readonly SealFault[];
+  /** In and between the canton's streams. An erased seal can hide any number of whole streams there. */
+  readonly breaks: readonly Break[];
   /** Absent for a known reason: erased from the database, or lost or pruned in and between the canton's streams. */
   readonly absent: Readonly<Record<Exclude<Absence, 'left-out'>, number>>;
   /** Only the streams that pass through the département were checked, as for a report from the fleet page. */
@@ -67,6 +70,7 @@ export function summariseSeals(
     altered: recordsIn(faults.filter((fault) => !isMissing(fault))),
     missing: recordsIn(faults.filter(isMissing)),
     faults: faults.slice(0, FAULTS_LISTED),
+    breaks: chain.breaks(streams),
     absent: {
       erased: evidence.erasedRecords,
       lost: recordsExcused(near, 'lost'),

@@ -88,7 +88,7 @@ function checkPacking(path: string, unpackedBytes: number, packedBytes: number):
 /** Gives each line of a plain or gzipped file. `isCut` tells of a gzip that stops short, of which the start is read. */
 export async function readLines(path: string, take: (line: Line) => void): Promise<{ isCut: boolean }> {
   const splitter = new LineSplitter(path, take);
-  let isCut = false;
+  let isCut: boolean;
   try {
     const file = await open(path);
     const chunks = file.createReadStream()[Symbol.asyncIterator]() as AsyncIterableIterator<Buffer>;
@@ -107,11 +107,17 @@ export async function readLines(path: string, take: (line: Line) => void): Promi
         }
       },
     });
+    let readBytes = first.length;
     const whole = async function* (): AsyncGenerator<Buffer> {
       yield first;
-      yield* chunks;
+      for await (const chunk of chunks) {
+        readBytes += chunk.length;
+        yield chunk;
+      }
     };
     await (gunzip ? pipeline(whole, gunzip, sink) : pipeline(whole, sink)).finally(() => chunks.return?.());
+    // Node takes zeros after a gzip for padding, and drops all that follows them. A power cut leaves such zeros.
+    isCut = gunzip !== null && gunzip.bytesWritten < readBytes;
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (code === 'Z_DATA_ERROR') throw new InputError(`${path}: the gzip is damaged (${message}). Export it again.`);

@@ -26,7 +26,7 @@ export type ReadingWarning =
 const NOT_JSON = 'it is not valid JSON';
 
 /** The record, or why the line is none. */
-function parseLine(text: string): UnitRecord | string {
+export function parseLine(text: string): UnitRecord | string {
   let json: unknown;
   try {
     json = JSON.parse(text);

@@ -92,9 +92,19 @@ function absenceLines(evidence: Evidence): { lines: string[]; reserves: string[]
       why === 'erased' ? evidence.erasedRecords : recordsExcused(evidence.findings.excused, why as Absence);
     return records > 0 ? { records, ...words } : [];
   });
+  const breaks = evidence.chain.breaks();
   return {
-    lines: absent.map(({ records, line }) => `${line}: ${records} records.`),
-    reserves: absent.map(({ reserve }) => reserve),
+    lines: [
+      ...absent.map(({ records, line }) => `${line}: ${records} records.`),
+      ...breaks
+        .slice(0, FAULTS_SHOWN)
+        .map(({ after, before }) => `A unit's chain of seals breaks between ${after} and ${before}.`),
+      ...(breaks.length > FAULTS_SHOWN ? [`There are ${breaks.length - FAULTS_SHOWN} more such breaks.`] : []),
+    ],
+    reserves: [
+      ...absent.map(({ reserve }) => reserve),
+      ...(breaks.length > 0 ? ['whole streams may be absent where the chain of seals breaks'] : []),
+    ],
   };
 }
 
@@ -140,6 +150,7 @@ export async function checkRecords({ keys, witness, isExtract, ...sources }: Sea
         : ['Anyone can make a key: compare these with the fingerprints that you were given, or use --keys.']),
       ...absences.lines,
       ...(testimony ? [`Records that the witness received: ${testimony.witnessed}.`] : []),
+      ...(testimony?.unreadable ? [`Its lines or batches that could not be read: ${testimony.unreadable}.`] : []),
       ...notCarried
         .slice(0, FAULTS_SHOWN)
         .map((text) => `Check with "report" that they lie outside the survey: ${text}.`),
@@ -150,6 +161,7 @@ export async function checkRecords({ keys, witness, isExtract, ...sources }: Sea
       ...sealed.reserves,
       ...absences.reserves,
       ...(notCarried.length > 0 ? ['the witness has records that it lacks'] : []),
+      ...(testimony?.unreadable ? ["part of the witness's file could not be read"] : []),
     ],
   };
 }

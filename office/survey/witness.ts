@@ -1,11 +1,16 @@
 // Records that went live to someone else's broker, against those that were handed over afterwards.
 import { sealedText } from '../../agent/protocol/seal.ts';
+import { InputError } from '../../config/input-error.ts';
 import { groupBy } from '../lists.ts';
-import { Evidence } from '../seals/evidence.ts';
-import { readRecords } from './records.ts';
+import type { Evidence } from '../seals/evidence.ts';
+import { StreamLines } from '../seals/stream-lines.ts';
+import { readCapture } from './capture.ts';
+import { parseLine } from './records.ts';
 
 export interface Testimony {
   readonly witnessed: number;
+  /** Lines and batches of its files. */
+  readonly unreadable: number;
   /** Each is a sentence about the records of one stream, the oldest first. */
   readonly different: readonly string[];
   readonly absent: readonly string[];
@@ -29,16 +34,39 @@ function describe(records: readonly Seen[], what: string): string[] {
     });
 }
 
+/** A file with no record would agree with anything. */
+async function readWitness(files: readonly string[]): Promise<{ lines: StreamLines; unreadable: number }> {
+  const lines = new StreamLines();
+  let unreadable = 0;
+  for (const path of files) {
+    let records = 0;
+    const { damagedBatches } = await readCapture(path, (line) => {
+      const record = parseLine(line);
+      if (typeof record === 'string') unreadable++;
+      else {
+        lines.add(record.stream, line);
+        records++;
+      }
+    });
+    if (records === 0) {
+      throw new InputError(
+        `${path}: there is no record in it. Give the payloads as "mosquitto_sub -N" prints them, without -v.`,
+      );
+    }
+    unreadable += damagedBatches;
+  }
+  return { lines, unreadable };
+}
+
 /** It needs no seal, and so also speaks for a stream's open end, and for days that were dropped with their seals. */
 export async function compareWithWitness(handedOver: Evidence, files: readonly string[]): Promise<Testimony> {
-  const witness = new Evidence();
-  await readRecords({ records: files, skipBadLines: true }, () => undefined, witness);
+  const { lines: received, unreadable } = await readWitness(files);
   const found = { witnessed: 0, different: [] as Seen[], absent: [] as Seen[] };
   const bySeq = (lines: readonly string[]): Map<number, string[]> =>
     groupBy(lines, (line) => (JSON.parse(line) as Seen).seq);
-  for (const stream of witness.chain.streams()) {
+  for (const stream of received.streams()) {
     const given = bySeq(handedOver.linesOf(stream));
-    for (const [seq, [line = '']] of bySeq(witness.linesOf(stream))) {
+    for (const [seq, [line = '']] of bySeq(received.of(stream))) {
       const versions = given.get(seq);
       found.witnessed++;
       if (!versions) found.absent.push(JSON.parse(line) as Seen);
@@ -48,6 +76,7 @@ export async function compareWithWitness(handedOver: Evidence, files: readonly s
   }
   return {
     witnessed: found.witnessed,
+    unreadable,
     different: describe(found.different, 'not as the witness received it'),
     absent: describe(found.absent, 'received by the witness, and not here'),
   };

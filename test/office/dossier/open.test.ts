@@ -118,7 +118,12 @@ describe('a dossier that was unzipped and zipped again still verifies', () => {
   test('with the names and the litter of Windows and of macOS', async () => {
     const windows = { ...renamed((name) => `Enquête\\${name.replaceAll('/', '\\')}`), 'Enquête\\desktop.ini': '' };
     expect(await verify(zipped(windows))).toMatchObject({ isSound: true });
-    const litter = { 'dossier 2/': '', 'dossier 2/.DS_Store': '', '__MACOSX/dossier 2/._dossier.json': '' };
+    const litter = {
+      'dossier 2/': '',
+      'dossier 2/.DS_Store': '',
+      'dossier 2/.directory': '',
+      '__MACOSX/dossier 2/._dossier.json': '',
+    };
     expect(await verify(zipped({ ...litter, ...renamed((name) => `dossier 2/${name}`) }))).toMatchObject({
       isSound: true,
     });

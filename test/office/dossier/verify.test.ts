@@ -117,6 +117,8 @@ test('results that are missing, added, unreadable or of another format are said 
     '4808/results.json: these results were added',
   );
   expect(await faultsOf({ [RESULTS]: '{' })).toContain('it is not a results.json');
+  const twice = edited(RESULTS, '"verdict":', '"verdict": "consistent", "verdict":');
+  expect(await faultsOf(twice)).toContain('states a value twice');
   expect(await faultsOf(edited(RESULTS, '"format": 1', '"format": 2'))).toContain('it is in format 2');
   expect(await faultsOf({ 'rapport.html': 'Carte cohérente' })).toContain('rapport.html: this file is no part');
   expect(await faultsOf(edited('LISEZMOI.txt', 'CONTENU', 'CARTE COHÉRENTE'))).toContain('LISEZMOI.txt: it is not');
@@ -126,6 +128,7 @@ test('another version is named, and is no fault in itself', async () => {
   const { isSound, lines } = await verifyDossier(zipped({ ...files, ...edited('dossier.json', VERSION, '0.0.9') }));
   expect(isSound).toBe(true);
   expect(lines[0]).toContain(`Made by cantonnier 0.0.9, and recomputed by ${VERSION}`);
+  expect(lines.at(-1)).toContain('its LISEZMOI.txt is not checked');
 });
 
 test('each operator is recomputed, and so is their comparison', async () => {

@@ -19,7 +19,16 @@ const NONE_ABSENT = { erased: 0, lost: 0, pruned: 0 };
 
 test('records of the first release are unsealed, and no more is said', async () => {
   const { seals, beforeVerdict } = await report({});
-  expect(seals).toEqual({ samples: 3, sealed: 0, keys: [], altered: 0, missing: 0, faults: [], absent: NONE_ABSENT });
+  expect(seals).toEqual({
+    samples: 3,
+    sealed: 0,
+    keys: [],
+    altered: 0,
+    missing: 0,
+    faults: [],
+    breaks: [],
+    absent: NONE_ABSENT,
+  });
   expect(beforeVerdict).toMatch(/Mesures scellées aucune sur 3/);
   expect(beforeVerdict).not.toMatch(/Réserves/);
 });

@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { carrying } from '../../../agent/messages/carried-status.ts';
 import { keyFingerprint } from '../../../agent/protocol/seal.ts';
 import { checkRecords } from '../../../office/survey/seal-check.ts';
 import { run, scratch } from '../../support/process.ts';
@@ -18,7 +20,7 @@ beforeAll(async () => {
 
 const OTHER = Array(8).fill('0123').join('-');
 
-async function check(lines: string, keys?: string | Uint8Array) {
+async function check(lines: string | Uint8Array, keys?: string | Uint8Array) {
   const folder = scratch();
   const found = await checkRecords({
     records: [put(folder, 'r.jsonl', lines)],
@@ -65,6 +67,7 @@ test.each([
     () => Buffer.from(`\ufeffVoici : ${fingerprint.replaceAll('-', '\u2011')}.`, 'utf16le'),
   ],
   ['spaces, after a name that ends in digits', () => `van 2027 ${fingerprint.replaceAll('-', ' ')} 2027-06-01`],
+  ['a name joined to it', () => `van_${fingerprint}`],
   ['no separator', () => fingerprint.replaceAll('-', '')],
   ['the key itself', () => records.find(isSeal).key],
 ])('--keys takes %s', async (_, keys) => {
@@ -72,6 +75,36 @@ test.each([
     isSound: true,
     text: expect.stringContaining('It is in --keys'),
   });
+});
+
+test('--keys invents no key, and drops none that is mistyped', async () => {
+  expect((await check(jsonLines(records), `van_${fingerprint}`)).text).not.toContain('has sealed nothing');
+  for (const slip of [OTHER.slice(0, -1), OTHER.replace('0', 'O'), OTHER.slice(5)])
+    await expect(check(jsonLines(records), `${fingerprint}\nvan-08 ${slip}`)).rejects.toThrow(
+      /line 2: .* is no fingerprint/,
+    );
+});
+
+test('an erased seal that hides a whole stream is told as a break, with its times', async () => {
+  const streams = [...new Set(records.map(({ stream }) => stream))];
+  const closing = records.find(({ of, stream }) => of === streams[1] && stream !== of);
+  const kept = records.filter((record) => record.stream !== streams[1] && record !== closing);
+  const found = await checkRecords({
+    records: [put(scratch(), 'r.jsonl', jsonLines(kept))],
+    excuses: { erased: [[closing.stream, closing.seq, closing.seq]] },
+  });
+  const timesOf = (of) =>
+    records.filter(({ stream, kind }) => stream === of && kind !== 'event').map(({ time }) => time);
+  expect(found.lines.join('\n')).toContain(
+    `breaks between ${timesOf(streams[0]).at(-1)} and ${timesOf(streams[2])[0]}`,
+  );
+  expect(found.reserves).toContain('whole streams may be absent where the chain of seals breaks');
+  expect((await check(jsonLines(records))).text).not.toContain('breaks');
+});
+
+test('a gzip that a power cut has left zeros in is not read in part without a word', async () => {
+  const halves = [records.slice(0, 50), records.slice(50)].map((half) => gzipSync(jsonLines(half)));
+  expect((await check(Buffer.concat([halves[0], Buffer.alloc(512), halves[1]]))).text).toContain('is cut short');
 });
 
 test('a key that was not given is a fault, and one that sealed nothing is named', async () => {
@@ -90,9 +123,9 @@ test('records with no seal are sound but unvouched for, and a fault where keys w
 });
 
 describe('a witness', () => {
-  async function witnessed(handedOver, isExtract = false) {
+  async function witnessed(handedOver, isExtract = false, received: string | Uint8Array = jsonLines(records)) {
     const folder = scratch();
-    const [given, witness] = [handedOver, records].map((own, at) => [put(folder, `${at}.jsonl`, jsonLines(own))]);
+    const [given, witness] = [[put(folder, 'given', jsonLines(handedOver))], [put(folder, 'witness', received)]];
     const { isSound, lines, reserves } = await checkRecords({ records: given, witness, isExtract });
     return { isSound, text: [...lines, ...reserves].join('\n') };
   }
@@ -112,6 +145,35 @@ describe('a witness', () => {
       isSound: false,
       text: expect.stringContaining('not as the witness'),
     });
+  });
+
+  const packed = (batch) => gzipSync(jsonLines(batch));
+  const plain = (batch) => Buffer.from(jsonLines(batch));
+  const capture = (...forms) =>
+    Buffer.concat(forms.map((form, at) => form(records.filter((_, index) => index % forms.length === at))));
+
+  test.each([
+    ['plain batches among packed ones', [plain, packed, plain, packed]],
+    ['a line feed after each', [(batch) => Buffer.concat([packed(batch), Buffer.from('\n')]), packed]],
+    ['zeros from a power cut', [(batch) => Buffer.concat([packed(batch), Buffer.alloc(512)]), packed]],
+    ['a status in a header', [packed, (batch) => carrying(packed(batch), Buffer.from('status'))]],
+  ])('is read whole with %s', async (_, forms) => {
+    const { text } = await witnessed(records, false, capture(...forms));
+    expect(text).toContain(`the witness received: ${records.length}.`);
+    expect(text).not.toContain('could not be read');
+  });
+
+  test.each([
+    ['a batch that is cut', [(batch) => packed(batch).subarray(0, -60), packed]],
+    ['a last batch that is cut', [packed, (batch) => packed(batch).subarray(0, -60)]],
+    ['lines that are no record', [plain, () => Buffer.from('van-07 hello\n')]],
+  ])('says that it could not read %s, and reads the rest', async (_, forms) => {
+    const { text } = await witnessed(records, false, capture(...forms));
+    expect(text).toMatch(/the witness received: \d\d+\.[^]*could not be read: 1\b[^]*part of the witness/);
+  });
+
+  test.each(['', 'date;heure\n'])('that holds no record is bad input, and no proof: %j', async (received) => {
+    await expect(witnessed(withoutLastRun(), false, received)).rejects.toThrow(/witness: there is no record/);
   });
 
   test('may have more than a dossier, which is then said', async () => {
