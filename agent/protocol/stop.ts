@@ -2,6 +2,9 @@ import { distanceM, type Position } from '../../hal/gps/geodesy.ts';
 import type { Fix } from '../../hal/gps/tracker.ts';
 import { MAX_FIX_AGE_MS, MOVING_KMH, STATIONARY_KMH, STATIONARY_MS } from './rules.ts';
 
+// The office tells a stop by the same measure.
+export { distanceM };
+
 /** Ours: further than a parked receiver drifts. */
 const STOP_RADIUS_M = 30;
 

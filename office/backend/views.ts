@@ -4,6 +4,7 @@ import type { AccessRecord, EventRecord } from '../../agent/protocol/record.ts';
 import { goneAlarms, setAsideAlarms, signAlarms } from './alarms.ts';
 import type { AlarmView, Attention, EventView, Point, PointsView, UnitDetail, UnitView } from './api.ts';
 import { assess, assessment, type Assessment } from './assess.ts';
+import { pointOf } from './point.ts';
 import { listCommands, openCommands, type OpenCommand } from './store/commands.ts';
 import { countErased, listGone } from '../database/absences.ts';
 import { lastEvents, lastRecordId, pageOfRecords, type PageQuery } from '../database/records.ts';
@@ -24,10 +25,7 @@ function excused(given: Assessment): Assessment {
   return assessment('unknown', 'watch', { code: 'cannot-store', values: {} });
 }
 
-function pointOf(body: string): Point[] {
-  const { unit, operator, time, lat, lon, outcome, reason, levelDbm } = JSON.parse(body) as AccessRecord;
-  return outcome === 'void' ? [] : [{ unit, operator, time, lat, lon, outcome, reason, levelDbm }];
-}
+const pointIn = (body: string): Point[] => pointOf(JSON.parse(body) as AccessRecord);
 
 function eventView(body: string): EventView {
   const record = JSON.parse(body) as EventRecord;
@@ -87,7 +85,7 @@ export class Views {
     const query = { kind: 'access', unit } as const;
     if (afterId === undefined) {
       const rows = await pageOfRecords(this.reader, { ...query, limit });
-      const points = rows.toReversed().flatMap(({ body }) => pointOf(body));
+      const points = rows.toReversed().flatMap(({ body }) => pointIn(body));
       return { cursor: Math.max(lastId, rows[0]?.id ?? 0), more: false, points };
     }
     const points: Point[] = [];
@@ -95,7 +93,7 @@ export class Views {
     for (let cursor = afterId; ;) {
       const rows = await pageOfRecords(this.reader, { ...query, afterId: cursor, limit });
       for (const { id, body } of rows) {
-        points.push(...pointOf(body));
+        points.push(...pointIn(body));
         cursor = id;
         if (points.length === limit) return { cursor, more: cursor < lastId, points };
       }

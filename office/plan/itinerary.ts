@@ -2,7 +2,7 @@
 import { groupBy, sum } from '../lists.ts';
 import { Markup, markup } from '../drawing/markup.ts';
 import * as fr from '../report/french.ts';
-import { list, paragraph, table } from '../report/page-parts.ts';
+import { list, pageHead, paragraph, table } from '../report/page-parts.ts';
 import { classTable } from '../report/page-roads.ts';
 import { PAGE_STYLE } from '../report/page-style.ts';
 import type { CantonPlan } from './canton-plan.ts';
@@ -105,15 +105,7 @@ ${sheets}`;
 export function itineraryPage(book: Roadbook, plan: CantonPlan, scenery: Scenery): string {
   const warnings = plan.warnings.map((warning) => warningWords(warning).french);
   const kind = book.isRemainder ? 'Itinéraire complémentaire' : 'Itinéraire';
-  return markup`<!doctype html>
-<html lang="fr">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>${kind} : ${book.name} (${book.code})</title>
-<style>${new Markup(STYLE)}</style>
-</head>
+  return markup`${pageHead(markup`${kind} : ${book.name} (${book.code})`, STYLE)}
 <body>
 <header>
 <p class="kicker">${kind} de l’enquête de couverture</p>

@@ -15,7 +15,7 @@ import {
 } from './comparison-words.ts';
 import type { ComparedCanton } from './comparison-words.ts';
 import * as fr from './french.ts';
-import { list, paragraph, table, typeset } from './page-parts.ts';
+import { list, pageHead, paragraph, table, typeset } from './page-parts.ts';
 import { PAGE_STYLE } from './page-style.ts';
 import type { CantonResults } from './results.ts';
 
@@ -151,15 +151,7 @@ export function comparisonPage(cantons: readonly ComparedCanton[]): string {
   const results = cantons.flatMap((canton) => canton.results);
   const operators = operatorList([...new Set(results.map(({ operator }) => operator))]);
   const days = results.flatMap(({ firstDay, lastDay }) => [firstDay ?? [], lastDay ?? []].flat()).sort();
-  return markup`<!doctype html>
-<html lang="fr">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>Comparaison des opérateurs : ${operators}</title>
-<style>${new Markup(STYLE)}</style>
-</head>
+  return markup`${pageHead(markup`Comparaison des opérateurs : ${operators}`, STYLE)}
 <body>
 <header>
 <p class="kicker">Enquête de couverture des réseaux mobiles</p>

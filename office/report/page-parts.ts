@@ -1,8 +1,19 @@
-import { markup, type Markup } from '../drawing/markup.ts';
+import { Markup, markup } from '../drawing/markup.ts';
 
 /** French sets a space before these signs and units, at which a line must not break. */
 export const typeset = (text: string): string =>
   text.replace(/ ([:;%±»]|(?<=\d )(?:h|m|km)\b)/g, '\u00a0$1').replace(/([±«]) /g, '$1\u00a0');
+
+/** A page in French that stands alone: it loads nothing, and runs no script. */
+export const pageHead = (title: Markup, style: string): Markup => markup`<!doctype html>
+<html lang="fr">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>${title}</title>
+<style>${new Markup(style)}</style>
+</head>`;
 
 export const paragraph = (text: string): Markup => markup`<p>${typeset(text)}</p>\n`;
 

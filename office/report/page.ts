@@ -8,7 +8,7 @@ import { consistencyAnalysis, measuresText, METHOD, VERDICT_TITLES, verdictText,
 import { some } from './english.ts';
 import * as fr from './french.ts';
 import { drawIntervals } from './interval-chart.ts';
-import { list, paragraph, typeset } from './page-parts.ts';
+import { list, pageHead, paragraph, typeset } from './page-parts.ts';
 import { unmeasuredRoad, whereItFailed } from './page-places.ts';
 import { roadsSection } from './page-roads.ts';
 import { PAGE_STYLE } from './page-style.ts';
@@ -127,15 +127,7 @@ ${others.length > 0 ? list(others) : paragraph(warnings.length > 0 ? 'Aucun, hor
 export function reportPage(content: PageContent): string {
   const { results, samples, map, chart } = content;
   const { code, name, correctiveMeasures } = results;
-  return markup`<!doctype html>
-<html lang="fr">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>Enquête de couverture : ${name} (${code}), ${fr.operatorName(results.operator)}</title>
-<style>${new Markup(PAGE_STYLE)}</style>
-</head>
+  return markup`${pageHead(markup`Enquête de couverture : ${name} (${code}), ${fr.operatorName(results.operator)}`, PAGE_STYLE)}
 <body>
 <header>
 <p class="kicker">Enquête de couverture d’un réseau mobile</p>

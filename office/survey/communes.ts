@@ -1,5 +1,5 @@
 // Whether a file's communes are those of the canton, all of them. If not, a town hall could be missed unseen.
-import type { Point } from '../point.ts';
+import { pointsAround, type Point } from '../point.ts';
 import { cantonCode } from '../results/canton-code.ts';
 import { textOf } from '../geo/attributes.ts';
 import type { Layer } from '../geo/layer.ts';
@@ -29,9 +29,7 @@ export function isCantonItself({ canton }: Site, communes: readonly CommuneOfAre
 /** All of the file's communes count here: one that was merged since the canton was drawn may have only a corner in it. */
 function lacksCommune(layer: Layer, zone: Zone): boolean {
   const given = new Zone(layer.within(grow(zone.box, STRAY_M), 'area').flatMap(({ paths }) => paths));
-  const steps = [0, -STRAY_M, STRAY_M];
-  const isFar = ({ x, y }: Point): boolean =>
-    !steps.some((dx) => steps.some((dy) => given.contains({ x: x + dx, y: y + dy })));
+  const isFar = (probe: Point): boolean => !pointsAround(probe, STRAY_M).some((point) => given.contains(point));
   const probes = zone.grid(PROBES);
   return probes.filter(isFar).length > MISSING_SHARE * probes.length;
 }

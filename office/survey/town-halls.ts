@@ -1,6 +1,6 @@
 // Gives each commune of a canton its town halls.
 import { InputError } from '../../config/input-error.ts';
-import type { Point } from '../point.ts';
+import { pointsAround, type Point } from '../point.ts';
 import { eachOnItsOwn, type CommuneToVisit, type TownHall } from '../results/town-halls.ts';
 import { folded } from '../geo/attributes.ts';
 import type { Layer } from '../geo/layer.ts';
@@ -28,9 +28,8 @@ interface Named {
 const isCalled = ({ code, name }: Named, typed: string): boolean =>
   (code !== '' && code === communeCode(typed)) || folded(name) === folded(typed);
 
-function isNear({ whole }: CommuneOfArea, { x, y }: Point): boolean {
-  const steps = [0, -LIMIT_TOLERANCE_M, LIMIT_TOLERANCE_M];
-  return steps.some((dx) => steps.some((dy) => windingAt(whole, x + dx, y + dy) !== 0));
+function isNear({ whole }: CommuneOfArea, place: Point): boolean {
+  return pointsAround(place, LIMIT_TOLERANCE_M).some(({ x, y }) => windingAt(whole, x, y) !== 0);
 }
 
 /** A point is the town hall of the commune in which it lies, unless it says that it is another's. */

@@ -1,9 +1,10 @@
 // One unit's day, from its records.
 import type { CallRecord, EventRecord, UnitRecord } from '../../../agent/protocol/record.ts';
+import { distanceM } from '../../../agent/protocol/stop.ts';
 import { operatorKey } from '../../../config/operators.ts';
 import { groupBy, pairs, sum } from '../../lists.ts';
 import { MAX_LEG_MS, UNMEASURED_FROM } from '../../results/route.ts';
-import type { Point } from '../api.ts';
+import { pointOf } from '../point.ts';
 import type { Line } from '../survey-api.ts';
 import { iso, MINUTE_MS } from '../time.ts';
 import type { CallCounts, DayView, PastAlarm, StopView } from './api.ts';
@@ -14,12 +15,6 @@ type Call = CallRecord & { readonly timeMs: number };
 const LEAST_STOP_MS = 5 * MINUTE_MS;
 /** A GPS position wanders by less than this while the van stands. */
 const SAME_STOP_M = 100;
-const METRES_A_DEGREE = 111_195;
-
-function apartM(one: Call, other: Call): number {
-  const eastward = (other.lon - one.lon) * Math.cos((one.lat * Math.PI) / 180);
-  return METRES_A_DEGREE * Math.hypot(eastward, other.lat - one.lat);
-}
 
 /** Cuts a list between each two neighbours that do not belong together. */
 function runsOf(calls: readonly Call[], belong: (before: Call, after: Call) => boolean): Call[][] {
@@ -32,7 +27,7 @@ function runsOf(calls: readonly Call[], belong: (before: Call, after: Call) => b
   return runs;
 }
 
-const isNear = (before: Call, after: Call): boolean => apartM(before, after) <= UNMEASURED_FROM.metres;
+const isNear = (before: Call, after: Call): boolean => distanceM(before, after) <= UNMEASURED_FROM.metres;
 
 function routeOf(calls: readonly Call[]): Line[] {
   return runsOf(calls, (before, after) => after.timeMs - before.timeMs <= MAX_LEG_MS || isNear(before, after))
@@ -50,7 +45,7 @@ function stopOf(first: Call, last: Call, calls: readonly Call[]): StopView {
 function stopsOf(calls: readonly Call[]): StopView[] {
   const calibrating = runsOf(
     calls.filter(({ kind }) => kind === 'calibration'),
-    (before, after) => apartM(before, after) <= SAME_STOP_M && after.timeMs - before.timeMs <= LEAST_STOP_MS,
+    (before, after) => distanceM(before, after) <= SAME_STOP_M && after.timeMs - before.timeMs <= LEAST_STOP_MS,
   ).map((run) => stopOf(run[0] as Call, run.at(-1) as Call, run));
   const standing = pairs(calls)
     .filter((step) => step.every(({ kind }) => kind === 'access'))
@@ -73,10 +68,6 @@ function countsOf(calls: readonly Call[]): CallCounts {
     void: count('void'),
     calibration: count('calibration'),
   };
-}
-
-function pointOf({ kind, unit, operator, time, lat, lon, outcome, reason, levelDbm }: Call): Point[] {
-  return kind === 'access' && outcome !== 'void' ? [{ unit, operator, time, lat, lon, outcome, reason, levelDbm }] : [];
 }
 
 /** From events in the order in which each stream made them. */
