@@ -1,5 +1,5 @@
 // What no single status shows: that two units share an id, or that a unit's clock is wrong.
-import { DAY_MS } from '../../agent/protocol/hours.ts';
+import { MOST_BEHIND_MS } from '../database/selection.ts';
 import { MINUTE_MS } from './time.ts';
 
 /** One status, as a sign of the run of the agent that sent it. */
@@ -31,8 +31,6 @@ const KEPT_RUNS = 4;
 /** Several times the gap between the statuses of an idle unit. */
 const TWIN_STANDS_MS = 60 * MINUTE_MS;
 const MOST_AHEAD_MS = 10 * MINUTE_MS;
-/** A status that only looks late may have waited in the broker, while the backend was down. */
-const MOST_BEHIND_MS = 30 * DAY_MS;
 
 /** Negative where the unit's clock is behind. Null if the status gives no reason to doubt that clock. */
 export function clockErrorMs({ ownMs, receivedMs, retained }: Omit<Sighting, 'stream' | 'uptimeS'>): number | null {

@@ -4,7 +4,7 @@ import { isSelected, type Selection } from '../../agent/protocol/selection.ts';
 import { erasedSpans, eraseSpans, type ErasedSpan } from './absences.ts';
 import { coveredBy, coversContent, listErasures, noteErasure, spansOf, statusAfter } from './erasures.ts';
 import type { Covers, Erasure } from './erasures.ts';
-import { selectedRows, type SelectedRow } from './selection.ts';
+import { MOST_BEHIND_MS, selectedRows, type SelectedRow } from './selection.ts';
 import type { Database, Reader, Transaction } from './sql.ts';
 
 /** What was ordered, and exactly which records that took. It holds no position. */
@@ -23,18 +23,20 @@ export interface CallCounts {
 /** The records of a selection, counted. */
 export class Tally {
   records = 0;
-  readonly units = new Set<string>();
+  /** By unit, those that arrived long after their date, and after the selection's days. */
+  readonly arrivedLater = new Map<string, number>();
   readonly byOperator = new Map<string, CallCounts>();
   readonly seqsByStream = new Map<string, number[]>();
 
-  add({ stream, seq, unit, kind, operator, timeMs }: SelectedRow, timezone: string): void {
+  add({ stream, seq, unit, kind, operator, timeMs, receivedMs }: SelectedRow, selection: Selection): void {
     this.records++;
-    this.units.add(unit);
+    if (receivedMs - timeMs > MOST_BEHIND_MS && !isSelected(selection, unit, receivedMs))
+      this.arrivedLater.set(unit, (this.arrivedLater.get(unit) ?? 0) + 1);
     const seqs = this.seqsByStream.get(stream) ?? [];
     seqs.push(seq);
     this.seqsByStream.set(stream, seqs);
     if (operator === null || (kind !== 'access' && kind !== 'calibration')) return;
-    const day = localDay(timeMs, timezone);
+    const day = localDay(timeMs, selection.timezone);
     const counts = this.byOperator.get(operator) ?? { access: 0, calibration: 0, firstDay: day, lastDay: day };
     counts[kind]++;
     if (day < counts.firstDay) counts.firstDay = day;
@@ -46,7 +48,7 @@ export class Tally {
 export async function tally(reader: Reader, selection: Selection, covers: Covers = () => true): Promise<Tally> {
   const found = new Tally();
   for await (const row of selectedRows(reader, selection))
-    if (covers(row.unit, row.timeMs)) found.add(row, selection.timezone);
+    if (covers(row.unit, row.timeMs, row.receivedMs)) found.add(row, selection);
   return found;
 }
 
@@ -63,7 +65,7 @@ async function eraseBesideRecords(transaction: Transaction, covers: Covers): Pro
     'SELECT unit, last_call_ms FROM units WHERE last_call_ms IS NOT NULL',
   );
   for (const { unit, last_call_ms } of lastCalls) {
-    if (!covers(unit, last_call_ms)) continue;
+    if (!covers(unit, last_call_ms, last_call_ms)) continue;
     // With no last call, a unit that is measuring would seem stalled ever since it began to.
     await transaction.run(
       `UPDATE units SET last_call_ms = NULL,
@@ -83,7 +85,8 @@ async function eraseBesideRecords(transaction: Transaction, covers: Covers): Pro
     'SELECT id, unit, state_ms FROM commands WHERE result IS NOT NULL',
   );
   for (const { id, unit, state_ms } of results) {
-    if (covers(unit, state_ms)) await transaction.run('UPDATE commands SET result = NULL WHERE id = $1', [id]);
+    if (covers(unit, state_ms, state_ms))
+      await transaction.run('UPDATE commands SET result = NULL WHERE id = $1', [id]);
   }
 }
 

@@ -31,7 +31,7 @@ export interface Passage {
 
 /** How far the records have been indexed. */
 export interface IndexMark {
-  /** It changes whenever records leave the index. */
+  /** It changes whenever records leave the index, or the mark is deleted to have them all read again. */
   readonly edition: string;
   readonly recordId: number;
   /** Tells that record from one that has taken its id since. */
@@ -153,7 +153,7 @@ export async function indexRecords(transaction: Transaction, limit: number): Pro
     limit,
   ]);
   await addToIndex(transaction, rows);
-  if (rows.length > 0) await setMark(transaction, mark.edition, rows.at(-1));
+  if (rows.length > 0) await setMark(transaction, mark.edition || newEdition(), rows.at(-1));
   return rows.length === limit;
 }
 

@@ -1,4 +1,5 @@
 import { setImmediate as breathe } from 'node:timers/promises';
+import { DAY_MS } from '../../agent/protocol/hours.ts';
 import { isSelected, timeMsIn, type Selection } from '../../agent/protocol/selection.ts';
 import { lastRecordId } from './records.ts';
 import type { Reader } from './sql.ts';
@@ -15,6 +16,8 @@ export interface SelectedRow {
   readonly receivedMs: number;
 }
 
+/** What only looks late may have waited in the van or in the broker. Beyond this, the unit's clock is doubted. */
+export const MOST_BEHIND_MS = 30 * DAY_MS;
 const ROWS_PER_READ = 1_000;
 
 type StoredRow = Omit<SelectedRow, 'timeMs'>;

@@ -9,6 +9,7 @@ import {
 import type { EraseFlags } from '../office/erase.ts';
 import type { BackendFlags } from '../office/serve.ts';
 import type { Fleet, FleetFlags, ListFlags, SendFlags } from '../../office/fleet/fleet.ts';
+import { givenOnce } from './selection.ts';
 
 const BACKEND_HELP = `
 Secrets can also come from CANTONNIER_BROKER_PASSWORD, CANTONNIER_TOKEN, CANTONNIER_READ_TOKEN,
@@ -149,10 +150,12 @@ function addErase(program: Command): void {
       'Removes the records of some days, of a unit, or both, and leaves a trace. The backend may be running.',
     )
     .addOption(setting('--db <db>', "the backend's SQLite file, or a postgres:// URL").makeOptionMandatory())
-    .addOption(new Option('--before <day>', 'all the days before this one, as 2027-06-15').conflicts('to'))
-    .option('--from <day>', 'the first day to erase')
-    .option('--to <day>', 'the last day to erase')
-    .option('--unit <unit>', "only that unit's; with no day, all that it has sent")
+    .addOption(
+      new Option('--before <day>', 'all the days before this one, as 2027-06-15').argParser(givenOnce).conflicts('to'),
+    )
+    .option('--from <day>', 'the first day to erase', givenOnce)
+    .option('--to <day>', 'the last day to erase', givenOnce)
+    .option('--unit <unit>', "only that unit's; with no day, all that it has sent", givenOnce)
     .addOption(setting('--timezone <name>', 'the one of those days').default(FRENCH_TIMEZONE))
     .option('--dry-run', 'say what would go, and change nothing')
     .addOption(new Option('--trace', 'print what was erased so far, as JSON').conflicts([...selecting, 'again']))

@@ -1,3 +1,4 @@
+import { InvalidArgumentError } from 'commander';
 import { DAY_MS } from '../../agent/protocol/hours.ts';
 import type { Selection } from '../../agent/protocol/selection.ts';
 import { InputError } from '../../config/input-error.ts';
@@ -9,6 +10,12 @@ export interface SelectionFlags {
   readonly to?: string;
   readonly before?: string;
   readonly timezone: string;
+}
+
+/** Of a flag that is repeated only the last would count, and the others' records would be left out unseen. */
+export function givenOnce(value: string, earlier: string | undefined): string {
+  if (earlier !== undefined) throw new InvalidArgumentError('It is given twice. Run the command once for each.');
+  return value;
 }
 
 const dayAt = (utcMs: number): string => new Date(utcMs).toISOString().slice(0, 10);

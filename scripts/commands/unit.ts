@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import { FRENCH_TIMEZONE } from '../../agent/protocol/hours.ts';
 import { InputError } from '../../config/input-error.ts';
 import type { DoctorFlags } from '../../agent/doctor/doctor.ts';
-import type { SelectionFlags } from './selection.ts';
+import { givenOnce, type SelectionFlags } from './selection.ts';
 import { VAN_GROUP } from './van-only.ts';
 
 const CONFIG = ['--config <file>', "the unit's configuration (TOML)"] as const;
@@ -43,9 +43,9 @@ export function addUnitCommands(program: Command): void {
     .description("Prints a unit's records, or a backend's, as JSON lines, whether or not either is running.")
     .addOption(new Option(...CONFIG).conflicts('db'))
     .option('--db <db>', "the backend's database instead: a file, or postgres://…")
-    .option('--unit <unit>', 'only those of one unit')
-    .option('--from <day>', 'the first day, as 2027-06-15')
-    .option('--to <day>', 'the last day')
+    .option('--unit <unit>', 'only those of one unit', givenOnce)
+    .option('--from <day>', 'the first day, as 2027-06-15', givenOnce)
+    .option('--to <day>', 'the last day', givenOnce)
     .addOption(
       new Option('--timezone <name>', 'the one of those days').env('CANTONNIER_TIMEZONE').default(FRENCH_TIMEZONE),
     )

@@ -37,6 +37,13 @@ async function tidy(database: Database): Promise<void> {
   );
 }
 
+function clockDoubts({ arrivedLater }: Tally): string[] {
+  return [...arrivedLater].map(
+    ([unit, records]) =>
+      `Of ${unit}, ${plural(records, 'record')} arrived long after those days. If its clock is behind, they are recent.`,
+  );
+}
+
 function effectOnReports({ byOperator }: Tally): string[] {
   if (byOperator.size === 0) return ['No call is among them, so no rate changes.'];
   const calibrates = [...byOperator.values()].some(({ calibration }) => calibration > 0);
@@ -61,6 +68,7 @@ async function preview(db: string, selection: Selection): Promise<string[]> {
   });
   return [
     `This would erase ${plural(found.records, 'record')} ${selectionText(selection)}. Nothing was changed.`,
+    ...clockDoubts(found),
     ...effectOnReports(found),
   ];
 }
@@ -78,6 +86,7 @@ async function eraseSelection(db: string, selection: Selection): Promise<string[
   });
   return [
     `Erased ${plural(found.records, 'record')} ${selectionText(selection)}.`,
+    ...clockDoubts(found),
     ...effectOnReports(found),
     'Reports, exports and backups that were already made still hold them, and so do the units, until their keep_days.',
     'This database will not take them again. "cantonnier erase --trace" lists what was erased, and when.',

@@ -27,8 +27,8 @@ export function cantonRoutes({ surveyPath, survey, downloads }: CantonParts): Ho
 
   const downloadOf = (context: Context, kind: Download['kind']): Download => {
     const { code } = cantonOf(context);
-    const { cantons } = survey.view;
-    if (cantons.length === 0) refuse(503, 'the records are still being read. Try again in a moment.');
+    const { cantons, fault } = survey.view;
+    if (cantons.length === 0) refuse(503, `${fault ?? 'the records are still being read. Try again in a moment'}.`);
     if (downloads.isFull) refuse(503, 'other reports and plans are being made. Try again in a minute.');
     const wanted = context.req.query('operator');
     const { operator } =

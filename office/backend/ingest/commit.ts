@@ -1,9 +1,10 @@
 import { noteReplies } from '../store/commands.ts';
 import { noteGone, noteUnreadable } from '../../database/absences.ts';
-import { coveredBy, listErasures, unerased } from '../../database/erasures.ts';
+import { unerased } from '../../database/erasures.ts';
 import { insertRecords, type ReceivedRecord } from '../../database/records.ts';
 import { keepAside, type SetAside } from '../store/set-aside.ts';
 import type { Database, Transaction } from '../../database/sql.ts';
+import { groupBy } from '../../lists.ts';
 import { noteNews } from '../store/units.ts';
 import type { Signs } from '../signs.ts';
 import { withCarriedStatuses } from './carried.ts';
@@ -14,6 +15,8 @@ import { checkSeals } from './seals.ts';
 export interface Committed {
   readonly stored: number;
   readonly duplicates: number;
+  /** By unit, how many records fell under an erasure that was ordered before they came. */
+  readonly erasedOnArrival: ReadonlyMap<string, number>;
   readonly setAside: readonly SetAside[];
   /** Of each unit that has sent a status. */
   readonly signs: ReadonlyMap<string, Signs>;
@@ -43,12 +46,10 @@ export function commit(database: Database, group: readonly Intake[], nowMs: numb
   const records = group.flatMap((intake) => intake.records);
   const replies = group.flatMap((intake) => intake.replies);
   return database.write(async (transaction) => {
-    const erasures = await listErasures(transaction);
-    const covers = coveredBy(erasures);
     const opened = await withCarriedStatuses(transaction, group);
-    const kept = erasures.length > 0 ? await afterErasures(transaction, opened, covers) : opened;
+    const { kept, covers } = await afterErasures(transaction, opened);
     const news = kept.flatMap((intake) => intake.news ?? []);
-    const wanted = await unerased(transaction, records, covers, nowMs);
+    const { wanted, late } = await unerased(transaction, records, covers, nowMs);
     const { stored, duplicates, conflicts } = await insertRecords(transaction, wanted, nowMs);
     const doubts = await checkSeals(transaction, wanted);
     const setAside = [...kept.flatMap((intake) => intake.setAside), ...conflicts.map(conflict), ...doubts];
@@ -56,6 +57,9 @@ export function commit(database: Database, group: readonly Intake[], nowMs: numb
     for (const intake of group) await noteAbsences(transaction, intake, nowMs);
     const signs = await noteNews(transaction, news, nowMs);
     await noteReplies(transaction, replies, nowMs);
-    return { stored, duplicates, setAside, signs, owed: opened };
+    const erasedOnArrival = new Map(
+      [...groupBy(late, ({ record }) => record.unit)].map(([unit, own]) => [unit, own.length]),
+    );
+    return { stored, duplicates, erasedOnArrival, setAside, signs, owed: opened };
   });
 }

@@ -121,6 +121,8 @@ export class Ingest {
     this.fault = null;
     for (const { unit, acks } of committed.owed) for (const ack of acks) acknowledge(unit, ack);
     for (const { content, ...item } of committed.setAside.slice(0, LOGGED_PER_COMMIT)) log.warn(item, 'Set aside');
+    for (const [unit, records] of committed.erasedOnArrival)
+      log.warn({ unit, records }, 'Erased on arrival, as ordered');
     onCommit(group, committed, performance.now() - startMs);
     return null;
   }

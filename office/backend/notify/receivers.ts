@@ -131,6 +131,8 @@ function readReceiver(text: string, position: number, smtpPassword: string | und
     // It is not quoted, since there is no telling where its secret is.
     throw new InputError(`--notify: receiver ${position} is no URL. Write it as https://HOST/PATH or as ${MAIL_FORM}.`);
   }
+  if (/[,;\s](http|smtp)s?:\/\//i.test(text))
+    throw new InputError(`--notify: receiver ${position} is several URLs. Give each its own --notify.`);
   const name = `${url.protocol}//${url.host}`;
   return {
     name,

@@ -105,12 +105,12 @@ export function statusTextsOf(reader: Reader, units: readonly string[]): Promise
   return columnOf(reader, 'status', units);
 }
 
-/** Of each unit that has sent a status. */
-async function signsAfter(reader: Reader, news: readonly UnitNews[]): Promise<Map<string, Signs>> {
+/** Of the units that this news is about, and that have ever sent a status. It stores nothing. */
+export async function signsAfter(reader: Reader, news: readonly UnitNews[]): Promise<Map<string, Signs>> {
   const stored = await columnOf(
     reader,
     'signs',
-    news.filter(({ status }) => status).map(({ unit }) => unit),
+    news.map(({ unit }) => unit),
   );
   const signs = new Map([...stored].map(([unit, text]) => [unit, signsIn(text)]));
   for (const { unit, status } of news) {
@@ -132,7 +132,10 @@ export async function noteNews(
   news: readonly UnitNews[],
   nowMs: number,
 ): Promise<Map<string, Signs>> {
-  const signs = await signsAfter(transaction, news);
+  const signs = await signsAfter(
+    transaction,
+    news.filter(({ status }) => status),
+  );
   if (news.length === 0) return signs;
   const current = news.map((item) => withoutOutdated(item, signs.get(item.unit)));
   const rows = merged(current).map(({ unit, contactMs, lastCallMs, status }) => {

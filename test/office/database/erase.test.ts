@@ -80,7 +80,7 @@ function suite(newDatabase: () => Promise<string>) {
     const { db, database, take } = await filled(await newDatabase());
     await erase(database, { ...THE_15TH, from: null, to: null }, LATER);
     const next = access(8, { time: '2027-07-02T08:00:00.000Z' });
-    await take(message('records', batch([access(7), next])));
+    await take(message('records', batch([access(7), next]), { receivedMs: Date.parse(next.time) }));
     expect(await storedLines(db)).toEqual(lines([...EIGHT, next]));
   });
 
@@ -94,8 +94,42 @@ function suite(newDatabase: () => Promise<string>) {
       await take(message('status', ahead, { retained: true, receivedMs }));
       expect(await position()).toBeNull();
     }
+    // As after a restore, where the broker's is newer than the one that is stored.
     await take(message('status', { ...ahead, uptimeS: 7320 }, { retained: true, receivedMs: LATER + 2 }));
+    expect(await position()).toBeNull();
+    await take(message('status', { ...ahead, uptimeS: 7380 }, { receivedMs: LATER + 3 }));
     expect(await position()).toMatchObject(HOME);
+  });
+
+  test.each([365, -365])(
+    'by a clock that is %i days out, what came before an erasure goes and the rest stays',
+    async (days) => {
+      const { db, database, take } = await filled(await newDatabase());
+      await erase(database, { ...THE_15TH, from: null, to: null }, LATER);
+      const dated = (realMs: number) => ({ time: new Date(realMs + days * 86_400_000).toISOString() });
+      const [before, after] = [access(8, dated(LATER - 60_000)), access(9, dated(LATER + 60_000))];
+      const receivedMs = LATER + 120_000;
+      const { erasedOnArrival } = await take(
+        message('status', status({ uptimeS: 9000, ...dated(receivedMs) }), { receivedMs }),
+        message('records', batch([before, after]), { receivedMs }),
+      );
+      expect(await storedLines(db)).toEqual(lines([...EIGHT, after]));
+      expect(erasedOnArrival).toEqual(new Map([['van-07', 1]]));
+      expect((await findUnit(database, 'van-07'))!.status!.position).not.toBeNull();
+    },
+  );
+
+  test('an erasure that is repeated takes what had come before it, though a clock dated that later', async () => {
+    const [original, copy] = [await filled(await newDatabase()), await filled(await newDatabase())];
+    const ahead = { time: new Date(TEN + 300_000).toISOString(), ...HOME };
+    await copy.take(
+      message('status', { ...atHome, uptimeS: 7260, time: ahead.time }),
+      message('records', batch([access(8, ahead)])),
+    );
+    await erase(original.database, { ...THE_15TH, from: null, to: null }, TEN + 1000);
+    await eraseAgain(copy.database, await readTrace(original.database), LATER);
+    expect(await storedLines(copy.db)).toEqual(lines(EIGHT));
+    expect((await findUnit(copy.database, 'van-07'))!.status!.position).toBeNull();
   });
 
   test("a later status does not tell an erased day's last call", async () => {
@@ -178,6 +212,17 @@ describe('on SQLite', () => {
     const remedy = '--unit van-07 --from 2028-06-15 --to 2028-06-15';
     for (const { stderr } of [exported, await cli(['erase', ...day], { env })]) expect(stderr).toMatch(remedy);
     expect((await cli(['erase', '--db', db, ...remedy.split(' ')], { env })).stdout).toMatch('Erased 1 record ');
+  });
+
+  test('erase names what it takes for a date long before its arrival, and refuses a second unit', async () => {
+    const { db, take } = await filled(await newFile());
+    await take(message('records', batch([access(8, { time: '2025-06-15T08:00:00.000Z' })])));
+    const [old, twice] = await Promise.all([
+      cli(['erase', '--db', db, '--before', '2026-01-01', '--dry-run']),
+      cli(['erase', '--db', db, '--unit', 'van-07', '--unit', 'van-08']),
+    ]);
+    expect(old.stdout).toMatch('Of van-07, 1 record arrived long after those days');
+    expect(twice).toMatchObject({ code: 2, stderr: expect.stringContaining('given twice') });
   });
 
   test('a mistaken order erases nothing', async () => {

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { unzipSync } from 'fflate';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { openDatabase } from '../../../../office/database/database.ts';
 import { writePlan } from '../../../../office/plan/plan.ts';
 import { writeReport } from '../../../../office/report/report.ts';
 import { storedLines, testBackend } from '../../../support/backend.ts';
@@ -40,6 +41,27 @@ test("a canton's files are those of `report`, for the operator that is asked for
   expect((await fetched('4808/report.html')).status).toBe(404);
   const refusal = await fetched('4807/plan.zip');
   expect([refusal.status, (await refusal.json()).error]).toEqual([400, expect.stringContaining('roads is missing')]);
+});
+
+test('an edit by hand is taken in once the index is reset, and a damaged record is named to whoever downloads', async () => {
+  const { survey } = files.squareSurvey(scratch());
+  const { db, get, stop } = await following(survey, files.SQUARE_RECORDS);
+  const database = await openDatabase(db, 'write');
+  onTestFinished(() => database.close());
+  const edit = (sql: string) =>
+    database.write(async (transaction) => {
+      await transaction.run(sql);
+      await transaction.run('DELETE FROM passages_mark');
+    });
+  await edit(`UPDATE records SET body = replace(body, '"orange"', '"sfr"') WHERE seq = 1`);
+  await until('the edit', async () => (await get('cantons')).cantons[0].checks.samples.value === 2);
+
+  await stop();
+  await edit(`UPDATE records SET body = '{oops' WHERE seq = 2`);
+  const again = await testBackend({ survey, db });
+  await until('the fault', async () => (await again.get('cantons')).fault);
+  const refusal = await fetch(`${again.pageUrl}api/v1/cantons/4807/report.zip`);
+  expect((await refusal.json()).error).toMatch(/record 2 of stream .* is damaged/);
 });
 
 test('the plan of what remains is that of `plan`, and the newest one beside the survey is drawn', async () => {

@@ -200,6 +200,7 @@ test('receivers on one host are numbered as they were given', () => {
 test.each([
   ['hooks.example.org/secret', 'receiver 1 is no URL'],
   ['mailto:secret@example.org', 'receiver 1 is no URL'],
+  ['http://127.0.0.1/secret,https://127.0.0.1/other', 'is several URLs'],
   ['smtp://me:secret@127.0.0.1', 'names nobody'],
   ['smtp://me:secret@127.0.0.1?to=me', '"me" is no mail address'],
   ['smtp://127.0.0.1?too=secret@example.org', 'only "from" and "to"'],
