@@ -51,11 +51,11 @@ export function saveBrokerCertificates(folder: string, authority: Authority, fle
   saveRevocationList(folder, authority);
 }
 
-/** Written once, and then the user's to edit. */
+/** Written once, and then the user's to edit. A fleet that is not new may have programs that need every status. */
 export function saveBrokerSettings(
   folder: string,
   { broker }: Fleet,
-  password = randomBytes(24).toString('hex'),
+  { isNew, password = randomBytes(24).toString('hex') }: { isNew: boolean; password: string | undefined },
 ): void {
   const inBroker = (name: string): string => join(brokerFolder(folder), name);
   save(inBroker('cantonnier.conf'), mosquittoConf(broker));
@@ -69,6 +69,8 @@ export function saveBrokerSettings(
     `CANTONNIER_BROKER=mqtts://${BACKEND_USER}@${formatAddress({ ...broker, port: broker.port + 1 })}
 CANTONNIER_BROKER_CA=/etc/cantonnier-backend/ca.crt
 CANTONNIER_BROKER_PASSWORD_FILE=/etc/cantonnier-backend/broker.password
+# "batches" halves the vans' data. Write "messages" if another program watches their status topic.
+CANTONNIER_STATUSES=${isNew ? 'batches' : 'messages'}
 `,
   );
 }

@@ -123,7 +123,7 @@ export function init(flags: InitFlags, nowMs: number): Outcome {
   for (const certificate of takeover?.units ?? []) authority.register(certificate);
   for (const { serial, sinceMs } of takeover?.revocations ?? []) authority.revoke(serial, sinceMs);
   saveBrokerCertificates(dir, authority, fleet);
-  saveBrokerSettings(dir, fleet, password);
+  saveBrokerSettings(dir, fleet, { isNew: !takeover, password });
   // Last, so that a run that was cut short can be made again.
   saveFleet(dir, fleet);
 

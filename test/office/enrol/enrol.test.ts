@@ -114,6 +114,16 @@ describe.skipIf(lacks('openssl'))('what OpenSSL makes of it', () => {
     expect(verdict(dir, VAN, { atMs: inYears(14) })).toBe('OK');
   });
 
+  test('only a new fleet has its statuses in batches, since an old one may have programs that watch them', () => {
+    const [from, dir] = [scratch(), scratch()];
+    const statuses = (folder) =>
+      readFileSync(join(folder, 'backend/backend.env'), 'utf8').match(/^CANTONNIER_STATUSES=(.*)/m)[1];
+    init({ dir: from, broker: 'broker.example.org' }, NOW);
+    for (const name of ['ca.crt', 'ca.key']) writeFileSync(join(dir, name), readFileSync(join(from, name)));
+    init({ dir, broker: 'broker.example.org' }, NOW);
+    expect([statuses(from), statuses(dir)]).toEqual(['batches', 'messages']);
+  });
+
   test("a fleet's own folder is not adopted, which would forget whom it has revoked", () => {
     const from = scratch();
     init({ dir: from, broker: 'broker.example.org' }, NOW);
