@@ -5,33 +5,29 @@ import { crc32, inflateRawSync } from 'node:zlib';
 import { fileError } from '../../config/input-error.ts';
 import { readLines } from './lines.ts';
 
-// RFC 1952. A unit's header has no time, and no optional part but the extra field.
-const HAS_EXTRA = 0b100;
-const BATCH_STARTS = [0, HAS_EXTRA].map((flags) => Buffer.of(0x1f, 0x8b, 8, flags, 0, 0, 0, 0));
+// RFC 1952.
+const GZIP_START = Buffer.of(0x1f, 0x8b, 8);
+const [HAS_EXTRA, HAS_NAME] = [0b100, 0b1000];
 const [FLAGS_AT, FIXED_HEADER_BYTES, TRAILER_BYTES] = [3, 10, 8];
-const MAX_BATCH_BYTES = 256 * 2 ** 20;
+const MAX_BATCH_BYTES = 64 * 2 ** 20;
 
-function batchStartsIn(bytes: Buffer): number[] {
-  const starts: number[] = [];
-  for (const start of BATCH_STARTS) {
-    for (let at = bytes.indexOf(start); at >= 0; at = bytes.indexOf(start, at + 1)) starts.push(at);
-  }
-  return starts.sort((a, b) => a - b);
+/** With `info`, zlib also says where the packed data ended, which Node's types leave out. */
+interface Inflated {
+  readonly buffer: Buffer;
+  readonly engine: { readonly bytesWritten: number };
 }
 
-/** The text of a gzipped batch, then of any plain ones after it. Null if it is cut or damaged. */
-function textOf(piece: Buffer): string | null {
+/** The content of the gzip that begins there, and where it ends. Null if it is cut or damaged. */
+function batchAt(bytes: Buffer, start: number): { content: Buffer; end: number } | null {
   try {
-    const extraBytes = piece.readUInt8(FLAGS_AT) & HAS_EXTRA ? 2 + piece.readUInt16LE(FIXED_HEADER_BYTES) : 0;
-    const body = piece.subarray(FIXED_HEADER_BYTES + extraBytes);
+    const flags = bytes.readUInt8(start + FLAGS_AT);
+    let at = start + FIXED_HEADER_BYTES;
+    if (flags & HAS_EXTRA) at += 2 + bytes.readUInt16LE(at);
+    if (flags & HAS_NAME) at = bytes.indexOf(0, at) + 1 || bytes.length;
     const options = { info: true, maxOutputLength: MAX_BATCH_BYTES };
-    // With `info`, it also says where the packed data ended, which Node's types leave out.
-    const { buffer, engine } = inflateRawSync(body, options) as unknown as {
-      buffer: Buffer;
-      engine: { bytesWritten: number };
-    };
-    if (body.readUInt32LE(engine.bytesWritten) !== crc32(buffer)) return null;
-    return `${buffer.toString()}\n${body.toString('utf8', engine.bytesWritten + TRAILER_BYTES)}`;
+    const { buffer, engine } = inflateRawSync(bytes.subarray(at), options) as unknown as Inflated;
+    const trailerAt = at + engine.bytesWritten;
+    return bytes.readUInt32LE(trailerAt) === crc32(buffer) ? { content: buffer, end: trailerAt + TRAILER_BYTES } : null;
   } catch {
     return null;
   }
@@ -49,19 +45,26 @@ function bytesOf(path: string): Buffer | null {
 /** Gives each line of a capture, or of any other file of records, and counts the batches that cannot be read. */
 export async function readCapture(path: string, take: (line: string) => void): Promise<{ damagedBatches: number }> {
   const bytes = bytesOf(path);
-  const starts = bytes ? batchStartsIn(bytes) : [];
-  if (!bytes || starts.length === 0) {
-    return { damagedBatches: Number((await readLines(path, ({ text }) => take(text))).isCut) };
-  }
-  const takeLines = (text: string): void => {
-    for (const line of text.split(/[\0\r\n]+/)) if (line.trim() !== '') take(line.trim());
+  const takeLines = (content: Buffer): void => {
+    for (const line of content.toString().split(/[\0\r\n]+/)) if (line.trim() !== '') take(line.trim());
   };
-  takeLines(bytes.toString('utf8', 0, starts[0]));
-  let damagedBatches = 0;
-  for (const [index, start] of starts.entries()) {
-    const text = textOf(bytes.subarray(start, starts[index + 1]));
-    if (text === null) damagedBatches++;
-    else takeLines(text);
+  const count = { whole: 0, damaged: 0 };
+  if (bytes?.includes(GZIP_START)) {
+    const nextStart = (from: number): number => {
+      const start = bytes.indexOf(GZIP_START, from);
+      return start < 0 ? bytes.length : start;
+    };
+    for (let at = 0; at < bytes.length;) {
+      const start = nextStart(at);
+      takeLines(bytes.subarray(at, start));
+      if (start === bytes.length) break;
+      const batch = batchAt(bytes, start);
+      count[batch ? 'whole' : 'damaged']++;
+      if (batch) takeLines(batch.content);
+      at = batch?.end ?? nextStart(start + 1);
+    }
+    if (count.whole > 0 || nextStart(0) > 0) return { damagedBatches: count.damaged };
   }
-  return { damagedBatches };
+  // It is plain, or one gzip that is long or cut, of which the start can still be read.
+  return { damagedBatches: Number((await readLines(path, ({ text }) => take(text))).isCut) };
 }

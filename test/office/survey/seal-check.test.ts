@@ -156,6 +156,7 @@ describe('a witness', () => {
     ['plain batches among packed ones', [plain, packed, plain, packed]],
     ['a line feed after each', [(batch) => Buffer.concat([packed(batch), Buffer.from('\n')]), packed]],
     ['zeros from a power cut', [(batch) => Buffer.concat([packed(batch), Buffer.alloc(512)]), packed]],
+    ['a time in a header', [plain, (batch) => packed(batch).fill(7, 4, 8)]],
     ['a status in a header', [packed, (batch) => carrying(packed(batch), Buffer.from('status'))]],
   ])('is read whole with %s', async (_, forms) => {
     const { text } = await witnessed(records, false, capture(...forms));
