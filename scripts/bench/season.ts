@@ -20,6 +20,7 @@ interface Running {
   /** From its start until it listed the cantons. */
   readonly seconds: number;
   readonly processorSeconds: number;
+  readonly api: string;
   get<Body>(path: string): Promise<Body>;
   stop(): Promise<unknown>;
 }
@@ -50,12 +51,12 @@ async function startBackend(stage: Stage, db: string, season: Season): Promise<R
   ];
   const backend = stage.start(process.execPath, [CLI, 'backend', ...flags], 'has started');
   await backend.ready;
-  const get = async <Body>(path: string): Promise<Body> =>
-    (await fetch(`http://127.0.0.1:${port}/api/v1/${path}`)).json() as Promise<Body>;
+  const api = `http://127.0.0.1:${port}/api/v1/`;
+  const get = async <Body>(path: string): Promise<Body> => (await fetch(api + path)).json() as Promise<Body>;
   const samples = await until('the cantons', async () => samplesIn(await get('cantons')), PATIENCE_MS, 100);
   if (samples !== season.samples) throw new Error(`The page counts ${samples} samples, of ${season.samples}`);
   const seconds = (performance.now() - startMs) / 1000;
-  return { ...backend, get, seconds, processorSeconds: processorSeconds(backend.child) };
+  return { ...backend, api, get, seconds, processorSeconds: processorSeconds(backend.child) };
 }
 
 /** Each refresh follows a call of each operator in a canton. Gives the slowest, and the processor's time for one. */
@@ -90,6 +91,15 @@ async function dayPages(backend: Running, days: readonly string[]): Promise<[num
   return [Math.max(...times), (processorSeconds(backend.child) - before) / times.length];
 }
 
+async function reportSeconds(backend: Running): Promise<number> {
+  const [canton] = (await backend.get<SurveyView>('cantons')).cantons;
+  const startMs = performance.now();
+  const response = await fetch(`${backend.api}cantons/${canton?.code ?? ''}/report.html`);
+  const page = await response.text();
+  if (!response.ok) throw new Error(`The report was not made: ${page}`);
+  return (performance.now() - startMs) / 1000;
+}
+
 async function fillSeason(database: Database, records: number): Promise<string[]> {
   const days = Array.from({ length: Math.ceil(records / VANS / CALLS_A_DAY) }, (_, day) =>
     new Date(Date.UTC(2027, 3, 1 + day)).toISOString().slice(0, 10),
@@ -115,6 +125,7 @@ export function seasonBench(): Promise<Row[]> {
     await (await startBackend(stage, db, season)).stop();
     const alone = await startBackend(stage, db, season);
     const aloneMb = peakMb(alone);
+    const aloneReportS = await reportSeconds(alone);
     await alone.stop();
 
     const days = await fillSeason(database, RECORDS - season.records.length);
@@ -125,6 +136,7 @@ export function seasonBench(): Promise<Row[]> {
     const backend = await startBackend(stage, db, season);
     const [refresh, day] = [await refreshes(database, backend, season), await dayPages(backend, days)];
     const mb = peakMb(backend);
+    const reportS = await reportSeconds(backend);
     const baseline = `the cantons' ${season.records.length} records alone`;
     return [
       {
@@ -150,6 +162,13 @@ export function seasonBench(): Promise<Row[]> {
       },
       { what: 'A refresh', measured: timeText(...refresh, 2), baseline: '', target: '1 s', met: refresh[0] < 1 },
       { what: "A van's day", measured: timeText(...day, 2), baseline: '', target: '1 s', met: day[0] < 1 },
+      {
+        what: "A canton's report, from the page",
+        measured: `${reportS.toFixed(1)} s (${(reportS / aloneReportS).toFixed(2)}x)`,
+        baseline: `${aloneReportS.toFixed(1)} s, ${baseline}`,
+        target: '1.5x at most',
+        met: reportS <= 1.5 * aloneReportS,
+      },
     ];
   });
 }

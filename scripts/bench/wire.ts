@@ -59,7 +59,7 @@ export async function wireBench(): Promise<Row[]> {
     {
       what: 'A live day on the wire, both ways, with --statuses batches',
       measured: day.text,
-      baseline: `${plain.text}, by default`,
+      baseline: `${plain.text}, without it`,
       target: `${kilobytes(TARGET_BYTES)} at most`,
       met: day.bytes <= TARGET_BYTES,
     },
