@@ -4,7 +4,7 @@ import type { Point } from '../point.ts';
 import type { Assessment } from '../results/assess.ts';
 import type { Sample } from '../results/attempt.ts';
 import { BAND_DB } from '../results/calls-wanted.ts';
-import { lengthM, type Leg } from '../results/route.ts';
+import { lengthM } from '../results/route.ts';
 import { stepsOf } from '../report/steps.ts';
 import { LineIndex } from '../roads/nearest.ts';
 import { pathThrough } from '../roads/pieces.ts';
@@ -33,11 +33,6 @@ export interface Remaining {
   readonly unmeasured: readonly Stretch[];
 }
 
-function measuredLegs({ route }: Assessment): Leg[] {
-  const unmeasuredEnds = new Set(route.unmeasured.map(([, to]) => to));
-  return route.legs.filter((leg) => !unmeasuredEnds.has(leg[1]) && lengthM(leg) > 0);
-}
-
 /** From each operator's assessment of one canton. */
 export function remainingOf(assessments: readonly Assessment[]): Remaining {
   const steps = assessments.flatMap(({ figures }) => stepsOf(figures));
@@ -47,7 +42,7 @@ export function remainingOf(assessments: readonly Assessment[]): Remaining {
     calls: Math.max(0, ...steps.map((step) => (step.kind === 'new-roads' ? step.calls : 0))),
     lacksSpread: steps.some(({ kind }) => kind === 'spread'),
     townHalls: new Set(assessments.flatMap(({ figures }) => figures.townHallsMissed)),
-    measured: assessments.map(measuredLegs),
+    measured: assessments.map(({ route }) => route.measuredLegs.filter((leg) => lengthM(leg) > 0)),
     unmeasured: assessments.flatMap(({ figures }) => figures.unmeasured.stretches).flatMap(({ path }) => pairs(path)),
   };
 }

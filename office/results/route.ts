@@ -13,11 +13,12 @@ export const UNMEASURED_FROM = { ms: 45_000, metres: 500 } as const;
 export type Leg = readonly [from: Attempt, to: Attempt];
 
 export interface Route {
+  /** Those of every modem. */
   readonly legs: readonly Leg[];
-  /** Without the unmeasured road. */
+  /** The same, less those over unmeasured road. unmeasured.ts says where that road lies, and why. */
+  readonly measuredLegs: readonly Leg[];
+  /** Along the measured legs, of one modem for each stream. */
   readonly distanceKm: number;
-  /** The samples on either side of each stretch of unmeasured road. */
-  readonly unmeasured: readonly Leg[];
   /** By stream, the IMEI of the modem whose route counts. */
   readonly imeis: ReadonlyMap<string, string>;
 }
@@ -50,13 +51,11 @@ export function byModem<Own extends Attempt>(attempts: readonly Own[]): Own[][][
 function routeOfModem(
   samples: readonly Attempt[],
   wasOutside: WasOutside,
-): Pick<Route, 'legs' | 'unmeasured'> & { metres: number } {
-  const steps = pairs(samples);
-  const unmeasured = new Set(
-    steps.filter((leg) => isHole(leg) && windowOf(leg[0]) === windowOf(leg[1]) && !wasOutside(leg)),
-  );
-  const legs = steps.filter(isJoined);
-  return { legs, unmeasured: [...unmeasured], metres: sum(legs.filter((leg) => !unmeasured.has(leg)).map(lengthM)) };
+): Pick<Route, 'legs' | 'measuredLegs'> & { metres: number } {
+  const isUnmeasured = (leg: Leg): boolean => isHole(leg) && windowOf(leg[0]) === windowOf(leg[1]) && !wasOutside(leg);
+  const legs = pairs(samples).filter(isJoined);
+  const measuredLegs = legs.filter((leg) => !isUnmeasured(leg));
+  return { legs, measuredLegs, metres: sum(measuredLegs.map(lengthM)) };
 }
 
 /** From samples in time order. Modems of one stream share a vehicle, so only the longest of their routes counts. */
@@ -67,8 +66,8 @@ export function routeInCanton(samples: readonly Attempt[], wasOutside: WasOutsid
   const longest = streams.flatMap((routes) => maxBy(routes, ({ metres }) => metres) ?? []);
   return {
     legs: streams.flat().flatMap(({ legs }) => legs),
+    measuredLegs: streams.flat().flatMap(({ measuredLegs }) => measuredLegs),
     distanceKm: sum(longest.map(({ metres }) => metres)) / 1000,
-    unmeasured: longest.flatMap(({ unmeasured }) => unmeasured),
     imeis: new Map(longest.flatMap(({ first }) => (first ? [[first.stream, first.imei]] : []))),
   };
 }

@@ -1,6 +1,5 @@
 // A canton's roads, and how a route compares with them by class (2.1.4).
 import { groupBy, sum } from '../lists.ts';
-import type { Point } from '../point.ts';
 import { lengthM, type Route } from '../results/route.ts';
 import { InputError } from '../../config/input-error.ts';
 import type { Layers } from '../geo/layer.ts';
@@ -88,10 +87,9 @@ export function classShares(
 /** Each end of a measured leg gives half of its length to the road that is nearest. */
 export function roadsDriven(roads: CantonRoads, route: Route): RoadsDriven {
   const index = new LineIndex(roads.drivable);
-  const unmeasuredEnds = new Set<Point>(route.unmeasured.map(([, to]) => to));
-  const halves = route.legs
-    .filter(([, to]) => !unmeasuredEnds.has(to))
-    .flatMap((leg) => leg.map((end) => ({ road: index.nearest(end, ON_ROAD_M)?.line, lengthM: lengthM(leg) / 2 })));
+  const halves = route.measuredLegs.flatMap((leg) =>
+    leg.map((end) => ({ road: index.nearest(end, ON_ROAD_M)?.line, lengthM: lengthM(leg) / 2 })),
+  );
   // Two modems in one van have legs over the same road, which the route counts once.
   const scale = route.distanceKm / (kmOf(halves) || 1);
   const onRoads = halves.flatMap(({ road, lengthM }) =>

@@ -18,3 +18,15 @@ test('the road across a restart, and that of void attempts at the end of a drive
     '23-24',
   ]);
 });
+
+test('a hole that both modems of a van left is not taken for road already measured', () => {
+  // From the second attempt to the sixth, 1,200 m go by in 60 s.
+  const attempts = ['first', 'second'].flatMap((imei, rank) =>
+    [1, 2, 6, 7].map((n) => attempt(n, { imei, seq: 2 * n + rank })),
+  );
+  const survey = { curve: calibrationCurve([]), isCovered: () => true, townHalls: [], minDistanceKm: 1, threshold: 95 };
+  const { measured, unmeasured } = remainingOf([assessCanton({ ...survey, attempts })]);
+  const names = (stretches) => stretches.map((ends) => ends.map(({ x }) => x / 300).join('-'));
+  expect(names(unmeasured)).toEqual(['2-6']);
+  expect(names(measured[0])).toEqual(['1-2', '6-7', '1-2', '6-7']);
+});
