@@ -7,7 +7,7 @@ import { maxBy } from '../lists.ts';
 import { InputError } from '../../config/input-error.ts';
 import { folded } from '../geo/attributes.ts';
 import { DAYS_TO_1970 } from '../report/xlsx.ts';
-import { readingsOf, type Row } from '../geo/rows.ts';
+import { filledRows, readingsOf, tablesIn, type Row } from '../geo/rows.ts';
 
 /** Matched without case, accents, spaces or punctuation. */
 const HEADERS = {
@@ -45,14 +45,10 @@ function tableUnder(header: Row, rows: readonly Row[]): Table[] {
   return [{ columns, header, rows }];
 }
 
-const MAX_TITLE_ROWS = 30;
-
 /** Of all the ways to see a table in the file, the one with the most codes, then the most known headers. */
 function findTable(readings: readonly Row[][]): Table | undefined {
-  const filled = readings.map((rows) => rows.filter(({ cells }) => cells.some(Boolean) && !cells[0]?.startsWith('#')));
-  const headed = filled.flatMap((rows) =>
-    rows.slice(0, MAX_TITLE_ROWS).flatMap((header, index) => tableUnder(header, rows.slice(index + 1))),
-  );
+  const filled = readings.map(filledRows);
+  const headed = filled.flatMap((rows) => tablesIn(rows, tableUnder));
   const bare = filled
     .filter(([first]) => first && cantonCode(cellOf(first, 0)) !== null)
     .map((rows): Table => ({ columns: { code: 0, name: 1 }, header: null, rows }));

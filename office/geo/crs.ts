@@ -66,6 +66,12 @@ export function toLonLat(x: number, y: number): { lon: number; lat: number } {
   return { lon: place.x, lat: place.y };
 }
 
+/** As GeoJSON writes a place. Six decimals are about a decimetre, and seven a centimetre. */
+export function toPosition({ x, y }: Point, decimals: number): [lon: number, lat: number] {
+  const { lon, lat } = toLonLat(x, y);
+  return [Number(lon.toFixed(decimals)), Number(lat.toFixed(decimals))];
+}
+
 /** Metres of Lambert II étendu to a metre of ground. It reaches 1.004 in Corsica, which would show on a ruler. */
 export function scaleFactorAt({ x, y }: Point): number {
   const [semiMajorM, eccentricitySquared, stepDegrees] = [6_378_137, 0.00669438, 0.001];

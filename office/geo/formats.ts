@@ -3,13 +3,13 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { pathToFileURL } from 'node:url';
 import { createGunzip } from 'node:zlib';
-import { unzipSync } from 'fflate';
 import { decodeText } from '../../config/text.ts';
 import { bytesInMemory, bytesOnDisk, type Bytes } from './bytes.ts';
 import { openGeoJson, streamGeoJson } from './geojson.ts';
 import { ScratchFile } from './scratch-file.ts';
 import { openShapefile, openZippedShapefile } from './shapefile.ts';
 import { conversionCommand, FormatError, MAX_UNPACKED_BYTES, type Source } from './source.ts';
+import { sizesInZip, unzipped } from './unzip.ts';
 
 const START_BYTES = 1024;
 const LIMIT = `${MAX_UNPACKED_BYTES / 2 ** 20} MiB`;
@@ -60,15 +60,14 @@ async function gunzipped(bytes: Bytes): Promise<Bytes> {
 
 /** A workbook and a KMZ are zips too. */
 function openZip(bytes: Buffer, layer: string | undefined): Promise<Source> | Source {
-  const sizes = new Map<string, number>();
-  unzipSync(bytes, { filter: ({ name, originalSize }) => !sizes.set(name, originalSize) });
+  const sizes = sizesInZip(bytes);
   if (sizes.has('xl/workbook.xml')) return openAs('table', '', bytesInMemory('it', bytes), layer);
   const [only, ...others] = [...sizes.keys()].filter(
     (name) => /\.(shp|kml|geojson)$/i.test(name) && !name.startsWith('__MACOSX/'),
   );
   if (only === undefined || others.length > 0 || /\.shp$/i.test(only)) return openZippedShapefile(bytes, layer);
   if ((sizes.get(only) ?? 0) > MAX_UNPACKED_BYTES) throw new FormatError(`it unpacks to over ${LIMIT}. Unpack it`);
-  const [content = new Uint8Array()] = Object.values(unzipSync(bytes, { filter: ({ name }) => name === only }));
+  const content = unzipped(bytes, [only])[0]?.[1] ?? new Uint8Array();
   return openUnpacked(only, bytesInMemory('it', content), layer);
 }
 

@@ -3,11 +3,10 @@ import type { Point } from '../point.ts';
 import { maxBy } from '../lists.ts';
 import { folded } from './attributes.ts';
 import { LAMBERT_II, WGS84, type Crs } from './crs.ts';
-import { readingsOfBytes, type Row } from './rows.ts';
+import { filledRows, readingsOfBytes, tablesIn, type Row } from './rows.ts';
 import type { Shape } from './shapes.ts';
 import { FormatError, sourceInMemory, type Source } from './source.ts';
 
-const MAX_TITLE_ROWS = 30;
 /** What may stand around a coordinate's name, as in "X (Lambert 93)" or "longitude_mairie". */
 const QUALIFIER =
   '(?:coord(?:onnees?)?|mairie|cheflieu|gps|wgs(?:84)?|l93|l2e|lambert(?:93|ii|2)?(?:etendu|e)?|en|m|deg(?:res)?|dd|dec(?:imale?s?)?)*';
@@ -66,9 +65,7 @@ export async function openPointTable(bytes: Buffer): Promise<Source> {
   const readings = await readingsOfBytes(bytes).catch((error: unknown) => {
     throw new FormatError(`${(error as Error).message}. Save the places alone, as .xlsx or .csv`);
   });
-  const tables = readings
-    .map((rows) => rows.filter(({ cells }) => cells.some(Boolean) && !cells[0]?.startsWith('#')))
-    .flatMap((rows) => rows.slice(0, MAX_TITLE_ROWS).flatMap((row, index) => tableUnder(row, rows.slice(index + 1))));
+  const tables = readings.flatMap((rows) => tablesIn(filledRows(rows), tableUnder));
   const table = maxBy(tables, (one) => one.rows.filter((row) => pointOf(one, row)).length);
   if (!table)
     throw new FormatError('no columns of coordinates were found. Head them "longitude" and "latitude", or "x" and "y"');

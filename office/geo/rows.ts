@@ -1,12 +1,13 @@
 // The rows of a workbook or of a CSV file, as text.
 import { parse } from 'csv-parse/sync';
-import { unzipSync } from 'fflate';
 import readExcelFile from 'read-excel-file/node';
 import { InputError } from '../../config/input-error.ts';
 import { decodeText } from '../../config/text.ts';
 import { bytesOnDisk } from './bytes.ts';
+import { sizesInZip } from './unzip.ts';
 
 const MAX_LIST_BYTES = 20 * 2 ** 20;
+const MAX_TITLE_ROWS = 30;
 
 export interface Row {
   /** As a spreadsheet or an editor shows it. */
@@ -50,8 +51,7 @@ function csvReadings(bytes: Buffer): Row[][] {
 }
 
 async function sheetReadings(bytes: Buffer): Promise<Row[][]> {
-  const sizes = new Map<string, number>();
-  unzipSync(bytes, { filter: ({ name, originalSize }) => !sizes.set(name, originalSize) });
+  const sizes = sizesInZip(bytes);
   if (!sizes.has('xl/workbook.xml')) throw new Error('it is not an .xlsx workbook');
   if ([...sizes.values()].reduce((a, b) => a + b) > MAX_LIST_BYTES) {
     throw new Error(`it unpacks to over the limit of ${MAX_LIST_BYTES / 2 ** 20} MiB`);
@@ -84,4 +84,16 @@ export async function readingsOf(path: string): Promise<Row[][]> {
   } finally {
     file.close();
   }
+}
+
+/** Without the blank rows, and the comments. */
+export const filledRows = (rows: readonly Row[]): Row[] =>
+  rows.filter(({ cells }) => cells.some(Boolean) && !cells[0]?.startsWith('#'));
+
+/** A title may stand above the header, so each of the first rows is tried as the header of those under it. */
+export function tablesIn<Table>(
+  rows: readonly Row[],
+  tableUnder: (header: Row, rows: readonly Row[]) => Table[],
+): Table[] {
+  return rows.slice(0, MAX_TITLE_ROWS).flatMap((header, index) => tableUnder(header, rows.slice(index + 1)));
 }

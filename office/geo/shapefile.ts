@@ -2,13 +2,13 @@
 // the `shapefile` package would turn into an array for each vertex.
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { unzipSync } from 'fflate';
 import { maxBy } from '../lists.ts';
 import { decodeText } from '../../config/text.ts';
 import { bytesInMemory, bytesOnDisk, readWhole, type Bytes } from './bytes.ts';
 import { openDbf } from './dbf.ts';
 import { boxOf, reverse, signedArea, touches, unclosed, type Box, type Path, type Shape } from './shapes.ts';
 import { FormatError, MAX_UNPACKED_BYTES, NoSuchLayer, systemOfWkt, type Source } from './source.ts';
+import { sizesInZip, unzipped } from './unzip.ts';
 
 export const SHP_MAGIC = 9994;
 export const SHP_HEADER_BYTES = 100;
@@ -138,8 +138,7 @@ function chooseShapefile(names: readonly string[], layer: string | undefined): s
 }
 
 export function openZippedShapefile(zip: Uint8Array, layer: string | undefined): Source {
-  const sizes = new Map<string, number>();
-  unzipSync(zip, { filter: ({ name, originalSize }) => !sizes.set(name, originalSize) });
+  const sizes = sizesInZip(zip);
   const shp = chooseShapefile([...sizes.keys()], layer);
   const wanted = [...sizes.keys()].filter((name) =>
     ['shp', 'dbf', 'prj', 'cpg'].some((end) => isSibling(name, shp, end)),
@@ -147,7 +146,7 @@ export function openZippedShapefile(zip: Uint8Array, layer: string | undefined):
   if (wanted.reduce((total, name) => total + (sizes.get(name) ?? 0), 0) > MAX_UNPACKED_BYTES) {
     throw new FormatError(`it unpacks to over ${MAX_UNPACKED_BYTES / 2 ** 20} MiB. Unpack it, and name the .shp file`);
   }
-  const files = Object.entries(unzipSync(zip, { filter: ({ name }) => wanted.includes(name) }));
+  const files = unzipped(zip, wanted);
   return openParts((extension) => {
     const content = files.find(([name]) => isSibling(name, shp, extension))?.[1];
     return content ? bytesInMemory(`the .${extension} file`, content) : null;

@@ -27,6 +27,8 @@ export const xAt = (path: Path, vertex: number): number => path[2 * vertex] ?? N
 export const yAt = (path: Path, vertex: number): number => path[2 * vertex + 1] ?? NaN;
 export const vertexCount = (path: Path): number => path.length >> 1;
 
+export const pointAt = (path: Path, vertex: number): Point => ({ x: xAt(path, vertex), y: yAt(path, vertex) });
+
 export function vertices(path: Path): [x: number, y: number][] {
   return Array.from({ length: vertexCount(path) }, (_, vertex) => [xAt(path, vertex), yAt(path, vertex)]);
 }

@@ -3,19 +3,19 @@
 import { groupBy, sum } from '../lists.ts';
 import type { Piece } from '../roads/pieces.ts';
 import type { RoadClass } from '../roads/road.ts';
-import type { Edge, Network } from './network.ts';
+import { totalInsideM, type Edge, type Network } from './network.ts';
 
 /** What a metre costs if it was already driven, and if it is outside the canton. */
 const REPEAT_COST = 1.5;
 const OUTSIDE_COST = 1.5;
-/** A metre more or less weighs as much as a metre of cost once the length is this far off. */
+/** An error of length costs by its square. Once the route is this far from its aim, a metre more of error costs a metre. */
 const LENGTH_GIVE_M = 1000;
 /** The same for a class of road, as a share of the length. */
 const CLASS_GIVE = 0.015;
-/** To the router, a class that has this much over its share costs double. */
-const CLASS_STEER = 0.06;
 /** The same for a square of the canton, as a share of what is due to the usual square. */
 const SQUARE_GIVE = 0.3;
+/** To the router, a class that has this much over its share costs double. */
+const CLASS_STEER = 0.06;
 /** Squares are sized for the route to cross each about this many times. */
 const CROSSINGS_A_SQUARE = 0.8;
 const LEAST_SQUARE_M = 1500;
@@ -41,13 +41,13 @@ export class Balance {
 
   /** `earlier` were driven before this route, whose length will be about `wantedM`. */
   constructor({ edges, size }: Network, earlier: ReadonlySet<Edge>, wantedM: number, random: () => number) {
-    const roadsM = sum(edges.map(({ insideM }) => insideM));
+    const roadsM = totalInsideM(edges);
     for (const [roadClass, own] of groupBy(edges, ({ road }) => road.roadClass)) {
-      this.classes.set(roadClass, { share: sum(own.map(({ insideM }) => insideM)) / roadsM, drivenM: 0 });
+      this.classes.set(roadClass, { share: totalInsideM(own) / roadsM, drivenM: 0 });
     }
     this.classOfEdge = new Array<Stratum | undefined>(size).fill(undefined);
     for (const { id, road } of edges) this.classOfEdge[id] = this.classes.get(road.roadClass);
-    this.earlierM = sum([...earlier].map(({ insideM }) => insideM));
+    this.earlierM = totalInsideM(earlier);
 
     const pieces = edges.flatMap((edge) => edge.inside.map((piece) => ({ edge, piece })));
     const squareOf = ({ x, y }: Piece, sideM: number, shift: number): number =>

@@ -7,7 +7,7 @@ import type { CommuneToVisit, TownHall } from '../results/town-halls.ts';
 import { toLonLat } from '../geo/crs.ts';
 import { LineIndex } from '../roads/nearest.ts';
 import { classShares, type CantonRoads, type ClassShare } from '../survey/roads.ts';
-import type { Edge, Network } from './network.ts';
+import { totalInsideM, type Edge, type Network } from './network.ts';
 import { Reach } from './reach.ts';
 import { edgesMeasured, edgesUnmeasured, type Remaining } from './remaining.ts';
 import { chooseRoute, edgesOf, secondsInside } from './route.ts';
@@ -97,8 +97,6 @@ export interface Visit extends TownHall {
   readonly isPassed: boolean;
 }
 
-export const insideM = (edges: Iterable<Edge>): number => sum([...edges].map((edge) => edge.insideM));
-
 /** Of each commune's town halls, the one nearest to a road. Nobody passes in front of one on a motorway. */
 function visitsTo(communes: readonly CommuneToVisit[], network: Network): { visits: Visit[]; warnings: PlanWarning[] } {
   const index = new LineIndex(network.edges.filter((edge) => edge.insideM > 0 && edge.road.roadClass !== 'motorway'));
@@ -131,7 +129,7 @@ function needOf({ remaining, minDistanceKm, network }: PlanInputs): {
   samples: number;
   takesAll: boolean;
 } {
-  const roadsM = insideM(network.edges);
+  const roadsM = totalInsideM(network.edges);
   const takesAll = roadsM < 1000 * minDistanceKm * MARGIN;
   if (!remaining) return { lengthM: Math.min(roadsM, 1000 * minDistanceKm), samples: MIN_SAMPLES, takesAll };
   return { lengthM: 1000 * remaining.km, samples: remaining.samples, takesAll: takesAll && remaining.km > 0 };
@@ -149,11 +147,11 @@ function figuresOf({ roads, network }: PlanInputs, route: readonly Edge[], earli
   const driven = [...earlier, ...route];
   return {
     distanceKm: kmOf(route),
-    insideKm: insideM(route) / 1000,
+    insideKm: totalInsideM(route) / 1000,
     newShare: (100 * kmOf([...new Set(route)].filter((edge) => !earlier.has(edge)))) / (kmOf(route) || 1),
     spread: new Reach(network).spreadOf(driven),
     expectedSamples: Math.floor(secondsInside(route) / SECONDS_A_SAMPLE),
-    roadsKm: insideM([...network.edges, ...network.cutOff]) / 1000,
+    roadsKm: totalInsideM([...network.edges, ...network.cutOff]) / 1000,
     leftOutKm: roads.leftOutKm,
     classes: classShares(
       roads,
@@ -165,7 +163,7 @@ function figuresOf({ roads, network }: PlanInputs, route: readonly Edge[], earli
 function warningsOn(inputs: PlanInputs, figures: PlanFigures, stops: number): PlanWarning[] {
   const { network, minDistanceKm, minSpread, remaining } = inputs;
   const { classes, spread, insideKm, expectedSamples } = figures;
-  const [reachableKm, cutOffKm] = [insideM(network.edges) / 1000, insideM(network.cutOff) / 1000];
+  const [reachableKm, cutOffKm] = [totalInsideM(network.edges) / 1000, totalInsideM(network.cutOff) / 1000];
   const need = needOf(inputs);
   const neededKm = Math.max(need.lengthM / 1000, (insideKm * need.samples) / (expectedSamples || Infinity));
   const wanted = inputs.stops + inputs.levelStops.length;
@@ -193,7 +191,7 @@ export function planCanton(inputs: PlanInputs): CantonPlan {
   const { visits, warnings } = visitsTo(due, network);
   const earlier = remaining ? edgesMeasured(network, remaining) : new Set<Edge>();
   const need = needOf(inputs);
-  const isAll = km === undefined ? need.takesAll : 1000 * km >= insideM(network.edges) - insideM(earlier);
+  const isAll = km === undefined ? need.takesAll : 1000 * km >= totalInsideM(network.edges) - totalInsideM(earlier);
   const roadsDue = isAll
     ? network.edges.filter((edge) => edge.insideM > 0)
     : remaining

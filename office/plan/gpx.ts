@@ -1,7 +1,6 @@
 // One leg as GPX 1.1. OsmAnd takes the line from <trk>, and the prompts from <rte> if the creator is "OsmAndRouter".
 import { markup, type Markup } from '../drawing/markup.ts';
-import type { Landmark, LegEntry, Roadbook } from './roadbook.ts';
-import { positionOf } from './roadbook.ts';
+import { positionOf, type Landmark, type LegEntry, type Roadbook } from './roadbook.ts';
 import type { Leg } from './schedule.ts';
 import type { Instruction } from './turns.ts';
 

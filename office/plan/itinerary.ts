@@ -1,8 +1,8 @@
 // itineraire.html: one page that needs no other file. It prints on A4, and each half day starts a page.
 import { groupBy, sum } from '../lists.ts';
-import { Markup, markup } from '../drawing/markup.ts';
+import { markup, type Markup } from '../drawing/markup.ts';
 import * as fr from '../report/french.ts';
-import { list, pageHead, paragraph, table } from '../report/page-parts.ts';
+import { figure, figureBoxes, list, pageHead, paragraph, table } from '../report/page-parts.ts';
 import { classTable } from '../report/page-roads.ts';
 import { PAGE_STYLE } from '../report/page-style.ts';
 import type { CantonPlan } from './canton-plan.ts';
@@ -61,13 +61,12 @@ function halfDaysTable(halfDays: ReadonlyMap<string, readonly LegEntry[]>): Mark
 }
 
 function keyFigures({ distanceKm, halfDays, townHalls, stops }: Roadbook): Markup {
-  const figures = [
+  return figureBoxes([
     [`${fr.number(distanceKm)} km`, 'à parcourir'],
     [halfDays, halfDays > 1 ? 'demi-journées' : 'demi-journée'],
     [townHalls, townHalls > 1 ? 'mairies' : 'mairie'],
     [stops, stops > 1 ? 'arrêts d’étalonnage' : 'arrêt d’étalonnage'],
-  ] as const;
-  return markup`<div class="figures">${figures.map(([value, what]) => markup`<p><b>${value}</b> ${what}</p>`)}</div>`;
+  ]);
 }
 
 const guidance = ({ stopMinutes }: Roadbook): string[] => [
@@ -86,7 +85,7 @@ function routeSections(book: Roadbook, plan: CantonPlan, scenery: Scenery): Mark
     const strokes = entries.map((entry) => ({ words: `Étape ${entry.number}`, legs: legsOf([entry]) }));
     return markup`<section class="half-day">
 <h2>${name}</h2>
-<figure>${new Markup(drawRoute(name, scenery, plan, strokes, stopsOf(entries)[0] ?? 0))}</figure>
+${figure(drawRoute(name, scenery, plan, strokes, stopsOf(entries)[0] ?? 0))}
 <div class="wide">${stepsTable(entries)}</div>
 </section>\n`;
   });
@@ -95,7 +94,7 @@ function routeSections(book: Roadbook, plan: CantonPlan, scenery: Scenery): Mark
     `${fr.cut(book.spread)} % des routes du canton en sont à moins de 2 km${book.isRemainder ? ', en comptant comme dans le tableau celles qui sont déjà mesurées' : ''}. ` +
     'Les routes ont été choisies sans regarder la carte de l’opérateur ni le lieu des échecs.';
   return markup`${keyFigures(book)}
-<figure>${new Markup(drawRoute('Trajet complet', scenery, plan, whole))}</figure>
+${figure(drawRoute('Trajet complet', scenery, plan, whole))}
 <div class="wide">${halfDaysTable(halfDays)}</div>
 <section class="keep"><h2>Consignes</h2>${list(guidance(book))}</section>
 <section class="keep"><h2>Représentativité du trajet</h2>${paragraph(note)}<div class="wide">${classTable(book.classes)}</div></section>

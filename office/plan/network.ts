@@ -1,7 +1,7 @@
 // The roads as a graph whose steps are turns, so that a forbidden turn is simply absent.
 import { groupBy, sum } from '../lists.ts';
 import type { Point } from '../point.ts';
-import { vertexCount, xAt, yAt, type Path } from '../geo/shapes.ts';
+import { pointAt, vertexCount, type Path } from '../geo/shapes.ts';
 import { piecesOf, type Piece } from '../roads/pieces.ts';
 import { lengthOfPathM, type DrivableRoad, type TurnRule } from '../roads/road.ts';
 
@@ -52,9 +52,10 @@ export interface Network {
   readonly size: number;
 }
 
+export const totalInsideM = (edges: Iterable<Edge>): number => sum([...edges].map(({ insideM }) => insideM));
+
 /** Vertices are the same to the decimetre. */
 const keyOf = ({ x, y }: Point): number => Math.round(10 * x) * 1e8 + Math.round(10 * y);
-const vertexOf = (path: Path, vertex: number): Point => ({ x: xAt(path, vertex), y: yAt(path, vertex) });
 
 /** Clockwise from north. */
 export const headingDegrees = (from: Point, to: Point): number =>
@@ -66,12 +67,12 @@ export const turnDegrees = (before: number, after: number): number => ((after - 
 function vertexOfArc({ edge: { path }, isForward }: Arc, index: number): Point {
   const count = vertexCount(path);
   const along = (index + count) % count;
-  return vertexOf(path, isForward ? along : count - 1 - along);
+  return pointAt(path, isForward ? along : count - 1 - along);
 }
 
 function withoutRepeats(path: Path): Path {
   const isNew = (vertex: number): boolean =>
-    vertex === 0 || keyOf(vertexOf(path, vertex)) !== keyOf(vertexOf(path, vertex - 1));
+    vertex === 0 || keyOf(pointAt(path, vertex)) !== keyOf(pointAt(path, vertex - 1));
   return path.filter((_, index) => isNew(index >> 1));
 }
 
@@ -80,14 +81,14 @@ function cutAtJunctions(roads: readonly DrivableRoad[]): { road: DrivableRoad; p
   const uses = new Map<number, number>();
   for (const { path } of lines) {
     for (let vertex = 0; vertex < vertexCount(path); vertex++) {
-      const key = keyOf(vertexOf(path, vertex));
+      const key = keyOf(pointAt(path, vertex));
       uses.set(key, (uses.get(key) ?? 0) + 1);
     }
   }
   return lines.flatMap(({ road, path }) => {
     const parts: { road: DrivableRoad; path: Path }[] = [];
     for (let start = 0, end = 1; end < vertexCount(path); end++) {
-      if (end < vertexCount(path) - 1 && uses.get(keyOf(vertexOf(path, end))) === 1) continue;
+      if (end < vertexCount(path) - 1 && uses.get(keyOf(pointAt(path, end))) === 1) continue;
       parts.push({ road, path: path.subarray(2 * start, 2 * end + 2) });
       start = end;
     }
@@ -153,7 +154,7 @@ export function buildNetwork(roads: readonly DrivableRoad[], isInside: (place: P
     const inside = piecesOf(path).filter(isInside);
     const insideM = sum(inside.map(({ lengthM }) => lengthM));
     const edge: Edge = { id, road, path, lengthM: lengthOfPathM(path), inside, insideM, arcs: [] };
-    const [first, last] = [branchAt(vertexOf(path, 0)), branchAt(vertexOf(path, vertexCount(path) - 1))];
+    const [first, last] = [branchAt(pointAt(path, 0)), branchAt(pointAt(path, vertexCount(path) - 1))];
     for (const isForward of [true, false]) {
       if (road.direction === (isForward ? 'backward' : 'forward')) continue;
       const arc = { id: 2 * id + Number(isForward), edge, isForward, end: isForward ? last : first, turns: [] };

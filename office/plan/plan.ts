@@ -12,10 +12,10 @@ import { loadPlaces } from '../survey/geography.ts';
 import type { RecordSources } from '../survey/records.ts';
 import { loadRoads } from '../survey/roads.ts';
 import { loadSurveys, type Canton } from '../survey/survey.ts';
-import { insideM, planCanton } from './canton-plan.ts';
+import { planCanton } from './canton-plan.ts';
 import { gpxOf } from './gpx.ts';
 import { itineraryPage } from './itinerary.ts';
-import { buildNetwork, type Network } from './network.ts';
+import { buildNetwork, totalInsideM, type Network } from './network.ts';
 import { LEG_FILE, PLAN_FILE, roadbookOf, type Roadbook } from './roadbook.ts';
 import { remainingTasks, wholeTasks, type Task } from './tasks.ts';
 
@@ -47,7 +47,7 @@ const lacksRoads = ({ source }: Canton): InputError =>
 
 /** A route on the largest of many scraps would cost a day, and say nothing of the canton. */
 function refuseScraps({ edges, cutOff }: Network, { code, roads }: Canton): void {
-  const [joinedKm, cutOffKm] = [insideM(edges) / 1000, insideM(cutOff) / 1000];
+  const [joinedKm, cutOffKm] = [totalInsideM(edges) / 1000, totalInsideM(cutOff) / 1000];
   if (edges.length > 0 && joinedKm >= cutOffKm) return;
   const fault =
     edges.length === 0

@@ -4,6 +4,7 @@ import type { Point } from '../point.ts';
 import type { Assessment } from '../results/assess.ts';
 import type { Sample } from '../results/attempt.ts';
 import { BAND_DB } from '../results/calls-wanted.ts';
+import { roundedDbm } from '../results/curve.ts';
 import { lengthM } from '../results/route.ts';
 import { stepsOf } from '../report/steps.ts';
 import { LineIndex } from '../roads/nearest.ts';
@@ -72,11 +73,8 @@ export function edgesUnmeasured(network: Network, { unmeasured }: Remaining): Ed
   });
 }
 
-const isAt = ({ rat, fromDbm, toDbm }: Levels, { rang, ...sample }: Sample): boolean =>
-  rang &&
-  sample.rat === rat &&
-  Math.round(sample.levelDbm ?? NaN) >= fromDbm &&
-  Math.round(sample.levelDbm ?? NaN) <= toDbm;
+const isAt = ({ rat, fromDbm, toDbm }: Levels, sample: Sample): boolean =>
+  sample.rang && sample.rat === rat && roundedDbm(sample) >= fromDbm && roundedDbm(sample) <= toDbm;
 
 /**
  * The stops that each of a département's cantons should make for one operator. They pool their calls (3.2.1), so a band of

@@ -2,7 +2,7 @@
 import { maxBy } from '../lists.ts';
 import type { Point } from '../point.ts';
 import type { CommuneAt } from '../results/failures.ts';
-import { toLonLat } from '../geo/crs.ts';
+import { toPosition } from '../geo/crs.ts';
 import { spanM } from '../roads/pieces.ts';
 import type { Canton } from '../survey/survey.ts';
 import type { CantonPlan, PlanFigures, PlanWarning } from './canton-plan.ts';
@@ -68,9 +68,9 @@ export interface Context {
   readonly isRemainder: boolean;
 }
 
-export function positionOf({ x, y }: Point): { lat: number; lon: number } {
-  const { lat, lon } = toLonLat(x, y);
-  return { lat: Number(lat.toFixed(6)), lon: Number(lon.toFixed(6)) };
+export function positionOf(point: Point): { lat: number; lon: number } {
+  const [lon, lat] = toPosition(point, 6);
+  return { lat, lon };
 }
 
 const timeOf = (seconds: number): string => new Date(60_000 * Math.round(seconds / 60)).toISOString().slice(11, 16);

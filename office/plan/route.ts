@@ -1,7 +1,7 @@
 // Chooses the roads, and how many of them. Nothing that it is given tells of coverage or of failures.
 import { sum } from '../lists.ts';
 import { Balance } from './balance.ts';
-import type { Arc, Edge, Network } from './network.ts';
+import { totalInsideM, type Arc, type Edge, type Network } from './network.ts';
 import { Reach } from './reach.ts';
 import { Tour } from './tour.ts';
 import { secondsAMetre } from './way.ts';
@@ -43,7 +43,7 @@ export function chooseRoute(
   network: Network,
   { required, earlier, lengthM, seconds, spread, classTolerance, seed }: RouteWanted,
 ): Tour {
-  const roadsM = sum(network.edges.map(({ insideM }) => insideM));
+  const roadsM = totalInsideM(network.edges);
   const metresASecond = roadsM / secondsInside(network.edges);
   const aimM = Math.max(lengthM, seconds * metresASecond);
   const random = randomFrom(seed);

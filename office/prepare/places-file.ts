@@ -1,17 +1,9 @@
 // Areas and points as GeoJSON in WGS84, which any GIS opens.
-import { toLonLat } from '../geo/crs.ts';
+import { toPosition } from '../geo/crs.ts';
 import { polygonsOf } from '../geo/polygons.ts';
 import { vertices, type Path, type Shape } from '../geo/shapes.ts';
 
-/** About a centimetre. */
-const DECIMALS = 7;
-
-function positions(path: Path): number[][] {
-  return vertices(path).map(([x, y]) => {
-    const { lon, lat } = toLonLat(x, y);
-    return [lon, lat].map((degrees) => Number(degrees.toFixed(DECIMALS)));
-  });
-}
+const positions = (path: Path): number[][] => vertices(path).map(([x, y]) => toPosition({ x, y }, 7));
 
 function geometryOf({ kind, paths }: Shape): object {
   if (kind === 'point') return { type: 'Point', coordinates: paths.flatMap(positions)[0] };

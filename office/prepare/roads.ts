@@ -2,8 +2,8 @@
 import { accessSync } from 'node:fs';
 import { fileError, InputError } from '../../config/input-error.ts';
 import { pairs } from '../lists.ts';
-import type { Point } from '../point.ts';
-import { distanceToLegM, TOWN_HALL_REACH_M } from '../results/route.ts';
+import { distanceToSegmentM, straightM, type Point } from '../point.ts';
+import { TOWN_HALL_REACH_M } from '../results/route.ts';
 import type { LayerSpec, Layers } from '../geo/layer.ts';
 import { vertices, type Path } from '../geo/shapes.ts';
 import { NoSuchLayer } from '../geo/source.ts';
@@ -75,14 +75,15 @@ export function checkRoads(
   let km = 0;
   for (const [from, to] of steps) {
     const isInside = zone.contains({ x: (from.x + to.x) / 2, y: (from.y + to.y) / 2 });
-    if (isInside) km += Math.hypot(to.x - from.x, to.y - from.y) / 1000;
+    if (isInside) km += straightM([from, to]) / 1000;
   }
   if (km === 0) {
     throw new InputError(
       `${source}: it has no road that a van may take inside ${title}. Check that it is the right département's or region's.`,
     );
   }
-  const isReached = (place: Point): boolean => steps.some((step) => distanceToLegM(place, step) <= TOWN_HALL_REACH_M);
+  const isReached = (place: Point): boolean =>
+    steps.some((step) => distanceToSegmentM(place, step) <= TOWN_HALL_REACH_M);
   const names = townHalls
     .filter(({ paths }) => !paths.flatMap(pointsOf).some(isReached))
     .map(({ attributes }) => String(attributes.nom));

@@ -8,6 +8,7 @@ import { windingAt, Zone } from '../geo/zone.ts';
 import { partialWarnings } from '../survey/communes.ts';
 import type { InputWarning } from '../survey/input-warnings.ts';
 import type { Atlas, KnownCanton } from './atlas.ts';
+import { cantonTitle } from '../results/canton-code.ts';
 
 export interface Territory {
   readonly canton: KnownCanton;
@@ -29,7 +30,7 @@ export async function territoryOf(atlas: Atlas, canton: KnownCanton): Promise<Te
   const layer = await atlas.boundary(canton);
   const zone = new Zone(dissolve(layer.whole('area', canton.filter).flatMap(({ paths }) => paths)));
   if (zone.rings.length === 0) throw layer.fault(`the boundary of canton ${canton.code} encloses nothing`);
-  return { canton, title: `canton ${canton.code} (${canton.name})`, zone };
+  return { canton, title: cantonTitle(canton), zone };
 }
 
 /** By the code that it gives. Edition 3 of ADMIN EXPRESS gives none, so there by where it lies. */

@@ -2,7 +2,7 @@
 import type { Assessment } from '../results/assess.ts';
 import type { Route } from '../results/route.ts';
 import { maxBy, sum } from '../lists.ts';
-import type { Point } from '../point.ts';
+import { straightM, type Point } from '../point.ts';
 import * as signs from '../drawing/cartography.ts';
 import { drawLabels, placeLabels } from '../drawing/labels.ts';
 import * as draw from '../drawing/marks.ts';
@@ -11,7 +11,7 @@ import { svgOf } from '../drawing/svg.ts';
 import { View } from '../drawing/view.ts';
 import { vertexCount, type Shape } from '../geo/shapes.ts';
 import type { Zone } from '../geo/zone.ts';
-import { stretchesWithin } from '../roads/pieces.ts';
+import { pathThrough, stretchesWithin } from '../roads/pieces.ts';
 import * as fr from './french.ts';
 import type { Geography } from '../survey/geography.ts';
 import { STRETCHES_SHOWN } from './page-places.ts';
@@ -53,7 +53,7 @@ const road = (d: string, radius: number): Mark[] => [
 
 /** Small enough for the discs of most legs to stand apart. */
 function discRadius({ legs }: Route, view: View): number {
-  const lengthsM = legs.map(([from, to]) => Math.hypot(to.x - from.x, to.y - from.y)).sort((a, b) => a - b);
+  const lengthsM = legs.map(straightM).sort((a, b) => a - b);
   const shortM = lengthsM[Math.floor(lengthsM.length / 4)] ?? Infinity;
   return draw.rounded(Math.max(LEAST_RADIUS, Math.min(MOST_RADIUS, 0.36 * shortM * view.unitsAMetre)));
 }
@@ -153,10 +153,8 @@ export function drawCanton(picture: CantonPicture): string {
   const bottom = HEADING + height;
 
   const points = assessment.samples.map((sample) => ({ rang: sample.rang, ...view.place(sample) }));
-  const legs = assessment.route.legs.map(([from, to]) => Float64Array.of(from.x, from.y, to.x, to.y));
-  const unmeasured = results.unmeasured.stretches.map(({ path }) =>
-    Float64Array.from(path.flatMap(({ x, y }) => [x, y])),
-  );
+  const legs = assessment.route.legs.map(pathThrough);
+  const unmeasured = results.unmeasured.stretches.map(({ path }) => pathThrough(path));
   const radius = discRadius(assessment.route, view);
   const townHalls = geography.ground.townHalls ?? [];
   const halls = townHalls.map((hall) => ({ ...view.place(hall), isMissed: assessment.townHallsMissed.includes(hall) }));

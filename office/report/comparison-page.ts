@@ -2,7 +2,7 @@
 import type { Duel, Standing } from '../results/comparison.ts';
 import type { Interval } from '../results/interval.ts';
 import * as draw from '../drawing/marks.ts';
-import { Markup, markup } from '../drawing/markup.ts';
+import { markup, type Markup } from '../drawing/markup.ts';
 import { svgOf } from '../drawing/svg.ts';
 import { VERSION } from '../../config/package.ts';
 import {
@@ -15,7 +15,7 @@ import {
 } from './comparison-words.ts';
 import type { ComparedCanton } from './comparison-words.ts';
 import * as fr from './french.ts';
-import { list, pageHead, paragraph, table, typeset } from './page-parts.ts';
+import { figure, list, methodParagraphs, pageHead, paragraph, table, typeset } from './page-parts.ts';
 import { PAGE_STYLE } from './page-style.ts';
 import type { CantonResults } from './results.ts';
 
@@ -56,7 +56,7 @@ function drawRates({ operators }: Standing): Markup | null {
       ];
     }),
   ]);
-  return markup`<figure>${new Markup(svg)}</figure>`;
+  return figure(svg);
 }
 
 function rateCell(interval: Interval | null | undefined, decimals: number): Markup {
@@ -164,7 +164,7 @@ export function comparisonPage(cantons: readonly ComparedCanton[]): string {
 ${summary(cantons)}${cantons.map(cantonSection)}
 <section class="keep">
 <h2>Méthode</h2>
-${COMPARISON_METHOD.map(([topic, text]) => markup`<p class="method"><b>${topic}.</b> ${typeset(text)}</p>\n`)}
+${methodParagraphs(COMPARISON_METHOD)}
 <p class="note">Tous les chiffres, dont les écarts par commune, figurent dans comparaison.xlsx. Comparaison établie avec cantonnier ${VERSION}.</p>
 </section>
 </main>

@@ -1,5 +1,5 @@
 // The report's words for the crew and the office. Those for the regulator are in french.ts.
-import type { CallsWanted } from '../results/remaining.ts';
+import type { CallsWanted } from '../results/calls-wanted.ts';
 import { REACH_M } from '../results/spread.ts';
 import { causeInEnglish } from './causes.ts';
 import type { RecordWarning } from './results.ts';

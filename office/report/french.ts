@@ -1,5 +1,5 @@
 // The report's words for the regulator.
-import type { CallsWanted } from '../results/remaining.ts';
+import type { CallsWanted } from '../results/calls-wanted.ts';
 import { REACH_M } from '../results/spread.ts';
 import { knownOperator } from '../../config/operators.ts';
 import { causeInFrench } from './causes.ts';

@@ -24,3 +24,13 @@ export function table(kind: string, headers: readonly string[], rows: readonly M
   const head = headers.map((header) => markup`<th scope="col">${header}</th>`);
   return markup`<table class="${kind}"><thead><tr>${head}</tr></thead><tbody>${rows}</tbody></table>\n`;
 }
+
+export const figure = (svg: string | null): Markup | null =>
+  svg === null ? null : markup`<figure>${new Markup(svg)}</figure>`;
+
+/** A row of boxes, each with a figure in large type and what it counts. */
+export const figureBoxes = (figures: readonly (readonly [value: string | number, what: string])[]): Markup =>
+  markup`<div class="figures">${figures.map(([value, what]) => markup`<p><b>${value}</b> ${what}</p>`)}</div>`;
+
+export const methodParagraphs = (method: readonly (readonly [topic: string, text: string])[]): Markup[] =>
+  method.map(([topic, text]) => markup`<p class="method"><b>${topic}.</b> ${typeset(text)}</p>\n`);

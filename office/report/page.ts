@@ -2,13 +2,13 @@
 import type { Sample } from '../results/attempt.ts';
 import { sum } from '../lists.ts';
 import { REACH_M } from '../results/spread.ts';
-import { Markup, markup } from '../drawing/markup.ts';
+import { markup, type Markup } from '../drawing/markup.ts';
 import { VERSION } from '../../config/package.ts';
 import { consistencyAnalysis, measuresText, METHOD, VERDICT_TITLES, verdictText, WHY_TWO_FIGURES } from './analysis.ts';
 import { some } from './english.ts';
 import * as fr from './french.ts';
 import { drawIntervals } from './interval-chart.ts';
-import { list, pageHead, paragraph, typeset } from './page-parts.ts';
+import { figure, figureBoxes, list, methodParagraphs, pageHead, paragraph, typeset } from './page-parts.ts';
 import { unmeasuredRoad, whereItFailed } from './page-places.ts';
 import { roadsSection } from './page-roads.ts';
 import { PAGE_STYLE } from './page-style.ts';
@@ -17,20 +17,18 @@ import type { CantonResults } from './results.ts';
 import { sealedInFrench, sealNotes } from './seal-words.ts';
 import { stepsOf } from './steps.ts';
 import type { Canton } from '../survey/survey.ts';
+import type { Worded } from './worded.ts';
 
 export interface PageContent {
   readonly results: CantonResults;
   readonly canton: Canton;
   readonly samples: readonly Sample[];
-  /** A grave one goes on the first page. */
-  readonly warnings: readonly { readonly french: string; readonly isGrave?: boolean }[];
+  readonly warnings: readonly Worded[];
   /** carte.svg and etalonnage.svg. */
   readonly map: string;
   readonly chart: string;
 }
 
-const figure = (svg: string | null): Markup | null =>
-  svg === null ? null : markup`<figure>${new Markup(svg)}</figure>`;
 const terms = (entries: readonly (readonly [string, string | Markup])[]): Markup[] =>
   entries.map(([term, text]) => markup`<dt>${term}</dt><dd>${text}</dd>\n`);
 
@@ -79,13 +77,12 @@ ${hasWork ? markup`<h3>${heading}</h3>${list(advice)}` : advice.map(paragraph)}
 
 function keyFigures({ accessibility, distanceKm, checks, curve }: CantonResults): Markup {
   const { value: passed, limit: townHalls } = checks['town-halls'];
-  const figures = [
+  return figureBoxes([
     [fr.number(accessibility.canton.n), 'mesures d’accessibilité'],
     [`${fr.cut(distanceKm, 1)} km`, 'mesurés dans le canton'],
     [passed === null ? '—' : `${passed} sur ${townHalls}`, 'mairies sur le trajet'],
     [fr.number(sum(curve.map(({ n1 }) => n1))), 'appels d’étalonnage'],
-  ] as const;
-  return markup`<div class="figures">${figures.map(([value, what]) => markup`<p><b>${value}</b> ${what}</p>`)}</div>`;
+  ]);
 }
 
 function seals({ seals }: CantonResults): Markup {
@@ -169,7 +166,7 @@ ${correctiveMeasures === null ? null : markup`<blockquote>${correctiveMeasures}<
 </section>
 <section>
 <h2>7. Méthode</h2>
-${METHOD.map(([topic, text]) => markup`<p class="method"><b>${topic}.</b> ${typeset(text)}</p>\n`)}
+${methodParagraphs(METHOD)}
 <p class="note">* Choix de méthode, là où la décision ne dit rien. Le détail des mesures figure dans les tableurs accessibilite, mesures et etalonnage, et la carte contrôlée dans couverture.zip. Rapport établi avec cantonnier ${VERSION}.</p>
 ${companions(results)}
 </section>

@@ -3,7 +3,7 @@ import type { DrivenPeriod } from '../results/periods.ts';
 import type { TownHall } from '../results/town-halls.ts';
 import type { Verdict } from '../results/verdict.ts';
 import type { UnitRecord } from '../../agent/protocol/record.ts';
-import type { CallsWanted } from '../results/remaining.ts';
+import type { CallsWanted } from '../results/calls-wanted.ts';
 import { groupBy } from '../lists.ts';
 import { toLonLat } from '../geo/crs.ts';
 import { Layers } from '../geo/layer.ts';
@@ -88,8 +88,6 @@ export interface SurveyProgress {
   readonly operators: readonly string[];
   readonly cantons: CantonOutline[];
   readonly departements: readonly FollowedDepartement[];
-  /** That of every département, from records that are all at hand. */
-  compute(records: readonly UnitRecord[]): CantonProgress[];
 }
 
 const namedPlace = ({ name, x, y }: TownHall): NamedPlace => ({ name, ...toLonLat(x, y) });
@@ -207,7 +205,6 @@ function departementsFollowed(followed: readonly Followed[]): FollowedDepartemen
 export async function openSurveyProgress(surveyPath: string, onGeography?: OnGeography): Promise<SurveyProgress> {
   const surveys = loadSurveys(surveyPath);
   const followed = await loadFollowed(surveys, onGeography);
-  const departements = departementsFollowed(followed);
   return {
     operators: surveys.map(({ operator }) => operator),
     cantons: [...(followed[0]?.geographies ?? [])].map(([{ canton, zone }, { ground }]) => ({
@@ -216,12 +213,6 @@ export async function openSurveyProgress(surveyPath: string, onGeography?: OnGeo
       outline: outlineOf(zone),
       townHalls: ground.townHalls?.map(namedPlace) ?? [],
     })),
-    departements,
-    compute: (records) =>
-      departements.flatMap((departement) => {
-        const standing = departement.newStanding();
-        for (const record of records) standing.add(record);
-        return standing.cantons();
-      }),
+    departements: departementsFollowed(followed),
   };
 }

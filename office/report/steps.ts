@@ -1,6 +1,7 @@
+import { sum } from '../lists.ts';
 import type { Figures } from '../results/assess.ts';
 import { CHECK_NAMES, type CheckName } from '../results/checks.ts';
-import type { CallsWanted } from '../results/remaining.ts';
+import type { CallsWanted } from '../results/calls-wanted.ts';
 import { shareToSettle } from '../results/verdict.ts';
 
 /** One thing that stands between a survey and a verdict. Each language words it. */
@@ -75,7 +76,7 @@ function settlingStep({ coverage, threshold, distanceKm, curve }: StepFigures): 
   const share = shareToSettle(coverage.covered, threshold);
   if (share === null) return { kind: 'too-close' };
   const tens = (made: number): number => 10 * Math.ceil((share * made) / 10);
-  return { kind: 'new-roads', km: tens(distanceKm), calls: tens(curve.reduce((calls, { n1 }) => calls + n1, 0)) };
+  return { kind: 'new-roads', km: tens(distanceKm), calls: tens(sum(curve.map(({ n1 }) => n1))) };
 }
 
 export function stepsOf(figures: StepFigures): Step[] {

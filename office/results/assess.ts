@@ -91,7 +91,7 @@ function ratesOf(samples: readonly Sample[], route: Route, curve: Curve): Rates 
 export function assessCanton(survey: CantonSurvey): Assessment {
   const { curve, townHalls, minDistanceKm, threshold, probes = [], roadProbes, gaps = [], notices = [] } = survey;
   const { communes = eachOnItsOwn(townHalls ?? []), communeAt = () => null, minSpread = MIN_SPREAD } = survey;
-  // The attempt's fields come last: before `covered`, they give each object a shape of its own, and all that follows is slower.
+  // `covered` comes first: after a spread, V8 gives each object a hidden class of its own, which slows all that follows.
   const attempts = survey.attempts
     .map((attempt) => ({ covered: survey.isCovered(attempt), ...attempt }))
     .sort(inTimeOrder);

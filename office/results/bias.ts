@@ -3,7 +3,7 @@ import { localDay } from '../../agent/protocol/hours.ts';
 import { groupBy, maxBy, mean, variance } from '../lists.ts';
 
 /** Ours: the offset that counts as a bias of the equipment (2.1.2). */
-export const BIAS_DB = 3;
+const BIAS_DB = 3;
 /** About the distance between two samples, so that a second pass along a road meets the first. */
 const PLACE_M = 250;
 const MIN_PLACES = 10;

@@ -1,5 +1,6 @@
 // The yearly cycle of articles 1 to 3. Days are local, as 2027-06-15.
 // Ours: "before 31 October" is read as "by 31 October", and so for every date.
+import { DAY_MS } from '../../agent/protocol/hours.ts';
 
 /** Article 2: the regulator's list. Re-audits come on top. */
 export const MAX_LISTED_CANTONS = 380;
@@ -34,3 +35,5 @@ export function correctionDeadline(lastDay: string): string {
   const endOfMonth = Date.UTC(year, month + 3, 0);
   return new Date(Math.min(sameDay, endOfMonth)).toISOString().slice(0, 10);
 }
+
+export const daysApart = (from: string, to: string): number => (Date.parse(to) - Date.parse(from)) / DAY_MS;

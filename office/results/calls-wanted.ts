@@ -1,6 +1,6 @@
 // At which levels more calibration calls would help most. An estimate: it assumes that they fare like those already made.
 import type { Sample } from './attempt.ts';
-import { binsAt, binVariance, MIN_CALLS_A_BIN, supports, type Curve } from './curve.ts';
+import { binVariance, holdProbability, MIN_CALLS_A_BIN, roundedDbm, supports, type Curve } from './curve.ts';
 import { groupBy, maxBy, mean, sum } from '../lists.ts';
 import { Z } from './rates.ts';
 import { RATS, type Rat } from '../../agent/protocol/record.ts';
@@ -35,19 +35,16 @@ const BORROWED_CALLS = 5;
 /** Within this factor of its aim, the curve's true error is a better guide than the estimate of it. */
 const NEAR = 1.5;
 
-const levelOf = ({ levelDbm }: Sample): number => Math.round(levelDbm ?? NaN);
 const keyOf = (rat: Rat | null, levelDbm: number): string => `${rat ?? ''} ${Math.floor(levelDbm / BAND_DB)}`;
 
 function byBand(samples: readonly Sample[]): Map<string, Sample[]> {
   const weighing = samples.filter(({ rang, rat, levelDbm }) => rang && rat !== null && levelDbm !== null);
-  return groupBy(weighing, (sample) => keyOf(sample.rat, levelOf(sample)));
+  return groupBy(weighing, (sample) => keyOf(sample.rat, roundedDbm(sample)));
 }
 
 function bandOf(key: string, samples: readonly Sample[], curve: Curve, mustSupport: boolean): Band {
-  const levelsDbm = [...new Set(samples.map(levelOf))];
-  const holdRates = samples.map((sample) =>
-    sum(binsAt(curve, sample).map(([bin, share]) => (share * bin.n2) / bin.n1)),
-  );
+  const levelsDbm = [...new Set(samples.map(roundedDbm))];
+  const holdRates = samples.map((sample) => holdProbability(curve, sample));
   const made = sum(curve.bins.filter(({ rat, levelDbm }) => keyOf(rat, levelDbm) === key).map(({ n1 }) => n1));
   return {
     key,

@@ -1,7 +1,6 @@
 // Where a year's audits stand against article 2.
-import { correctionDeadline, deadlinesOf, type Deadlines } from './calendar.ts';
+import { correctionDeadline, daysApart, deadlinesOf, type Deadlines } from './calendar.ts';
 import type { Verdict } from './verdict.ts';
-import { DAY_MS } from '../../agent/protocol/hours.ts';
 
 export interface ListedCanton {
   readonly code: string;
@@ -95,11 +94,10 @@ function latenessOf(
 const MIN_PACE_DAYS = 14;
 
 function shortfallOf(due: readonly CantonStanding[], today: string, deadline: string): number | null {
-  const days = (from: string, to: string): number => (Date.parse(to) - Date.parse(from)) / DAY_MS;
   const done = due.filter(({ state }) => state === 'done').length;
   const [start] = due.flatMap(({ audit }) => audit?.firstDay ?? []).sort();
-  if (start === undefined || done === 0 || today > deadline || days(start, today) < MIN_PACE_DAYS) return null;
-  return Math.max(0, due.length - done - Math.floor((done * days(today, deadline)) / days(start, today)));
+  if (start === undefined || done === 0 || today > deadline || daysApart(start, today) < MIN_PACE_DAYS) return null;
+  return Math.max(0, due.length - done - Math.floor((done * daysApart(today, deadline)) / daysApart(start, today)));
 }
 
 export function campaignOf<Own extends Audit>({ year, today, list, audits, lastYear }: Year<Own>): Campaign<Own> {

@@ -22,3 +22,6 @@ export function departementOf(code: string): string {
 export function fiveCharacterCode(code: string): string {
   return `${departementOf(code)}0${code.slice(2)}`;
 }
+
+/** As messages name it: "canton 4807 (Langogne)". */
+export const cantonTitle = ({ code, name }: { code: string; name: string }): string => `canton ${code} (${name})`;

@@ -11,7 +11,7 @@ export const CALIBRATION_LIMIT = 3;
 /** Ours: the share of the covered zone to be within reach of a sample (2.1.4), in percent. */
 export const MIN_SPREAD = 75;
 /** Ours: the share of the road driven that may be unmeasured, in percent. */
-export const UNMEASURED_LIMIT = 5;
+const UNMEASURED_LIMIT = 5;
 
 export interface Rates {
   readonly accessibility: ByZone<Rate>;

@@ -6,7 +6,7 @@ import { RATS, type Rat } from '../../agent/protocol/record.ts';
 /** Ours: bins of 1 dB (3.2.1) would need twice the calls. */
 export const MIN_CALLS_A_BIN = 10;
 /** Ours: a level further than this from every kept call is not supported by the curve. */
-export const SUPPORT_DB = 3;
+const SUPPORT_DB = 3;
 
 export interface Bin {
   readonly rat: Rat;
@@ -44,7 +44,7 @@ export function isKeptCall(call: Attempt): boolean {
   return call.kind === 'calibration' && call.outcome !== 'void' && call.rang && hasLevel && mayAccess(call);
 }
 
-const roundedDbm = ({ levelDbm }: Attempt): number => Math.round(levelDbm ?? NaN);
+export const roundedDbm = ({ levelDbm }: Attempt): number => Math.round(levelDbm ?? NaN);
 
 function binsOf(rat: Rat, callsByLevel: readonly (readonly Attempt[])[]): Bin[] {
   const full: Attempt[][] = [];
@@ -116,6 +116,10 @@ export function binsAt({ bins }: Curve, sample: Attempt): [Bin, number][] {
   const calls = sum(bins.map(({ n1 }) => n1));
   return bins.map((bin) => [bin, bin.n1 / calls]);
 }
+
+/** 3.2.2: Pb, the chance that a call which rang at a sample's level is held. */
+export const holdProbability = (curve: Curve, sample: Attempt): number =>
+  sum(binsAt(curve, sample).map(([bin, share]) => (share * bin.n2) / bin.n1));
 
 /** Ours: whether there are calls near enough to a sample's level for Pb to be more than a guess. */
 export function supports(curve: Curve, sample: Attempt): boolean {

@@ -1,6 +1,6 @@
 // Annex 3, 1.2: where calls failed although the map declares the place covered. That is what the operator has to correct.
 import { groupBy, pairs, sum } from '../lists.ts';
-import type { Point } from '../point.ts';
+import { straightM, wholeMetres, type Point } from '../point.ts';
 import type { Sample } from './attempt.ts';
 import { byModem, isHole, isJoined, lengthM, type Leg } from './route.ts';
 
@@ -34,9 +34,8 @@ export interface Failures {
 }
 
 const contradictsMap = ({ covered, rang }: Sample): boolean => covered && !rang;
-const wholeMetres = ({ x, y }: Point): Point => ({ x: Math.round(x), y: Math.round(y) });
 /** In a straight line where there is no odometer. */
-const spanM = (leg: Leg): number => lengthM(leg) || Math.hypot(leg[1].x - leg[0].x, leg[1].y - leg[0].y);
+const spanM = (leg: Leg): number => lengthM(leg) || straightM(leg);
 
 function runsOf(samples: readonly Sample[]): [Sample, ...Sample[]][] {
   const runs: [Sample, ...Sample[]][] = [];

@@ -1,7 +1,7 @@
 // Ours: the interval for a rate over all of a zone's roads. The regulator's precision describes the points sampled, as if
 // each were drawn on its own. But neighbours fail together, a timeout lasts longer than a success, and roads are driven twice.
 import { groupBy, sum } from '../lists.ts';
-import type { Point } from '../point.ts';
+import { straightM, type Point } from '../point.ts';
 import type { Attempt } from './attempt.ts';
 import type { Curve } from './curve.ts';
 import { binWeights, successProbability, wilson } from './rates.ts';
@@ -32,7 +32,7 @@ export interface Interval {
 export type RoadLengths = ReadonlyMap<Attempt, number>;
 
 export function roadLengths({ legs }: Route): RoadLengths {
-  return new Map(legs.map(([from, to]) => [to, Math.max(1, Math.hypot(to.x - from.x, to.y - from.y))]));
+  return new Map(legs.map((leg) => [leg[1], Math.max(1, straightM(leg))]));
 }
 
 export function bySquare<Place extends Point>(places: readonly Place[], sideM: number): Place[][] {

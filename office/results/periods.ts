@@ -1,7 +1,8 @@
 // Ours: a survey judges one map at one time. Samples made long apart are those of two surveys, and must not be pooled.
-import { DAY_MS, localDay } from '../../agent/protocol/hours.ts';
+import { localDay } from '../../agent/protocol/hours.ts';
 import { groupBy, maxBy, pairs, sum } from '../lists.ts';
 import { isSample, type Attempt } from './attempt.ts';
+import { daysApart } from './calendar.ts';
 
 export const MAX_SURVEY_DAYS = 60;
 
@@ -12,7 +13,6 @@ export interface DrivenPeriod {
   readonly samples: number;
 }
 
-const daysApart = (from: string, to: string): number => (Date.parse(to) - Date.parse(from)) / DAY_MS;
 const yearOf = (day: string): string => day.slice(0, 4);
 
 /** Whether a day could belong to one survey with any of these. */

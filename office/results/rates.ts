@@ -1,5 +1,5 @@
 import type { Attempt, Sample } from './attempt.ts';
-import { binsAt, binVariance, supports, type Bin, type Curve } from './curve.ts';
+import { binsAt, binVariance, holdProbability, supports, type Bin, type Curve } from './curve.ts';
 import type { Interval } from './interval.ts';
 import { sum, variance } from '../lists.ts';
 
@@ -72,7 +72,7 @@ export function binWeights(
 /** 3.2.2: Pr = Pa × Pb. */
 export function successProbability(sample: Attempt, curve: Curve): number {
   if (!sample.rang) return 0;
-  const pb = sum(binsAt(curve, sample).map(([bin, share]) => (share * bin.n2) / bin.n1));
+  const pb = holdProbability(curve, sample);
   // The coefficients add up to 1 only to within a rounding, which must not decide a verdict at the mark.
   return Math.abs(pb - 1) < 1e-12 ? 1 : pb;
 }

@@ -5,8 +5,6 @@ import { CALIBRATION_LIMIT, MIN_SAMPLES, PRECISION_LIMIT, type Checks, type Rate
 import type { Curve } from './curve.ts';
 import { proportionPrecision, type CoverageRate, type Rate } from './rates.ts';
 
-export type { CallsWanted };
-
 export interface Remaining {
   /** More samples in the canton, driven as the others were. */
   readonly samples: number;

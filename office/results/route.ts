@@ -1,4 +1,4 @@
-import type { Point } from '../point.ts';
+import { distanceToSegmentM, straightM, type Point } from '../point.ts';
 import type { Attempt } from './attempt.ts';
 import { DAY_MS, localMs } from '../../agent/protocol/hours.ts';
 import { groupBy, maxBy, pairs, sum } from '../lists.ts';
@@ -28,7 +28,7 @@ export type WasOutside = (leg: Leg) => boolean;
 
 /** The odometer starts again with the agent, so across a restart only the straight line is known. */
 export function lengthM([from, to]: Leg): number {
-  if (from.stream !== to.stream) return Math.hypot(to.x - from.x, to.y - from.y);
+  if (from.stream !== to.stream) return straightM([from, to]);
   return from.odometerM === null || to.odometerM === null ? 0 : Math.max(0, to.odometerM - from.odometerM);
 }
 
@@ -75,13 +75,6 @@ export function routeInCanton(samples: readonly Attempt[], wasOutside: WasOutsid
 /** For a vehicle that stayed in the canton. */
 export const routeOf = (samples: readonly Attempt[]): Route => routeInCanton(samples);
 
-export function distanceToLegM(place: Point, [from, to]: readonly [Point, Point]): number {
-  const [dx, dy] = [to.x - from.x, to.y - from.y];
-  const along = ((place.x - from.x) * dx + (place.y - from.y) * dy) / (dx * dx + dy * dy || 1);
-  const share = Math.min(1, Math.max(0, along));
-  return Math.hypot(place.x - from.x - share * dx, place.y - from.y - share * dy);
-}
-
 export function passes({ legs }: Route, townHall: Point): boolean {
-  return legs.some((leg) => distanceToLegM(townHall, leg) <= TOWN_HALL_REACH_M);
+  return legs.some((leg) => distanceToSegmentM(townHall, leg) <= TOWN_HALL_REACH_M);
 }

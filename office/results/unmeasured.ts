@@ -1,7 +1,7 @@
 // Ours: the road that was driven in the canton and gave no sample, and why. Faults are likeliest where coverage is worst,
 // so such road flatters the operator.
 import { groupBy, maxBy, pairs, sum } from '../lists.ts';
-import type { Point } from '../point.ts';
+import { wholeMetres, type Point } from '../point.ts';
 import { breachOfConditions, isSample, type Attempt } from './attempt.ts';
 import { byModem, isHole, isJoined, lengthM, windowOf, type Leg, type Route, type WasOutside } from './route.ts';
 import type { Gap } from './seq-index.ts';
@@ -140,7 +140,7 @@ export function unmeasuredRoad(route: Route, explanations: Explanations): Unmeas
       time: new Date(from.timeMs).toISOString(),
       lengthM: metres,
       cause: kmByCause(pieces)[0]?.[0] ?? 'unexplained',
-      path: path.map(({ x, y }) => ({ x: Math.round(x), y: Math.round(y) })),
+      path: path.map(wholeMetres),
     })),
   };
 }

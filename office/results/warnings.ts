@@ -10,8 +10,8 @@ import type { Spread } from './spread.ts';
 
 /** Records bear GPS time, while the pace is kept on another clock. */
 const PACE_TOLERANCE_MS = 100;
-/** Ours */
-export const STRONG_FAILURES_A_RUN = 5;
+/** Ours: this many failures in a row at a strong level are worth a warning. */
+const STRONG_FAILURES_A_RUN = 5;
 
 type Counts = Readonly<Record<string, number>>;
 

@@ -1,7 +1,7 @@
 // Writes roads as GeoJSON with OpenStreetMap's fields, which `readRoads` reads back to within a centimetre.
 import * as z from 'zod';
 import type { Point } from '../point.ts';
-import { toLambert, toLonLat } from '../geo/crs.ts';
+import { toLambert, toPosition } from '../geo/crs.ts';
 import { vertices, type Attributes } from '../geo/shapes.ts';
 import type { Road, TurnRule } from './road.ts';
 
@@ -23,10 +23,7 @@ const place = z.tuple([z.number().min(-180).max(180), z.number().min(-90).max(90
 });
 const turnRulesSchema = z.array(z.object({ kind: z.enum(['no', 'only']), from: place, via: place, to: place }));
 
-function positionOf({ x, y }: Point): number[] {
-  const { lon, lat } = toLonLat(x, y);
-  return [Number(lon.toFixed(7)), Number(lat.toFixed(7))];
-}
+const positionOf = (point: Point): number[] => toPosition(point, 7);
 
 /** Its fields but for its turn rules. */
 export function roadProperties(road: Road): Attributes {

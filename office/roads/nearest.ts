@@ -1,17 +1,10 @@
 import Flatbush from 'flatbush';
-import type { Point } from '../point.ts';
-import { vertexCount, xAt, yAt, type Path } from '../geo/shapes.ts';
+import { distanceToSegmentM, type Point } from '../point.ts';
+import { pointAt, vertexCount, type Path } from '../geo/shapes.ts';
 
 export interface Nearest<Line> {
   readonly line: Line;
   readonly distanceM: number;
-}
-
-function distanceToSegmentM({ x, y }: Point, path: Path, from: number): number {
-  const [startX, startY] = [xAt(path, from), yAt(path, from)];
-  const [dx, dy] = [xAt(path, from + 1) - startX, yAt(path, from + 1) - startY];
-  const share = Math.min(1, Math.max(0, ((x - startX) * dx + (y - startY) * dy) / (dx * dx + dy * dy || 1)));
-  return Math.hypot(x - startX - share * dx, y - startY - share * dy);
 }
 
 /** Finds which of some lines passes nearest to a place. */
@@ -38,8 +31,10 @@ export class LineIndex<Line extends { readonly path: Path }> {
     // Two lines are equally near where they meet. The tree's order would make the choice depend on lines far away.
     for (const index of found.sort((a, b) => a - b)) {
       const segment = this.segments[index];
-      const distanceM = segment ? distanceToSegmentM(place, segment.line.path, segment.from) : Infinity;
-      if (segment && distanceM <= (best?.distanceM ?? withinM)) best = { line: segment.line, distanceM };
+      if (!segment) continue;
+      const { line, from } = segment;
+      const distanceM = distanceToSegmentM(place, [pointAt(line.path, from), pointAt(line.path, from + 1)]);
+      if (distanceM <= (best?.distanceM ?? withinM)) best = { line, distanceM };
     }
     return best;
   }

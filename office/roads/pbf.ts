@@ -9,6 +9,7 @@ import { toLambert, WGS84 } from '../geo/crs.ts';
 import { boxIn } from '../geo/reproject.ts';
 import type { Box } from '../geo/shapes.ts';
 import { isBarrier, roadFieldsOf } from './fields.ts';
+import { pathThrough } from './pieces.ts';
 import type { Road, TurnRule } from './road.ts';
 
 type Tags = Readonly<Record<string, string>>;
@@ -89,7 +90,7 @@ class Extract {
         return {
           ...fields,
           access: isBarred ? 'closed' : fields.access,
-          path: Float64Array.from(points.flatMap(({ x, y }) => [x, y])),
+          path: pathThrough(points),
           turnRules: index === 0 ? (rulesOfWay.get(way.id) ?? []) : [],
         };
       });

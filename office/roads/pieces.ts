@@ -1,6 +1,6 @@
 // Measures roads in short pieces, each of which is inside a canton or outside it.
 import type { Point } from '../point.ts';
-import { vertexCount, xAt, yAt, type Path } from '../geo/shapes.ts';
+import { pointAt, vertexCount, type Path } from '../geo/shapes.ts';
 
 const LONGEST_PIECE_M = 100;
 
@@ -13,9 +13,9 @@ export const spanM = (from: Point, to: Point): number => Math.sqrt((to.x - from.
 
 /** A line's vertices, with more between those that are over 100 m apart. */
 export function pointsAlong(path: Path): Point[] {
-  const points = [{ x: xAt(path, 0), y: yAt(path, 0) }];
+  const points = [pointAt(path, 0)];
   for (let vertex = 1; vertex < vertexCount(path); vertex++) {
-    const to = { x: xAt(path, vertex), y: yAt(path, vertex) };
+    const to = pointAt(path, vertex);
     const from = points.at(-1) ?? to;
     const count = Math.ceil(spanM(from, to) / LONGEST_PIECE_M);
     for (let step = 1; step < count; step++) {

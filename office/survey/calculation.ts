@@ -6,7 +6,7 @@ import { departementOf } from '../results/canton-code.ts';
 import { calibrationCurve, isKeptCall, type Curve } from '../results/curve.ts';
 import { groupBy } from '../lists.ts';
 import type { Gap } from '../results/seq-index.ts';
-import { toLonLat } from '../geo/crs.ts';
+import { toPosition } from '../geo/crs.ts';
 import type { Layers } from '../geo/layer.ts';
 import { vertices } from '../geo/shapes.ts';
 import type { Zone } from '../geo/zone.ts';
@@ -36,10 +36,7 @@ export function aroundCanton(surveys: readonly [Survey, ...Survey[]], code?: str
 /** Closed rings in WGS84, to be filled even-odd. */
 export function outlineOf({ rings }: Pick<Zone, 'rings'>): [lon: number, lat: number][][] {
   return rings.map((ring) => {
-    const corners = vertices(ring).map(([x, y]): [number, number] => {
-      const { lon, lat } = toLonLat(x, y);
-      return [Number(lon.toFixed(6)), Number(lat.toFixed(6))];
-    });
+    const corners = vertices(ring).map(([x, y]) => toPosition({ x, y }, 6));
     return [...corners, ...corners.slice(0, 1)];
   });
 }

@@ -48,31 +48,37 @@ function dayOf(typed: string): string | null {
   return z.iso.date().safeParse(inOrder.map((part) => part.padStart(2, '0')).join('-')).data ?? null;
 }
 
-function operatorField(features: readonly Attributes[]): string | undefined {
-  return OPERATOR_FIELDS.find((name) => features.some((attributes) => operatorNamed(textOf(attributes, [name]))));
+/** The field that names operators, with its values that are this operator's and those that are another's. */
+function operatorsStated(
+  features: readonly Attributes[],
+  operator: string,
+): { field: string; own: string[]; others: string[] } | null {
+  const field = OPERATOR_FIELDS.find((name) =>
+    features.some((attributes) => operatorNamed(textOf(attributes, [name]))),
+  );
+  if (field === undefined) return null;
+  const values = [...new Set(features.map((attributes) => textOf(attributes, [field])))];
+  return {
+    field,
+    own: values.filter((typed) => operatorNamed(typed) === operator),
+    others: values.filter((typed) => (operatorNamed(typed) ?? operator) !== operator),
+  };
 }
 
 /** The filter that keeps an operator's polygons, if the file holds both those and others'. */
 export function ownPolygons(layer: Layer, operator: string): Filter | undefined {
-  const features = layer.featuresDistinctIn(OPERATOR_FIELDS);
-  const field = operatorField(features);
-  if (field === undefined) return undefined;
-  const stated = [...new Set(features.map((attributes) => textOf(attributes, [field])))];
-  const own = stated.filter((typed) => operatorNamed(typed) === operator);
-  const hasOthers = stated.some((typed) => (operatorNamed(typed) ?? operator) !== operator);
-  return own.length > 0 && hasOthers ? { [field]: own } : undefined;
+  const stated = operatorsStated(layer.featuresDistinctIn(OPERATOR_FIELDS), operator);
+  return stated?.own.length && stated.others.length > 0 ? { [stated.field]: stated.own } : undefined;
 }
 
 /** Refuses another operator's polygons, unless they were asked for or the audited operator has no network of its own. */
 function checkOperator(layer: Layer, features: readonly Attributes[], operator: string): InputWarning[] {
-  const field = operatorField(features);
-  if (field === undefined) return [];
-  const stated = [...new Set(features.map((attributes) => textOf(attributes, [field])))];
-  const others = stated.filter((typed) => (operatorNamed(typed) ?? operator) !== operator);
-  if (others.length === 0) return [];
+  const stated = operatorsStated(features, operator);
+  if (!stated?.others.length) return [];
+  const { field, others } = stated;
   const isAskedFor = Object.keys(layer.spec.filter ?? {}).some((name) => folded(name) === folded(field));
   if (isAskedFor || !knownOperator(operator)) return [{ kind: 'map-operator', names: others }];
-  const own = stated.find((typed) => operatorNamed(typed) === operator);
+  const [own] = stated.own;
   throw layer.fault(
     `its field ${field} says ${others.join(', ')}, and the operator is ${operator}. ` +
       (own === undefined

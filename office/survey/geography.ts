@@ -13,6 +13,7 @@ import { readCoverageMap } from './coverage-map.ts';
 import type { InputWarning } from './input-warnings.ts';
 import { loadRoads, type CantonRoads } from './roads.ts';
 import { loadTownHalls } from './town-halls.ts';
+import { cantonTitle } from '../results/canton-code.ts';
 
 const PROBES_A_CANTON = 2500;
 const ROAD_PROBES_APART_M = 250;
@@ -50,12 +51,10 @@ function communeFinder(communes: readonly CommuneOfArea[]): CommuneAt {
 /** A canton's communes and town halls, which owe nothing to an operator. */
 export type Places = Pick<Ground, 'communeAt' | 'townHalls' | 'toVisit'> & Pick<Geography, 'communes' | 'warnings'>;
 
-const nameOf = ({ canton }: Site): string => `canton ${canton.code} (${canton.name})`;
-
 export async function loadPlaces(site: Site, layers: Layers): Promise<Places> {
   const { canton, zone } = site;
   const communesLayer = canton.communes && (await layers.open(canton.communes));
-  const communes = communesLayer ? communesOf(communesLayer, zone, nameOf(site)) : [];
+  const communes = communesLayer ? communesOf(communesLayer, zone, cantonTitle(canton)) : [];
   const doubts = communesLayer ? communesWarnings(communesLayer, site, communes) : [];
   const listed = isCantonItself(site, communes) ? [] : communes;
   const halls = canton.townHalls && loadTownHalls(await layers.open(canton.townHalls), site, listed);
@@ -76,7 +75,7 @@ export async function loadGeography(
   log?: (line: string) => void,
 ): Promise<Geography> {
   const { canton, zone } = site;
-  const map = readCoverageMap(await layers.open(canton.coverageMap), zone, nameOf(site), operator);
+  const map = readCoverageMap(await layers.open(canton.coverageMap), zone, cantonTitle(canton), operator);
   const covered = new Zone(map.shapes.flatMap(({ paths }) => paths));
   const { communes, warnings, ...places } = await loadPlaces(site, layers);
   const roads = await loadRoads(site, layers, log);

@@ -2,7 +2,6 @@ import Flatbush from 'flatbush';
 import { AttemptSet, toAttempt } from '../results/attempt-set.ts';
 import type { Point } from '../point.ts';
 import { breachOfConditions, isSample, withinPeriod, type Attempt, type Period } from '../results/attempt.ts';
-import { localDay } from '../../agent/protocol/hours.ts';
 import type { CallRecord, UnitRecord } from '../../agent/protocol/record.ts';
 import type { WasOutside } from '../results/route.ts';
 import { SeqIndex, type Gap } from '../results/seq-index.ts';
@@ -11,44 +10,7 @@ import { knownOperator, operatorKey } from '../../config/operators.ts';
 import { toLambert, toLonLat } from '../geo/crs.ts';
 import type { Site } from './boundary.ts';
 import { noticeOf } from './notices.ts';
-
-const counted = (count: number, what: string): string =>
-  `${count} ${count === 1 ? what.replace('calls', 'call') : what}`;
-
-/** Where and when some calls were made. */
-class Tally {
-  count = 0;
-  private firstMs = Infinity;
-  private lastMs = -Infinity;
-  private lats = [Infinity, -Infinity];
-  private lons = [Infinity, -Infinity];
-
-  add({ time, lat, lon }: CallRecord): void {
-    const timeMs = Date.parse(time);
-    this.count++;
-    this.firstMs = Math.min(this.firstMs, timeMs);
-    this.lastMs = Math.max(this.lastMs, timeMs);
-    this.lats = [Math.min(lat, ...this.lats.slice(0, 1)), Math.max(lat, ...this.lats.slice(1))];
-    this.lons = [Math.min(lon, ...this.lons.slice(0, 1)), Math.max(lon, ...this.lons.slice(1))];
-  }
-
-  describe(what: string): string {
-    const span = (ends: string[]): string => [...new Set(ends)].join(' to ');
-    const degrees = (ends: number[]): string => span(ends.map((end) => end.toFixed(2)));
-    const days = span([this.firstMs, this.lastMs].map((timeMs) => localDay(timeMs)));
-    return `${counted(this.count, what)}: ${days}, latitude ${degrees(this.lats)}, longitude ${degrees(this.lons)}`;
-  }
-}
-
-const MAX_TALLIES = 20;
-
-function tally(tallies: Map<string, Tally>, what: string, record: CallRecord): null {
-  const key = tallies.has(what) || tallies.size < MAX_TALLIES ? what : 'other calls';
-  const own = tallies.get(key) ?? new Tally();
-  tallies.set(key, own);
-  own.add(record);
-  return null;
-}
+import { Tallies } from './tallies.ts';
 
 function whyNoSample(attempt: Attempt): string {
   if (attempt.kind === 'calibration') return 'calibration calls';
@@ -61,8 +23,8 @@ export class Intake {
   private readonly attempts = new AttemptSet();
   private readonly index: Flatbush;
   private readonly operatorKeys = new Map<string, string>();
-  private readonly outside = new Map<string, Tally>();
-  private readonly noSamples = new Map<string, Tally>();
+  private readonly outside = new Tallies();
+  private readonly noSamples = new Tallies();
   /** The operator's calls, wherever they were made. */
   private readonly calls = new SeqIndex();
   private readonly notices: Notice[] = [];
@@ -136,7 +98,7 @@ export class Intake {
 
   /** The calls that are no part of the survey, counted by why. */
   unused(): string[] {
-    return [...this.outside].map(([what, { count }]) => counted(count, what));
+    return this.outside.counts();
   }
 
   /** Names in the records that are no French operator's, and may be this one's misspelt. */
@@ -147,7 +109,7 @@ export class Intake {
 
   /** For when no call gave a sample: why, when and where. */
   whereabouts(): string[] {
-    const calls = [...this.outside, ...this.noSamples].map(([what, tally]) => tally.describe(what));
+    const calls = [...this.outside.descriptions(), ...this.noSamples.descriptions()];
     const cantons = this.sites.slice(0, 3).map(({ canton, zone: { box } }) => {
       const { lon, lat } = toLonLat((box.minX + box.maxX) / 2, (box.minY + box.maxY) / 2);
       const { from, to } = canton.period;
@@ -165,7 +127,10 @@ export class Intake {
   private attemptOf(record: CallRecord): Attempt | null {
     let operator = this.operatorKeys.get(record.operator);
     if (operator === undefined) this.operatorKeys.set(record.operator, (operator = operatorKey(record.operator)));
-    const outside = (what: string): null => tally(this.outside, what, record);
+    const outside = (kind: string): null => {
+      this.outside.add(kind, record);
+      return null;
+    };
     if (!this.surveyed.includes(operator)) return outside(`calls of another operator, ${JSON.stringify(operator)}`);
     if (operator !== this.operator) return null;
     this.calls.set(record.stream, record.seq, 1);
@@ -179,7 +144,7 @@ export class Intake {
       return outside("calls outside the survey's dates");
     }
     this.hasSample ||= isSample(attempt);
-    if (!this.hasSample) tally(this.noSamples, whyNoSample(attempt), record);
+    if (!this.hasSample) this.noSamples.add(whyNoSample(attempt), record);
     return attempt;
   }
 

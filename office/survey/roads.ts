@@ -9,6 +9,7 @@ import { piecesOf, type Piece } from '../roads/pieces.ts';
 import { boxForRoads, readRoads } from '../roads/read.ts';
 import { isDrivable, ROAD_CLASSES, type DrivableRoad, type RoadClass } from '../roads/road.ts';
 import type { Site } from './boundary.ts';
+import { cantonTitle } from '../results/canton-code.ts';
 
 /** Ours: a sample further than this from any road was not made on one that is known. */
 export const ON_ROAD_M = 50;
@@ -52,7 +53,7 @@ export async function loadRoads(
   if (!canton.roads) return null;
   const last = lastRead.get(layers);
   if (last?.zone === zone) return last.roads;
-  const place = `canton ${canton.code} (${canton.name})`;
+  const place = cantonTitle(canton);
   const all = await readRoads(canton.roads, layers, { box: boxForRoads(zone.box), place, log });
   const piecesInside = ({ path }: (typeof all)[number]): Piece[] => piecesOf(path).filter((one) => zone.contains(one));
   const drivable = all.filter(isDrivable);

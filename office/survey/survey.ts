@@ -182,6 +182,3 @@ export function loadSurveys(path: string): [Survey, ...Survey[]] {
   refuseImpossibleDays(path);
   return operatorsOf(path, file).map((operator) => surveyOf(path, file, operator)) as [Survey, ...Survey[]];
 }
-
-/** The first operator's, for work that depends on neither the operator nor its map. */
-export const loadSurvey = (path: string): Survey => loadSurveys(path)[0];

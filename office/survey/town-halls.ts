@@ -9,6 +9,7 @@ import { grow } from '../geo/shapes.ts';
 import { windingAt } from '../geo/zone.ts';
 import type { Site } from './boundary.ts';
 import { layerWarnings, type InputWarning } from './input-warnings.ts';
+import { cantonTitle } from '../results/canton-code.ts';
 
 /** Published limits are simplified, and may leave a town hall this far on the wrong side. */
 const LIMIT_TOLERANCE_M = 100;
@@ -72,7 +73,7 @@ export function loadTownHalls(layer: Layer, { canton, zone }: Site, communes: re
   });
   // A canton may be only a part of one town, and have no town hall inside it.
   if (!places.some(({ isInside, commune }) => isInside || typeof commune === 'object'))
-    throw layer.nothingNear('point', `canton ${canton.code} (${canton.name})`);
+    throw layer.nothingNear('point', cantonTitle(canton));
   const hallsOf = (own: typeof places): TownHall[] =>
     own.filter(({ isInside }) => isInside).map(({ townHall }) => townHall);
 

@@ -25,6 +25,7 @@ import {
   squareSurvey,
 } from '../../support/survey-files.ts';
 import { lacks, lacksData, publicData } from '../../support/tools.ts';
+import { progressFrom } from '../../support/progress.ts';
 
 async function reportOf(options?: Parameters<typeof squareSurvey>[1]) {
   const folder = scratch();
@@ -266,7 +267,7 @@ describe('several cantons', () => {
     expect(progress.operators).toEqual(['orange']);
     expect(progress.cantons[1]!.outline[0]).toHaveLength(5);
     const townHallsLeft = [{ name: 'Auroux', lat: expect.closeTo(44.7, 1), lon: expect.closeTo(3.8, 1) }, {}];
-    expect(progress.compute([])[1]).toMatchObject({
+    expect(progressFrom(progress, [])[1]).toMatchObject({
       samples: 0,
       samplesNeeded: 500,
       distanceNeededKm: 150,
@@ -274,7 +275,7 @@ describe('several cantons', () => {
       townHallsLeft,
     });
     const checksOf = (cantons: readonly { checks: unknown }[]) => cantons.map(({ checks }) => checks);
-    expect(checksOf(progress.compute([...records, ...records]))).toEqual(checksOf(await writeReport(options)));
+    expect(checksOf(progressFrom(progress, [...records, ...records]))).toEqual(checksOf(await writeReport(options)));
   });
 });
 

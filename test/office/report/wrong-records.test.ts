@@ -5,6 +5,7 @@ import { openSurveyProgress } from '../../../office/report/progress.ts';
 import { writeReport } from '../../../office/report/report.ts';
 import { inputs, report } from '../../support/report-inputs.ts';
 import { FAILED, HELD, recordAt, SQUARE_RECORDS, SQUARE_SURVEY } from '../../support/survey-files.ts';
+import { progressFrom } from '../../support/progress.ts';
 
 describe('two surveys of one canton', () => {
   const earlier = (day: string) =>
@@ -45,7 +46,7 @@ describe('two surveys of one canton', () => {
     });
     const progress = await openSurveyProgress(inputs({}).survey);
     const [[alone], [withEarlier]] = [SQUARE_RECORDS, [...SQUARE_RECORDS, call, ...earlier('2026-06-15')]].map(
-      (records) => progress.compute(records),
+      (records) => progressFrom(progress, records),
     );
     expect(withEarlier).toEqual({ ...alone, period: { from: '2027-06-15', to: '2027-06-15', samples: 3 } });
   });

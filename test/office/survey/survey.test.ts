@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { loadSurvey } from '../../../office/survey/survey.ts';
+import { loadSurveys } from '../../../office/survey/survey.ts';
 import { scratch } from '../../support/process.ts';
 import { put, SQUARE_SURVEY } from '../../support/survey-files.ts';
 import { ROOT } from '../../support/tools.ts';
 
-const load = (text: string) => loadSurvey(put(scratch(), 'survey.toml', text));
+const load = (text: string) => loadSurveys(put(scratch(), 'survey.toml', text))[0];
 
 test('the example is valid, and so is every key that it shows in a comment', () => {
   const example = readFileSync(join(ROOT, 'config/survey.example.toml'), 'utf8');
@@ -23,7 +23,7 @@ test('the example is valid, and so is every key that it shows in a comment', () 
 test('a canton inherits what it does not state, and paths are relative to the file', () => {
   const folder = scratch();
   const own = `to = "2027-06-20"\ncommunes = { file = 'a\\b.shp', crs = 2154, filter = { dept = 48 }, name_field = "NOM" }`;
-  const { cantons } = loadSurvey(
+  const [{ cantons }] = loadSurveys(
     put(folder, 'survey.toml', `from = 2027-06-01\nto = 2027-06-30\n${SQUARE_SURVEY}${own}`),
   );
   expect(cantons[0]).toMatchObject({

@@ -18,6 +18,7 @@ import {
   squareSurvey,
 } from '../../../support/survey-files.ts';
 import { batch, event } from '../../../support/unit-messages.ts';
+import { progressFrom } from '../../../support/progress.ts';
 
 test("a canton's progress follows the records, with the report's own figures", async () => {
   const { survey } = squareSurvey(scratch(), { survey: `from = 2027-06-15\n${SQUARE_SURVEY}` });
@@ -37,7 +38,7 @@ test("a canton's progress follows the records, with the report's own figures", a
   ];
   await unit.send('records', batch([...SQUARE_RECORDS, ...strangers]));
   const canton = await withSamples(3);
-  const [{ checks, nextSteps }] = (await openSurveyProgress(survey)).compute(SQUARE_RECORDS);
+  const [{ checks, nextSteps }] = progressFrom(await openSurveyProgress(survey), SQUARE_RECORDS);
   expect(canton).toMatchObject({ complete: false, samplesNeeded: expect.any(Number), checks, nextSteps });
   expect(canton.townHallsLeft).toMatchObject([{ name: 'Cheylard-l’Évêque' }]);
 });

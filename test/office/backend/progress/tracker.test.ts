@@ -8,6 +8,7 @@ import { scratch } from '../../../support/process.ts';
 import { HELD, recordAt, RIVALS_SURVEY, SQUARE_RECORDS, squareSurvey } from '../../../support/survey-files.ts';
 import { seeded } from '../../../support/survey-world.ts';
 import { event, range, STREAM } from '../../../support/unit-messages.ts';
+import { progressFrom } from '../../../support/progress.ts';
 
 /** A van with two modems that leaves the canton, near and far, restarts, loses records, its GPS and either modem. */
 function wanderings(seed: number) {
@@ -68,7 +69,7 @@ onBothEngines((fresh) => {
       await store(own);
       come.push(...own);
       latest = (await tracker.refresh()) ?? latest;
-      expect(latest).toEqual(progress.compute(come));
+      expect(latest).toEqual(progressFrom(progress, come));
     }
     expect(gist(latest)).toEqual(gist(await writeReport({ survey: files.survey, db, out: files.out })));
     expect(await newTracker().refresh()).toEqual(latest);
