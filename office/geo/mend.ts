@@ -27,12 +27,16 @@ function scan(rings: readonly Path[], { minY, maxY }: Box): Map<number, [south: 
   // Off the round figures, on which a map cut on a grid has its edges.
   const lineAbove = (y: number): number => Math.ceil(Math.min(maxY, Math.max(minY, y)) / SCAN_M - Math.SQRT1_2);
   for (const ring of rings) {
-    for (let to = 0, from = vertexCount(ring) - 1; to < vertexCount(ring); from = to++) {
-      const y1 = yAt(ring, from);
-      const y2 = yAt(ring, to);
-      for (let line = lineAbove(Math.min(y1, y2)), end = lineAbove(Math.max(y1, y2)); line < end; line++) {
+    const last = vertexCount(ring) - 1;
+    let toLine = lineAbove(yAt(ring, last));
+    for (let to = 0, from = last; to <= last; from = to++) {
+      const fromLine = toLine;
+      toLine = lineAbove(yAt(ring, to));
+      for (let line = Math.min(fromLine, toLine); line < Math.max(fromLine, toLine); line++) {
         let crossings = lines.get(line);
         if (!crossings) lines.set(line, (crossings = [[], []]));
+        const y1 = yAt(ring, from);
+        const y2 = yAt(ring, to);
         const share = (heightOf(line) - y1) / (y2 - y1);
         crossings[y2 < y1 ? 0 : 1].push(xAt(ring, from) + share * (xAt(ring, to) - xAt(ring, from)));
       }
@@ -46,11 +50,13 @@ const heightOf = (line: number): number => (line + Math.SQRT1_2) * SCAN_M;
 /** A place in the box around which the rings wind a number of times that they should not. */
 function faultIn(rings: readonly Path[], box: Box, isSound: (winding: number) => boolean): Point | null {
   for (const [line, crossings] of scan(rings, box)) {
-    const [south = [], north = []] = crossings.map((xs) => Float64Array.from(xs).sort());
-    let [entered, left, x] = [0, 0, -Infinity];
-    while (entered < south.length || left < north.length) {
-      const [nextIn = Infinity, nextOut = Infinity] = [south[entered], north[left]];
-      const [west, east] = [Math.max(x, box.minX), Math.min(nextIn, nextOut, box.maxX)];
+    const south = new Float64Array(crossings[0]).sort();
+    const north = new Float64Array(crossings[1]).sort();
+    for (let entered = 0, left = 0, x = -Infinity; entered < south.length || left < north.length;) {
+      const nextIn = south[entered] ?? Infinity;
+      const nextOut = north[left] ?? Infinity;
+      const west = Math.max(x, box.minX);
+      const east = Math.min(nextIn, nextOut, box.maxX);
       if (east - west > LEAST_WIDTH_M && !isSound(entered - left)) return { x: (west + east) / 2, y: heightOf(line) };
       x = Math.min(nextIn, nextOut);
       if (nextIn <= nextOut) entered++;

@@ -1,6 +1,6 @@
 // The rules of simple features let a hole touch its outline at a corner, as it often does in a map cut on a grid. They
 // let no ring touch itself, and no holes cut a polygon in two. Clipping joins holes to outlines, which breaks both.
-import { groupBy, maxBy } from '../lists.ts';
+import { groupBy, maxBy, sum } from '../lists.ts';
 import { PathBuilder, signedArea, vertexCount, xAt, yAt, type Path } from './shapes.ts';
 
 /** All the vertices of a polygon, as one path. Each also stands for the edge that leaves it. */
@@ -13,17 +13,21 @@ interface Edges {
 const builder = new PathBuilder();
 
 function edgesOf(rings: readonly Path[]): Edges {
-  const next: number[] = [];
+  const most = sum(rings.map(vertexCount));
+  const [points, next] = [new Float64Array(2 * most), new Int32Array(most)];
+  let count = 0;
   for (const ring of rings) {
-    const first = next.length;
+    const first = count;
     for (let vertex = 0, before = vertexCount(ring) - 1; vertex < vertexCount(ring); before = vertex++) {
       if (xAt(ring, vertex) === xAt(ring, before) && yAt(ring, vertex) === yAt(ring, before)) continue;
-      builder.add(xAt(ring, vertex), yAt(ring, vertex));
-      next.push(next.length + 1);
+      points[2 * count] = xAt(ring, vertex);
+      points[2 * count + 1] = yAt(ring, vertex);
+      next[count] = count + 1;
+      count++;
     }
-    if (next.length > first) next[next.length - 1] = first;
+    if (count > first) next[count - 1] = first;
   }
-  return { points: builder.take(), next: Int32Array.from(next) };
+  return { points: points.subarray(0, 2 * count), next: next.subarray(0, count) };
 }
 
 /** For each vertex that shares its place, the first vertex there. A Map of every place is too slow for a million. */

@@ -26,8 +26,9 @@ export const MAP_VERDICTS: Readonly<Record<Verdict, string>> = {
   inconclusive: 'non concluant',
 };
 
-const LIST = new Intl.ListFormat('fr');
-export const operatorList = (keys: readonly string[]): string => LIST.format(keys.map(fr.operatorName));
+/** The format is made when it is needed: the first one loads French locale data, which most reports do without. */
+export const operatorList = (keys: readonly string[]): string =>
+  new Intl.ListFormat('fr').format(keys.map(fr.operatorName));
 
 export function duelText({ gap, isReal, isInDoubt }: Duel): string {
   if (gap === null) return 'Trop peu de mesures';

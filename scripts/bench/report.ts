@@ -14,6 +14,8 @@ interface Cost {
 }
 
 const ROUNDS = 3;
+/** What release 0.1.0 reached against GDAL. */
+const TIMES_AS_FAST = 4.7;
 const DEADLINE_MS = 170_000;
 
 // Not getrusage(), whose peak a child inherits from its parent.
@@ -86,12 +88,13 @@ async function againstGdal(folder: string): Promise<Row> {
     median(rounds.map((round) => round.clipping)),
     median(rounds.map((round) => round.locating)),
   ];
+  const timesAsFast = (clipping + locating) / ours.seconds;
   return {
     what: "One canton's report against a map of a million vertices",
-    measured: costText(ours),
+    measured: `${costText(ours)}: ${timesAsFast.toFixed(1)} times as fast`,
     baseline: `GDAL: ${(clipping + locating).toFixed(1)} s (${clipping.toFixed(1)} to clip, ${locating.toFixed(1)} to locate the samples)`,
-    target: 'no slower, and under 500 MB',
-    met: ours.seconds <= clipping + locating && ours.peakMb < 500,
+    target: `${TIMES_AS_FAST} times as fast, and under 500 MB`,
+    met: timesAsFast >= TIMES_AS_FAST && ours.peakMb < 500,
   };
 }
 
