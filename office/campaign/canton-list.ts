@@ -1,13 +1,13 @@
 // The year's list of cantons, as people type it.
 import * as z from 'zod';
-import type { ListedCanton } from '../results/campaign.ts';
-import { cantonCode, departementOf } from '../results/canton-code.ts';
 import { DAY_MS } from '../../agent/protocol/hours.ts';
-import { maxBy } from '../lists.ts';
 import { InputError } from '../../config/input-error.ts';
 import { folded } from '../geo/attributes.ts';
-import { DAYS_TO_1970 } from '../report/xlsx.ts';
 import { filledRows, readingsOf, tablesIn, type Row } from '../geo/rows.ts';
+import { maxBy } from '../lists.ts';
+import { DAYS_TO_1970 } from '../report/xlsx.ts';
+import type { ListedCanton } from '../results/campaign.ts';
+import { cantonCode, departementOf } from '../results/canton-code.ts';
 
 /** Matched without case, accents, spaces or punctuation. */
 const HEADERS = {

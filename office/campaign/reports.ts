@@ -2,11 +2,11 @@
 import { readdirSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import * as z from 'zod';
-import { cantonCode } from '../results/canton-code.ts';
-import { VERDICTS } from '../results/verdict.ts';
 import { fileError, InputError } from '../../config/input-error.ts';
 import { readText } from '../../config/text.ts';
 import { RESULTS_FILE, RESULTS_FORMAT } from '../report/results.ts';
+import { cantonCode } from '../results/canton-code.ts';
+import { VERDICTS } from '../results/verdict.ts';
 
 const rate = z.object({ rate: z.number().nullable(), precision: z.number().nullable() });
 const byZone = z.object({ canton: rate, covered: rate, uncovered: rate });

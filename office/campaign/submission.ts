@@ -2,7 +2,6 @@
 import { createHash } from 'node:crypto';
 import { appendFileSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { failedChecks, type Campaign, type CantonStanding } from '../results/campaign.ts';
 import { InputError } from '../../config/input-error.ts';
 import { MAX_ZIP_BYTES, ZipWriter } from '../geo/zip.ts';
 import * as fr from '../report/french.ts';
@@ -10,6 +9,7 @@ import { CANTON_FILES } from '../report/results.ts';
 import { csvOf } from '../report/sheet.ts';
 import { synthesisSheet } from '../report/tables.ts';
 import { xlsxOf } from '../report/xlsx.ts';
+import { failedChecks, type Campaign, type CantonStanding } from '../results/campaign.ts';
 import type { Report } from './reports.ts';
 
 const MANIFEST = 'SHA256SUMS';

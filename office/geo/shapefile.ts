@@ -2,8 +2,8 @@
 // the `shapefile` package would turn into an array for each vertex.
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { maxBy } from '../lists.ts';
 import { decodeText } from '../../config/text.ts';
+import { maxBy } from '../lists.ts';
 import { bytesInMemory, bytesOnDisk, readWhole, type Bytes } from './bytes.ts';
 import { openDbf } from './dbf.ts';
 import { boxOf, reverse, signedArea, touches, unclosed, type Box, type Path, type Shape } from './shapes.ts';

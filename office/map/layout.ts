@@ -1,5 +1,4 @@
 // How an area is cut into sheets. Lengths on the page are in points.
-import { maxBy } from '../lists.ts';
 import { InputError } from '../../config/input-error.ts';
 import type { Frame } from '../drawing/marks.ts';
 import { POINTS_A_MM } from '../drawing/pdf.ts';
@@ -8,6 +7,7 @@ import { Clipper } from '../geo/clip.ts';
 import { scaleFactorAt } from '../geo/crs.ts';
 import { areaOf, ringOf, type Box } from '../geo/shapes.ts';
 import type { Zone } from '../geo/zone.ts';
+import { maxBy } from '../lists.ts';
 
 const PAPER_MM = { A4: [297, 210], A3: [420, 297], A2: [594, 420], A1: [841, 594], A0: [1189, 841] } as const;
 export type Paper = keyof typeof PAPER_MM;

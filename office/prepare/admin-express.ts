@@ -1,12 +1,12 @@
 // IGN's ADMIN EXPRESS as it is downloaded: a GeoPackage, or a zip or a folder of shapefiles.
 import { readdirSync, statSync } from 'node:fs';
 import { dirname, extname, join, parse } from 'node:path';
-import { cantonCode } from '../results/canton-code.ts';
 import { fileError, InputError } from '../../config/input-error.ts';
 import { fieldsOf, textOf, valueOf } from '../geo/attributes.ts';
 import type { Layer, Layers } from '../geo/layer.ts';
 import { codeFields, nameFields } from '../geo/places.ts';
 import { NoSuchLayer } from '../geo/source.ts';
+import { cantonCode } from '../results/canton-code.ts';
 import { CANTON_FIELDS, cantonOf, DEPARTEMENT_FIELDS } from '../survey/boundary.ts';
 import type { Atlas, KnownCanton } from './atlas.ts';
 

@@ -1,9 +1,9 @@
 // Finds the cantons that were asked for among those that exist.
 import { distance } from 'fastest-levenshtein';
-import { cantonCode, departementOf } from '../results/canton-code.ts';
 import { InputError } from '../../config/input-error.ts';
 import { folded } from '../geo/attributes.ts';
 import { printable } from '../report/summary.ts';
+import { cantonCode, departementOf } from '../results/canton-code.ts';
 import type { KnownCanton } from './atlas.ts';
 
 export interface WantedCanton {

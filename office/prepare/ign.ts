@@ -1,11 +1,11 @@
 // The layers of IGN's Géoplateforme, by the names and fields of its published schemas.
-import { cantonCode } from '../results/canton-code.ts';
 import { InputError } from '../../config/input-error.ts';
+import { messageOf } from '../../hal/errors.ts';
 import { sourceOfGeoJson } from '../geo/geojson.ts';
 import { Layer } from '../geo/layer.ts';
 import { boxIn } from '../geo/reproject.ts';
 import type { Box } from '../geo/shapes.ts';
-import { messageOf } from '../../hal/errors.ts';
+import { cantonCode } from '../results/canton-code.ts';
 import type { Atlas, KnownCanton } from './atlas.ts';
 import { Wfs, type Query, type WfsOptions } from './wfs.ts';
 

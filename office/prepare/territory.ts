@@ -5,10 +5,10 @@ import type { Layer } from '../geo/layer.ts';
 import { codeFields, communeCode, communesOf, PLACES_MARGIN_M, type CommuneOfArea } from '../geo/places.ts';
 import { grow, xAt, yAt, type Shape } from '../geo/shapes.ts';
 import { windingAt, Zone } from '../geo/zone.ts';
+import { cantonTitle } from '../results/canton-code.ts';
 import { partialWarnings } from '../survey/communes.ts';
 import type { InputWarning } from '../survey/input-warnings.ts';
 import type { Atlas, KnownCanton } from './atlas.ts';
-import { cantonTitle } from '../results/canton-code.ts';
 
 export interface Territory {
   readonly canton: KnownCanton;

@@ -1,8 +1,4 @@
 // carte.svg (2.2).
-import type { Assessment } from '../results/assess.ts';
-import type { Route } from '../results/route.ts';
-import { maxBy, sum } from '../lists.ts';
-import { straightM, type Point } from '../point.ts';
 import * as signs from '../drawing/cartography.ts';
 import { drawLabels, placeLabels } from '../drawing/labels.ts';
 import * as draw from '../drawing/marks.ts';
@@ -11,9 +7,13 @@ import { svgOf } from '../drawing/svg.ts';
 import { View } from '../drawing/view.ts';
 import { vertexCount, type Shape } from '../geo/shapes.ts';
 import type { Zone } from '../geo/zone.ts';
+import { maxBy, sum } from '../lists.ts';
+import { straightM, type Point } from '../point.ts';
+import type { Assessment } from '../results/assess.ts';
+import type { Route } from '../results/route.ts';
 import { pathThrough, stretchesWithin } from '../roads/pieces.ts';
-import * as fr from './french.ts';
 import type { Geography } from '../survey/geography.ts';
+import * as fr from './french.ts';
 import { STRETCHES_SHOWN } from './page-places.ts';
 import type { CantonResults } from './results.ts';
 

@@ -1,10 +1,10 @@
 // comparaison.html: one page that needs no other file, and prints on A4.
-import type { Duel, Standing } from '../results/comparison.ts';
-import type { Interval } from '../results/interval.ts';
+import { VERSION } from '../../config/package.ts';
 import * as draw from '../drawing/marks.ts';
 import { markup, type Markup } from '../drawing/markup.ts';
 import { svgOf } from '../drawing/svg.ts';
-import { VERSION } from '../../config/package.ts';
+import type { Duel, Standing } from '../results/comparison.ts';
+import type { Interval } from '../results/interval.ts';
 import {
   COMPARISON_METHOD,
   duelText,

@@ -1,13 +1,13 @@
 // etalonnage.svg (3.3).
-import type { Sample } from '../results/attempt.ts';
-import { departementOf } from '../results/canton-code.ts';
-import type { Bin } from '../results/curve.ts';
-import { groupBy, sum } from '../lists.ts';
-import { wilson } from '../results/rates.ts';
 import type { Rat } from '../../agent/protocol/record.ts';
 import * as draw from '../drawing/marks.ts';
 import type { Mark } from '../drawing/marks.ts';
 import { svgOf } from '../drawing/svg.ts';
+import { groupBy, sum } from '../lists.ts';
+import type { Sample } from '../results/attempt.ts';
+import { departementOf } from '../results/canton-code.ts';
+import type { Bin } from '../results/curve.ts';
+import { wilson } from '../results/rates.ts';
 import * as fr from './french.ts';
 import type { CantonResults } from './results.ts';
 

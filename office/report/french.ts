@@ -1,7 +1,7 @@
 // The report's words for the regulator.
+import { knownOperator } from '../../config/operators.ts';
 import type { CallsWanted } from '../results/calls-wanted.ts';
 import { REACH_M } from '../results/spread.ts';
-import { knownOperator } from '../../config/operators.ts';
 import { causeInFrench } from './causes.ts';
 import { some } from './english.ts';
 import type { CantonResults, RecordWarning } from './results.ts';

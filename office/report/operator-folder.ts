@@ -1,34 +1,34 @@
 // One operator's folder of a report: each canton's files, and their synthesis.
 import { join } from 'node:path';
-import type { Figures } from '../results/assess.ts';
-import type { Attempt } from '../results/attempt.ts';
-import { correctionDeadline } from '../results/calendar.ts';
 import { clipAll } from '../geo/clip.ts';
 import { Layers } from '../geo/layer.ts';
 import { zippedShapefile } from '../geo/write-shapefile.ts';
+import type { Figures } from '../results/assess.ts';
+import type { Attempt } from '../results/attempt.ts';
+import { correctionDeadline } from '../results/calendar.ts';
+import { Evidence } from '../seals/evidence.ts';
+import { summariseSeals } from '../seals/summary.ts';
+import type { Site } from '../survey/boundary.ts';
 import { assessSite, departementsOf } from '../survey/calculation.ts';
 import type { Departement } from '../survey/calculation.ts';
+import { dateWarnings } from '../survey/date-warnings.ts';
+import { loadGeography, type Geography } from '../survey/geography.ts';
+import { Intake } from '../survey/intake.ts';
+import { roadsDriven } from '../survey/roads.ts';
+import type { Canton, Survey } from '../survey/survey.ts';
 import type { Annex } from './annex.ts';
 import { drawCanton } from './canton-map.ts';
 import { Comparison } from './comparison.ts';
 import { drawCurve } from './curve-chart.ts';
 import { nextSteps } from './english.ts';
-import { dateWarnings } from '../survey/date-warnings.ts';
 import { Fingerprints, type MapIdentity } from './map-identity.ts';
-import type { Site } from '../survey/boundary.ts';
-import { loadGeography, type Geography } from '../survey/geography.ts';
-import { Intake } from '../survey/intake.ts';
 import type { Output } from './output.ts';
 import { reportPage } from './page.ts';
-import { roadsDriven } from '../survey/roads.ts';
 import { RESULTS_FILE, RESULTS_FORMAT, type CantonResults } from './results.ts';
-import { Evidence } from '../seals/evidence.ts';
-import { summariseSeals } from '../seals/summary.ts';
 import { csvOf, type Sheet } from './sheet.ts';
-import type { Canton, Survey } from '../survey/survey.ts';
 import { accessibilitySheet, calibrationSheet, measurementsSheet, synthesisSheet } from './tables.ts';
-import { xlsxOf } from './xlsx.ts';
 import { ofInputs, ofRecords, type Worded } from './worded.ts';
+import { xlsxOf } from './xlsx.ts';
 
 export interface Run {
   readonly survey: Survey;

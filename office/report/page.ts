@@ -1,9 +1,10 @@
 // rapport.html: one page that needs no other file, and prints on A4.
-import type { Sample } from '../results/attempt.ts';
-import { sum } from '../lists.ts';
-import { REACH_M } from '../results/spread.ts';
-import { markup, type Markup } from '../drawing/markup.ts';
 import { VERSION } from '../../config/package.ts';
+import { markup, type Markup } from '../drawing/markup.ts';
+import { sum } from '../lists.ts';
+import type { Sample } from '../results/attempt.ts';
+import { REACH_M } from '../results/spread.ts';
+import type { Canton } from '../survey/survey.ts';
 import { consistencyAnalysis, measuresText, METHOD, VERDICT_TITLES, verdictText, WHY_TWO_FIGURES } from './analysis.ts';
 import { some } from './english.ts';
 import * as fr from './french.ts';
@@ -16,7 +17,6 @@ import { binTables, checksTable, ratesTable } from './page-tables.ts';
 import type { CantonResults } from './results.ts';
 import { sealedInFrench, sealNotes } from './seal-words.ts';
 import { stepsOf } from './steps.ts';
-import type { Canton } from '../survey/survey.ts';
 import type { Worded } from './worded.ts';
 
 export interface PageContent {

@@ -1,13 +1,14 @@
+import type { UnitRecord } from '../../agent/protocol/record.ts';
+import { toLonLat } from '../geo/crs.ts';
+import { Layers } from '../geo/layer.ts';
+import { groupBy } from '../lists.ts';
+import type { CallsWanted } from '../results/calls-wanted.ts';
+import { departementOf } from '../results/canton-code.ts';
 import { CHECK_NAMES, type AllChecks } from '../results/checks.ts';
 import type { DrivenPeriod } from '../results/periods.ts';
 import type { TownHall } from '../results/town-halls.ts';
 import type { Verdict } from '../results/verdict.ts';
-import type { UnitRecord } from '../../agent/protocol/record.ts';
-import type { CallsWanted } from '../results/calls-wanted.ts';
-import { groupBy } from '../lists.ts';
-import { toLonLat } from '../geo/crs.ts';
-import { Layers } from '../geo/layer.ts';
-import { departementOf } from '../results/canton-code.ts';
+import type { Site } from '../survey/boundary.ts';
 import {
   assessSite,
   departementsOf,
@@ -17,16 +18,15 @@ import {
   type Departement,
   type Inputs,
 } from '../survey/calculation.ts';
+import { dateWarnings } from '../survey/date-warnings.ts';
+import { keepLatestSurveys } from '../survey/dates.ts';
+import { loadGeography, type Geography } from '../survey/geography.ts';
+import { Intake } from '../survey/intake.ts';
+import { loadSurveys, type Survey } from '../survey/survey.ts';
 import { nextSteps } from './english.ts';
 import * as fr from './french.ts';
 import { inputWords } from './input-words.ts';
 import { stepsOf } from './steps.ts';
-import type { Site } from '../survey/boundary.ts';
-import { keepLatestSurveys } from '../survey/dates.ts';
-import { loadGeography, type Geography } from '../survey/geography.ts';
-import { dateWarnings } from '../survey/date-warnings.ts';
-import { Intake } from '../survey/intake.ts';
-import { loadSurveys, type Survey } from '../survey/survey.ts';
 
 /** In WGS84. */
 export interface NamedPlace {

@@ -3,23 +3,23 @@ import { join } from 'node:path';
 import type { UnitRecord } from '../../agent/protocol/record.ts';
 import { InputError } from '../../config/input-error.ts';
 import { Layers } from '../geo/layer.ts';
+import { Evidence } from '../seals/evidence.ts';
+import type { Site } from '../survey/boundary.ts';
 import { aroundCanton, loadSites, sitesFor } from '../survey/calculation.ts';
+import { refusePooledSurveys } from '../survey/dates.ts';
+import { Intake } from '../survey/intake.ts';
+import { readRecords, type RecordSources } from '../survey/records.ts';
+import { loadSurveys } from '../survey/survey.ts';
 import type { OpenAnnex } from './annex.ts';
 import { Comparison } from './comparison.ts';
 import { leftOver, removeStale } from './earlier-runs.ts';
 import { Fingerprints } from './map-identity.ts';
-import type { Site } from '../survey/boundary.ts';
-import { refusePooledSurveys } from '../survey/dates.ts';
-import { Intake } from '../survey/intake.ts';
+import { writeOperator, type Run } from './operator-folder.ts';
 import { writeAllOrNothing } from './output.ts';
-import { readRecords, type RecordSources } from '../survey/records.ts';
 import type { CantonResults, RecordWarning } from './results.ts';
 import { sealWarnings } from './seal-words.ts';
-import { Evidence } from '../seals/evidence.ts';
 import { printable } from './summary.ts';
-import { loadSurveys } from '../survey/survey.ts';
 import { ofRecords, ofSeals, type Worded } from './worded.ts';
-import { writeOperator, type Run } from './operator-folder.ts';
 
 export interface ReportOptions extends RecordSources {
   /** The survey file. */

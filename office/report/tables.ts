@@ -1,7 +1,7 @@
 // The columns that annex 2 (2.2, 3.3) and annex 3 (2) prescribe.
+import { localMs } from '../../agent/protocol/hours.ts';
 import { rxLev, type Sample } from '../results/attempt.ts';
 import type { Rates } from '../results/checks.ts';
-import { localMs } from '../../agent/protocol/hours.ts';
 import { ZONES } from '../results/rates.ts';
 import type { CantonResults } from './results.ts';
 import { dayCell, sheetOf, type Column, type Sheet } from './sheet.ts';

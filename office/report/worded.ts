@@ -1,8 +1,8 @@
 // A warning of any origin, with its sentence in both languages.
+import type { InputWarning } from '../survey/input-warnings.ts';
 import { warningText } from './english.ts';
 import * as fr from './french.ts';
 import { inputWords } from './input-words.ts';
-import type { InputWarning } from '../survey/input-warnings.ts';
 import type { RecordWarning, ReportWarning } from './results.ts';
 import { sealWords, type SealWarning } from './seal-words.ts';
 

@@ -1,9 +1,9 @@
+import { localDay } from '../../agent/protocol/hours.ts';
 import type { Point } from '../point.ts';
 import { inTimeOrder, isSample, mayHideFailure, type Attempt, type Sample } from './attempt.ts';
 import { MIN_SPREAD, runChecks, type AllChecks, type Rates } from './checks.ts';
 import type { Bin, Curve } from './curve.ts';
 import { failuresOf, type CommuneAt, type Failures } from './failures.ts';
-import { localDay } from '../../agent/protocol/hours.ts';
 import { accessibilityInterval, coverageInterval, roadLengths } from './interval.ts';
 import { accessibilityRate, byZone, coverageRate } from './rates.ts';
 import { remainingWork, type Remaining } from './remaining.ts';

@@ -1,7 +1,7 @@
-import type { Point } from '../point.ts';
-import type { Attempt } from './attempt.ts';
 import type { CallRecord } from '../../agent/protocol/record.ts';
 import { HOLD_MS, RING_DEADLINE_MS } from '../../agent/protocol/rules.ts';
+import type { Point } from '../point.ts';
+import type { Attempt } from './attempt.ts';
 import { SeqIndex, type Gap } from './seq-index.ts';
 
 function leastBusyMs(record: CallRecord): number {

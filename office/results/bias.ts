@@ -1,6 +1,6 @@
-import type { Attempt } from './attempt.ts';
 import { localDay } from '../../agent/protocol/hours.ts';
 import { groupBy, maxBy, mean, variance } from '../lists.ts';
+import type { Attempt } from './attempt.ts';
 
 /** Ours: the offset that counts as a bias of the equipment (2.1.2). */
 const BIAS_DB = 3;

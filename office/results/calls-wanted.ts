@@ -1,9 +1,9 @@
 // At which levels more calibration calls would help most. An estimate: it assumes that they fare like those already made.
+import { RATS, type Rat } from '../../agent/protocol/record.ts';
+import { groupBy, maxBy, mean, sum } from '../lists.ts';
 import type { Sample } from './attempt.ts';
 import { binVariance, holdProbability, MIN_CALLS_A_BIN, roundedDbm, supports, type Curve } from './curve.ts';
-import { groupBy, maxBy, mean, sum } from '../lists.ts';
 import { Z } from './rates.ts';
-import { RATS, type Rat } from '../../agent/protocol/record.ts';
 
 /** About `calls` more calibration calls are wanted between these levels, both included. */
 export interface CallsWanted {

@@ -1,7 +1,7 @@
-import { inTimeOrder, type Attempt } from './attempt.ts';
+import { RATS, type Rat } from '../../agent/protocol/record.ts';
 import { groupBy, mean, sum } from '../lists.ts';
 import type { Point } from '../point.ts';
-import { RATS, type Rat } from '../../agent/protocol/record.ts';
+import { inTimeOrder, type Attempt } from './attempt.ts';
 
 /** Ours: bins of 1 dB (3.2.1) would need twice the calls. */
 export const MIN_CALLS_A_BIN = 10;

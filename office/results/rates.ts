@@ -1,7 +1,7 @@
+import { sum, variance } from '../lists.ts';
 import type { Attempt, Sample } from './attempt.ts';
 import { binsAt, binVariance, holdProbability, supports, type Bin, type Curve } from './curve.ts';
 import type { Interval } from './interval.ts';
-import { sum, variance } from '../lists.ts';
 
 /** Ours: every precision is the half-width of a 95 % interval. */
 export const Z = 1.96;

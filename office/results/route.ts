@@ -1,7 +1,7 @@
-import { distanceToSegmentM, straightM, type Point } from '../point.ts';
-import type { Attempt } from './attempt.ts';
 import { DAY_MS, localMs } from '../../agent/protocol/hours.ts';
 import { groupBy, maxBy, pairs, sum } from '../lists.ts';
+import { distanceToSegmentM, straightM, type Point } from '../point.ts';
+import type { Attempt } from './attempt.ts';
 
 /** Ours: samples further apart than this are not joined, since the way between them was not measured. */
 export const MAX_LEG_MS = 120_000;

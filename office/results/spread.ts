@@ -1,7 +1,7 @@
+import { groupBy } from '../lists.ts';
 import type { Point } from '../point.ts';
 import type { Sample } from './attempt.ts';
 import type { CommuneAt } from './failures.ts';
-import { groupBy } from '../lists.ts';
 
 /** Ours: a place this near to a sample counts as reached (2.1.4). */
 export const REACH_M = 2000;

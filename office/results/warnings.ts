@@ -1,10 +1,10 @@
+import { earliestDialMs, STRONG_LEVEL_DBM } from '../../agent/protocol/rules.ts';
+import { groupBy, pairs, sum } from '../lists.ts';
 import { breachOfConditions, mayHideFailure, type Attempt, type Sample } from './attempt.ts';
 import { equipmentBias, type Bias } from './bias.ts';
 import { MIN_SPREAD } from './checks.ts';
 import { isKeptCall } from './curve.ts';
-import { groupBy, pairs, sum } from '../lists.ts';
 import { accessibilityRate } from './rates.ts';
-import { earliestDialMs, STRONG_LEVEL_DBM } from '../../agent/protocol/rules.ts';
 import type { Gap } from './seq-index.ts';
 import type { Spread } from './spread.ts';
 

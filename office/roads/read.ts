@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
-import { bytesOnDisk } from '../geo/bytes.ts';
 import { InputError } from '../../config/input-error.ts';
+import { bytesOnDisk } from '../geo/bytes.ts';
 import type { Layer, Layers, LayerSpec } from '../geo/layer.ts';
 import { grow, vertexCount, type Box } from '../geo/shapes.ts';
 import { isOtherThanRoad, roadFieldsOf } from './fields.ts';

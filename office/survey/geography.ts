@@ -1,11 +1,12 @@
-import type { Point } from '../point.ts';
-import type { CommuneAt } from '../results/failures.ts';
-import type { Probe } from '../results/spread.ts';
-import type { CommuneToVisit, TownHall } from '../results/town-halls.ts';
 import type { Layers } from '../geo/layer.ts';
 import { communesOf, type CommuneOfArea } from '../geo/places.ts';
 import type { Shape } from '../geo/shapes.ts';
 import { Zone } from '../geo/zone.ts';
+import type { Point } from '../point.ts';
+import { cantonTitle } from '../results/canton-code.ts';
+import type { CommuneAt } from '../results/failures.ts';
+import type { Probe } from '../results/spread.ts';
+import type { CommuneToVisit, TownHall } from '../results/town-halls.ts';
 import { atEvenSteps } from '../roads/pieces.ts';
 import type { Site } from './boundary.ts';
 import { communesWarnings, isCantonItself } from './communes.ts';
@@ -13,7 +14,6 @@ import { readCoverageMap } from './coverage-map.ts';
 import type { InputWarning } from './input-warnings.ts';
 import { loadRoads, type CantonRoads } from './roads.ts';
 import { loadTownHalls } from './town-halls.ts';
-import { cantonTitle } from '../results/canton-code.ts';
 
 const PROBES_A_CANTON = 2500;
 const ROAD_PROBES_APART_M = 250;

@@ -1,13 +1,13 @@
 import Flatbush from 'flatbush';
-import { AttemptSet, toAttempt } from '../results/attempt-set.ts';
+import type { CallRecord, UnitRecord } from '../../agent/protocol/record.ts';
+import { knownOperator, operatorKey } from '../../config/operators.ts';
+import { toLambert, toLonLat } from '../geo/crs.ts';
 import type { Point } from '../point.ts';
 import { breachOfConditions, isSample, withinPeriod, type Attempt, type Period } from '../results/attempt.ts';
-import type { CallRecord, UnitRecord } from '../../agent/protocol/record.ts';
+import { AttemptSet, toAttempt } from '../results/attempt-set.ts';
 import type { WasOutside } from '../results/route.ts';
 import { SeqIndex, type Gap } from '../results/seq-index.ts';
 import type { Notice } from '../results/unmeasured.ts';
-import { knownOperator, operatorKey } from '../../config/operators.ts';
-import { toLambert, toLonLat } from '../geo/crs.ts';
 import type { Site } from './boundary.ts';
 import { noticeOf } from './notices.ts';
 import { Tallies } from './tallies.ts';

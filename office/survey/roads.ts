@@ -1,15 +1,15 @@
 // A canton's roads, and how a route compares with them by class (2.1.4).
-import { groupBy, sum } from '../lists.ts';
-import { lengthM, type Route } from '../results/route.ts';
 import { InputError } from '../../config/input-error.ts';
 import type { Layers } from '../geo/layer.ts';
 import type { Zone } from '../geo/zone.ts';
+import { groupBy, sum } from '../lists.ts';
+import { cantonTitle } from '../results/canton-code.ts';
+import { lengthM, type Route } from '../results/route.ts';
 import { LineIndex } from '../roads/nearest.ts';
 import { piecesOf, type Piece } from '../roads/pieces.ts';
 import { boxForRoads, readRoads } from '../roads/read.ts';
 import { isDrivable, ROAD_CLASSES, type DrivableRoad, type RoadClass } from '../roads/road.ts';
 import type { Site } from './boundary.ts';
-import { cantonTitle } from '../results/canton-code.ts';
 
 /** Ours: a sample further than this from any road was not made on one that is known. */
 export const ON_ROAD_M = 50;

@@ -1,16 +1,16 @@
 import { dirname, resolve } from 'node:path';
 import { TomlDate } from 'smol-toml';
 import * as z from 'zod';
-import type { Period } from '../results/attempt.ts';
-import { cantonCode } from '../results/canton-code.ts';
-import { MIN_DISTANCE_KM, MIN_SPREAD } from '../results/checks.ts';
-import { DEFAULT_THRESHOLD } from '../results/verdict.ts';
 import { InputError } from '../../config/input-error.ts';
 import { operatorKey } from '../../config/operators.ts';
 import { readText } from '../../config/text.ts';
 import { loadToml, table } from '../../config/toml.ts';
 import { CRS_ADVICE, crsNamed } from '../geo/crs.ts';
 import type { LayerSpec } from '../geo/layer.ts';
+import type { Period } from '../results/attempt.ts';
+import { cantonCode } from '../results/canton-code.ts';
+import { MIN_DISTANCE_KM, MIN_SPREAD } from '../results/checks.ts';
+import { DEFAULT_THRESHOLD } from '../results/verdict.ts';
 import { keysFor, operatorsOf } from './operator-tables.ts';
 
 export interface Canton {

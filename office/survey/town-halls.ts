@@ -1,15 +1,15 @@
 // Gives each commune of a canton its town halls.
 import { InputError } from '../../config/input-error.ts';
-import { pointsAround, type Point } from '../point.ts';
-import { eachOnItsOwn, type CommuneToVisit, type TownHall } from '../results/town-halls.ts';
 import { folded } from '../geo/attributes.ts';
 import type { Layer } from '../geo/layer.ts';
 import { communeCode, PLACES_MARGIN_M, placesWithin, type CommuneOfArea } from '../geo/places.ts';
 import { grow } from '../geo/shapes.ts';
 import { windingAt } from '../geo/zone.ts';
+import { pointsAround, type Point } from '../point.ts';
+import { cantonTitle } from '../results/canton-code.ts';
+import { eachOnItsOwn, type CommuneToVisit, type TownHall } from '../results/town-halls.ts';
 import type { Site } from './boundary.ts';
 import { layerWarnings, type InputWarning } from './input-warnings.ts';
-import { cantonTitle } from '../results/canton-code.ts';
 
 /** Published limits are simplified, and may leave a town hall this far on the wrong side. */
 const LIMIT_TOLERANCE_M = 100;
