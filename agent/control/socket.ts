@@ -85,7 +85,8 @@ export async function askAgent(
     const text = rest + chunk;
     const whole = text.slice(0, text.lastIndexOf('\n') + 1);
     rest = text.slice(whole.length);
-    const end = /^([.!])(.*)$/m.exec(whole);
+    // Not with the `m` flag, which would also begin a line at a U+2028 inside a record.
+    const end = /(?<=^|\n)([.!])([^\n]*)/.exec(whole);
     socket.setTimeout(0);
     await onLines(whole.slice(0, end?.index));
     expectAnswer();
