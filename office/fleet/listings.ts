@@ -56,8 +56,11 @@ export function setAsideTable(items: readonly SetAsideView[]): string {
   ]);
 }
 
-export function cantonTable({ cantons, fault }: SurveyView): string {
-  const warning = fault === null ? '' : table([[`These figures may be old: ${fault}.`]]);
+export function cantonTable({ cantons, fault, refusal }: SurveyView): string {
+  const warning = table([
+    ...(fault ? [[`These figures may be old: ${fault}.`]] : []),
+    ...(refusal ? [[`The survey has changed and cannot be used, so the last good one is followed. ${refusal}`]] : []),
+  ]);
   if (!cantons[0]) return `${warning}The backend is still reading the records.\n`;
   const header = ['CANTON', ...checkLines(cantons[0]).map(({ name }) => name.replace('-', ' ').toUpperCase()), 'STATE'];
   const rows = cantons.flatMap((canton) => [
