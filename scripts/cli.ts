@@ -1,12 +1,18 @@
 import { setDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
 import { Command, CommanderError } from 'commander';
-import { addBackendCommands } from './commands/backend.ts';
+import { addBackendCommand } from './commands/backend.ts';
+import { addCampaignCommand } from './commands/campaign.ts';
+import { addBackupCommands, addEraseCommand } from './commands/database.ts';
 import { addDemoCommand } from './commands/demo.ts';
 import { addEnrolCommands } from './commands/enrol.ts';
+import { addFleetCommand } from './commands/fleet.ts';
+import { addMapCommand } from './commands/map.ts';
 import { addPlanCommand } from './commands/plan.ts';
-import { addReportCommands } from './commands/report.ts';
+import { addPrepareCommand } from './commands/prepare.ts';
+import { addReportCommand } from './commands/report.ts';
 import { addUnitCommands } from './commands/unit.ts';
-import { keepToTheVan } from './commands/van-only.ts';
+import { keepToTheVan, VAN_GROUP } from './commands/van-only.ts';
+import { addVerifyCommand } from './commands/verify.ts';
 import { ADDRESS_ATTEMPT_MS } from '../config/network.ts';
 import { IS_VAN_ONLY, VERSION } from '../config/package.ts';
 
@@ -17,12 +23,25 @@ const program = new Command('cantonnier')
   .exitOverride();
 
 // Each command imports its code when it runs, so that a unit never loads the office's.
+program.commandsGroup(VAN_GROUP);
 addUnitCommands(program);
+
+program.commandsGroup('In the office:');
 addPlanCommand(program);
-addReportCommands(program);
-addBackendCommands(program);
+addPrepareCommand(program);
+addReportCommand(program);
+addVerifyCommand(program);
+addCampaignCommand(program);
+addMapCommand(program);
+addBackendCommand(program);
+addFleetCommand(program);
+addBackupCommands(program);
+addEraseCommand(program);
 addEnrolCommands(program);
+
+program.commandsGroup('To try it:');
 addDemoCommand(program);
+
 if (IS_VAN_ONLY) keepToTheVan(program);
 
 // For the connections that libraries open: to the broker, to PostgreSQL and to the backend.

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { InputError } from '../../config/input-error.ts';
 import { DEFAULT_LISTEN } from '../../config/backend-defaults.ts';
-import { parseSeed } from './plan.ts';
+import { parseSeed } from './flags.ts';
 
 interface DemoFlags {
   readonly out: string;
@@ -12,7 +12,6 @@ interface DemoFlags {
 
 export function addDemoCommand(program: Command): void {
   program
-    .commandsGroup('To try it:')
     .command('demo')
     .summary('survey a made-up canton with a simulated radio')
     .description(

@@ -17,7 +17,6 @@ const withMeasuringFlags = (command: Command): Command =>
 
 export function addEnrolCommands(program: Command): void {
   const enrol = program
-    .commandsGroup('In the office:')
     .command('enrol')
     .summary("make the broker's files and each van's, or shut a van out")
     .description(

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { PlanOptions } from '../../office/plan/plan.ts';
-
-const log = (line: string): void => void process.stderr.write(`${line}\n`);
+import { log } from '../output.ts';
+import { parseSeed } from './flags.ts';
 
 const MAX_KM = 2000;
 
@@ -11,14 +11,8 @@ function parseKm(typed: string): number {
   throw new InvalidArgumentError(`Give a number of kilometres from 1 to ${MAX_KM}, such as 320.`);
 }
 
-export function parseSeed(typed: string): number {
-  if (/^\d{1,9}$/.test(typed)) return Number(typed);
-  throw new InvalidArgumentError('Give a whole number, such as 7.');
-}
-
 export function addPlanCommand(program: Command): void {
   program
-    .commandsGroup('In the office:')
     .command('plan')
     .summary("write each canton's route, for the driver's navigation app")
     .description(

@@ -1,10 +1,9 @@
 import { join } from 'node:path';
 import { Option, type Command } from 'commander';
 import type { PrepareOptions } from '../../office/prepare/prepare.ts';
+import { log } from '../output.ts';
 
 const IGN_URL = 'https://data.geopf.fr/wfs/ows';
-
-const log = (line: string): void => void process.stderr.write(`${line}\n`);
 
 export function addPrepareCommand(program: Command): void {
   program

@@ -3,15 +3,12 @@ import { FRENCH_TIMEZONE } from '../../agent/protocol/hours.ts';
 import { InputError } from '../../config/input-error.ts';
 import type { DoctorFlags } from '../../agent/doctor/doctor.ts';
 import { givenOnce, type SelectionFlags } from './selection.ts';
-import { VAN_GROUP } from './van-only.ts';
 
 const CONFIG = ['--config <file>', "the unit's configuration (TOML)"] as const;
 
 const example = (...lines: string[]): string => `\nExample:\n${lines.map((line) => `  ${line}`).join('\n')}`;
 
 export function addUnitCommands(program: Command): void {
-  program.commandsGroup(VAN_GROUP);
-
   program
     .command('run')
     .summary('measure, store and deliver, until stopped')

@@ -1,21 +1,13 @@
-import { constants } from 'node:os';
 import type { Command } from 'commander';
 import { InputError } from '../../config/input-error.ts';
 import type { Verification } from '../../office/dossier/verify.ts';
-import { print } from '../output.ts';
+import { exitOnSignals, print } from '../output.ts';
 
 interface VerifyFlags {
   readonly records?: string[];
   readonly keys?: string;
   readonly erased?: string;
   readonly witness?: string[];
-}
-
-/** A signal would end the process without its exit handlers, which remove an unpacked dossier. */
-export function exitOnSignals(): void {
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
-    process.once(signal, () => process.exit(128 + constants.signals[signal]));
-  }
 }
 
 async function verify(
