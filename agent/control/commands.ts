@@ -5,7 +5,7 @@ import type { Log } from '../log.ts';
 import type { SeenCommand } from '../memory.ts';
 import { COMMAND_ARGS, commandIdSchema, commandSchema, isCommandName } from '../messages/command.ts';
 import type { Command, CommandArgs, CommandName, Reply } from '../messages/command.ts';
-import { parseJson } from '../uplink/outbox.ts';
+import { parseJson } from '../messages/json.ts';
 
 export interface Done {
   readonly result?: Reply['result'];

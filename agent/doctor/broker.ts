@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { ackSchema } from '../messages/delivery.ts';
+import { parseJson } from '../messages/json.ts';
 import { storedJson } from '../store/stamp.ts';
 import { encodeRecords } from '../uplink/batch.ts';
 import { mqttVisit } from '../uplink/mqtt-transport.ts';
-import { parseJson } from '../uplink/outbox.ts';
 import { NO_RETAIN, type Connection } from '../uplink/transport.ts';
 import { usesTls } from '../../config/broker.ts';
 import { certificatesIn, commonNameOf, expiriesOf, unitTerms } from '../../config/certificates.ts';

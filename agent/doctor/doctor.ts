@@ -38,7 +38,7 @@ function openTrace(path: string): number {
   }
 }
 
-/** All that a running agent holds. */
+/** The checks that need the agent stopped, because it holds the store, the pins and the modems. */
 async function* checkStoreAndDevices(
   { config, service }: Installation,
   placesCalls: boolean,

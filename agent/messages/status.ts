@@ -27,7 +27,7 @@ export const alarmSchema = z.object({
 });
 export type Alarm = z.infer<typeof alarmSchema>;
 
-export const modemStatusSchema = z.object({
+const modemStatusSchema = z.object({
   operator: z.string(),
   ...activity,
   model: z.string().nullable(),

@@ -2,6 +2,7 @@ import type { GoneSpan, Span } from '../messages/comparison.ts';
 import { intersect, pieces, union, type Range, type Ranges } from '../messages/ranges.ts';
 import { localDay } from '../protocol/hours.ts';
 import { kept } from './ledger.ts';
+import { oneAtATime } from './one-at-a-time.ts';
 import { datingOf, identityOf } from './stamp.ts';
 import type { Store, StoredRecord } from './store.ts';
 
@@ -37,7 +38,7 @@ export class Catalogue {
   private isLoaded = false;
   private readThrough = 0;
   private saved = { entries: 0, through: 0 };
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly exclusively = oneAtATime();
 
   constructor(
     private readonly store: Store,
@@ -108,12 +109,6 @@ export class Catalogue {
     return this.entries.flatMap((entry) =>
       intersect([[entry.from, entry.to]], records).map(([from, to]) => ({ ...entry, from, to })),
     );
-  }
-
-  private exclusively<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.turn.then(work);
-    this.turn = result.catch(() => undefined);
-    return result;
   }
 
   /** What follows a page that is short or damaged is made again from the records. */

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { InputError } from '../../config/input-error.ts';
 import { unlessMissing, writeAtomically } from './files.ts';
 
-export const STORE_FORMAT = 1;
+const STORE_FORMAT = 1;
 
 // A file of its own, because merely opening a LevelDB rewrites it.
 const formatPath = (dataDir: string): string => join(dataDir, 'FORMAT');

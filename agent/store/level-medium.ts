@@ -8,7 +8,7 @@ import { filesIn, holdReserve, keepCopies, spaceOf, unlessMissing, writeAtomical
 import { checkFormat, stateFormat } from './format.ts';
 import { bytesToRepair, hiddenDamage, isLog, isTable, LAYOUT } from './level-files.ts';
 import { wholeWrites } from './level-log.ts';
-import type { Change, Medium, Space, StandIn } from './medium.ts';
+import { KEPT_IN, type Change, type Medium, type Space, type StandIn } from './medium.ts';
 import { scratchCopy } from './scratch-copy.ts';
 
 // What `level` is on Node, which its types leave out because a browser has neither.
@@ -45,7 +45,7 @@ export class LevelMedium implements Medium {
     const damage =
       (await hiddenDamage(this.path('database'), names)) ??
       (existsSync(this.path('repairing')) ? 'a repair was left unfinished' : await this.openOrDiagnose());
-    const report = damage && `${damage}; the damaged files are kept in ${await this.repair()}`;
+    const report = damage && `${damage}${KEPT_IN}${await this.repair()}`;
     await this.forgetUnchanged(atRisk);
     return report;
   }

@@ -6,6 +6,9 @@ export interface Space {
   readonly totalBytes: number;
 }
 
+/** In a report of damage, what comes between its cause and the folder of the copy. */
+export const KEPT_IN = '; the damaged files are kept in ';
+
 /** A key-value database and the disk under it. The store makes one call at a time. */
 export interface Medium {
   /** Repairs it if it will not open, and then says what was wrong. Rejects with an InputError if it is not ours to open. */

@@ -1,7 +1,7 @@
 import { InputError } from '../../config/input-error.ts';
 import { messageOf } from '../../hal/errors.ts';
 import { indexOfKey } from './entry.ts';
-import type { Change, Medium, StandIn } from './medium.ts';
+import { KEPT_IN, type Change, type Medium, type StandIn } from './medium.ts';
 
 export interface Damage {
   readonly message: string;
@@ -9,8 +9,6 @@ export interface Damage {
   /** Of those, how many the backend had not acknowledged. */
   readonly lostUndelivered: number;
 }
-
-const KEPT_IN = '; the damaged files are kept in ';
 
 /** For damage that was found in a stand-in, whose files are not kept. */
 export const withoutCopy = (message: string): string => message.split(KEPT_IN)[0] ?? message;

@@ -2,6 +2,7 @@ import { count, intersect, members, rangesOf, subtract, union, type Range, type 
 import { indexOfKey, RECORD_KEYS, recordKey, wrap, unwrap } from './entry.ts';
 import { EMPTY_LEDGER, kept, prunable, type Ledger, type Note } from './ledger.ts';
 import type { Change, Medium } from './medium.ts';
+import { oneAtATime } from './one-at-a-time.ts';
 import { Recovery, type Damage } from './recovery.ts';
 
 export type { Damage };
@@ -28,7 +29,7 @@ export class Store {
   ledger = EMPTY_LEDGER;
 
   private readonly recovery: Recovery;
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly exclusively = oneAtATime();
   private isOpen = false;
   /** What a stand-in could not read. The card itself gets its own chance once it opens. */
   private unconfirmedLosses: Ranges = [];
@@ -114,12 +115,6 @@ export class Store {
 
   holdReserve(): Promise<void> {
     return this.writing(() => this.recovery.holdReserve());
-  }
-
-  private exclusively<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.turn.then(work);
-    this.turn = result.catch(() => undefined);
-    return result;
   }
 
   private whileOpen<T>(work: () => Promise<T>): Promise<T> {

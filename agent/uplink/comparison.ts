@@ -53,7 +53,7 @@ export class Comparison {
   private backlogAckedMs = Infinity;
   /** Whether the last answer left something to ask. */
   private goesOn = false;
-  /** Those of the last question that was answered, while a sweep is under way. */
+  /** The canaries (see `Choice`) of the last question that was answered. Null unless a sweep is under way. */
   private sweepCanaries: Ranges | null = null;
 
   constructor(private readonly parts: ComparisonParts) {}
@@ -128,7 +128,7 @@ export class Comparison {
     if (wanted.length > 0) flush();
   }
 
-  /** A sweep expects losses. But that of the last question's canaries means that there has been another restore. */
+  /** A sweep expects losses. But if the last question's canaries are among them, there has been another restore. */
   private isExpected(losses: Ranges): boolean {
     return this.sweepCanaries !== null && intersect(losses, this.sweepCanaries).length === 0;
   }

@@ -20,14 +20,6 @@ export interface OutboxParts {
   readonly settings: () => Settings;
 }
 
-export function parseJson(payload: Buffer): unknown {
-  try {
-    return JSON.parse(payload.toString());
-  } catch {
-    return undefined;
-  }
-}
-
 /** What is left of the batch that is going out, which takes several messages where the broker has a limit. */
 interface Outgoing {
   readonly batch: Batch;

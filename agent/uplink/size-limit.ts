@@ -7,7 +7,7 @@ interface Trial {
   isOvertaken: boolean;
 }
 
-// One failure is a white zone.
+// A single failure is more likely a white zone than a limit.
 const STRIKES = 2;
 const MAX_TRIALS = 32;
 

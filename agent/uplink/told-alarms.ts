@@ -5,7 +5,7 @@ const MESSAGES = {
 
 type ToldCode = keyof typeof MESSAGES;
 
-/** One answer may be lost, or go to the twin. */
+/** More than one, because an answer may be lost or go to the twin. */
 const STATUSES_TO_CLEAR = 3;
 
 /**

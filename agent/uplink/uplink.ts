@@ -4,11 +4,12 @@ import { messageOf } from '../../hal/errors.ts';
 import type { Log } from '../log.ts';
 import type { Reply } from '../messages/command.ts';
 import { ackSchema } from '../messages/delivery.ts';
+import { parseJson } from '../messages/json.ts';
 import type { Status } from '../messages/status.ts';
 import type { Channel } from '../messages/topics.ts';
 import { Announcer } from './announcer.ts';
 import type { Claims, Comparison } from './comparison.ts';
-import { parseJson, type Outbox } from './outbox.ts';
+import type { Outbox } from './outbox.ts';
 import type { StandingRefusal } from './refused.ts';
 import { StatusCarrier } from './status-carrier.ts';
 import { ToldAlarms } from './told-alarms.ts';
@@ -219,8 +220,8 @@ export class Uplink {
     const isRoutine = isAtWork && !wasMissed && ageMs < Infinity && !isNews();
     this.published = { gist: gist(status), state: status.state, atMs: nowMs };
     this.told.sentStatus();
-    // `acked` shows a restore from a backup. A backend that starts on one reads a resting unit's retained status at once,
-    // and cannot read a carried status.
+    // `acked` is how a restore from a backup shows. A resting unit always gives it, because the restored backend reads its
+    // retained status at once. So does one whose carried status was missed, because such a backend cannot unpack those.
     const claims = await comparison.claims(!isAtWork || wasMissed);
     const isCarried = isRoutine && !claims.compare && (await this.carryStatus({ ...status, ...claims }, nowMs));
     if (!isCarried) await this.announceStatus(status, claims, nowMs);

@@ -22,7 +22,7 @@ const USER_BUSY = 17;
 type Served = Dial & { readonly succeeded: boolean };
 
 /** What the network and our lines made of a dial. It is void where the call never had a chance. */
-export function trueOutcome({ plmn, way, fate }: Dial): CallRecord['outcome'] {
+function trueOutcome({ plmn, way, fate }: Dial): CallRecord['outcome'] {
   if (fate.clear?.cause === USER_BUSY || fate === OUT_OF_CREDIT || way === 'none') return 'void';
   return plmn === null || fate.ringMs === undefined || fate.clear ? 'failure' : 'success';
 }

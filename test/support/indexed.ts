@@ -8,7 +8,7 @@ import { scratch } from './process.ts';
 import { TEN } from './unit-messages.ts';
 
 /** A database that a test fills, and indexes as the backend would. */
-export async function indexedDatabase(db: string) {
+async function indexedDatabase(db: string) {
   const database = await openDatabase(db, 'write');
   onTestFinished(() => database.close());
   const insert = (records: readonly object[]) => {

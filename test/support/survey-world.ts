@@ -25,7 +25,7 @@ const ringChance = (dbm: number) => 0.997 * logistic((dbm + 104) / 1.8);
 const holdChance = (dbm: number) => 0.997 * logistic((dbm + 103) / 3);
 
 /** Hills and valleys some kilometres wide, from about -115 to -50 dBm. */
-export function meanLevelDbm({ x, y }: Point) {
+function meanLevelDbm({ x, y }: Point) {
   const wave = (a: number, b: number, phase: number) => Math.sin(x / a + y / b + phase);
   return -81 + 13 * wave(2300, 5100, 0.4) + 11 * wave(-4700, 1900, 2) + 6 * wave(900, -1300, 1) + 3 * wave(410, 370, 0);
 }
