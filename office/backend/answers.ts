@@ -43,8 +43,9 @@ export class Answers {
 
   /** Call it once the messages that came before the question are committed. */
   accept(unit: string, question: Question): void {
-    const wouldReplaceMore = question.id === ACKED_ID && (this.#waiting.get(unit)?.id ?? ACKED_ID) !== ACKED_ID;
-    if (this.#isStopped || wouldReplaceMore || this.#waiting.size >= MAX_WAITING) return;
+    // A unit has one place in the queue, and a whole question keeps it against a later status's mere `acked`.
+    const isOutranked = question.id === ACKED_ID && (this.#waiting.get(unit)?.id ?? ACKED_ID) !== ACKED_ID;
+    if (this.#isStopped || isOutranked || this.#waiting.size >= MAX_WAITING) return;
     this.#waiting.set(unit, question);
     this.#working ??= this.#work();
   }

@@ -80,7 +80,10 @@ export interface CommandDetail extends CommandView {
   readonly result: Readonly<Record<string, unknown>> | null;
 }
 
-/** `payload`: a whole message, not acknowledged. `record` and `conflict`: one line of an acknowledged batch. */
+/**
+ * `payload`: a whole message, not acknowledged. `record` and `conflict`: one line of an acknowledged batch, which is not
+ * stored. `seal` and `key`: a record that is stored too, but whose seal does not hold, or that shows a new key.
+ */
 export type SetAsideKind = 'payload' | 'record' | 'conflict' | 'seal' | 'key';
 
 export interface SetAsideView {

@@ -21,7 +21,7 @@ import { Metrics } from './metrics.ts';
 import { readReceivers } from './notify/receivers.ts';
 import { Watcher } from './notify/watcher.ts';
 import { pageSettings, type BackendOptions } from './options.ts';
-import { faultText } from './page/words/units.ts';
+import { faultText } from './page/words/faults.ts';
 import { SurveyFollower } from './progress/follower.ts';
 import { databaseId, instanceId, openDatabase } from '../database/database.ts';
 import { lastRecordId } from '../database/records.ts';
@@ -185,7 +185,7 @@ async function startParts(options: BackendOptions, undo: (() => Promise<unknown>
   const pipeline = await wire(database, connection, log, now, options.statuses === 'batches');
   const views = new Views(database, now, timezone, () => pipeline.ingest.fault !== null, workingDays);
 
-  const survey =
+  const cantons =
     page && options.survey !== undefined ? await followSurvey(options.db, options.survey, log, undo) : null;
   const watcher = new Watcher({
     database,
@@ -198,7 +198,7 @@ async function startParts(options: BackendOptions, undo: (() => Promise<unknown>
     brokerFault: () => pipeline.link.fault,
     canStore: () => (database.damage ?? pipeline.ingest.fault) === null,
     units: () => views.units(),
-    cantons: () => survey?.survey.view.cantons ?? [],
+    cantons: () => cantons?.survey.view.cantons ?? [],
   });
 
   let pageUrl: string | null = null;
@@ -214,9 +214,9 @@ async function startParts(options: BackendOptions, undo: (() => Promise<unknown>
       version: VERSION,
       notice: options.notice ?? null,
       tiles,
-      hasSurvey: survey !== null,
+      hasSurvey: cantons !== null,
     };
-    const server = await startPageServer(page, serverParts(pipeline, { views, watcher }, about, survey));
+    const server = await startPageServer(page, serverParts(pipeline, { views, watcher }, about, cantons));
     undo.push(() => server.stop());
     pageUrl = server.url;
   }

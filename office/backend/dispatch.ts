@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import type { Command } from '../../agent/messages/command.ts';
 import type { Coded, FailureValues } from './codes.ts';
-import { failureText } from './page/words/units.ts';
+import { failureText } from './page/words/faults.ts';
 import { Rounds } from './rounds.ts';
 import { giveUp, markSent, openCommands, type OpenCommand } from './store/commands.ts';
 import type { Database } from '../database/sql.ts';

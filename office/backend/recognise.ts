@@ -1,7 +1,7 @@
 // A unit, of any release, says what it does and why a command failed in English sentences. This gives them their codes.
 import type { Status } from '../../agent/messages/status.ts';
 import type { ActivityName, Coded, FailureValues } from './codes.ts';
-import { failureText } from './page/words/units.ts';
+import { failureText } from './page/words/faults.ts';
 
 export const MAX_OPEN_COMMANDS_A_UNIT = 20;
 

@@ -17,7 +17,6 @@ const DAY_NAMES = [
   ['sunday', 'dimanche'],
 ];
 
-export const EVERY_DAY: WorkingDays = new Set(WEEK);
 export const MONDAY_TO_FRIDAY: WorkingDays = new Set(WEEK.slice(0, 5));
 
 /** Reads "mon-fri" or "mon,wed-sat", also in French or in full. */
@@ -49,7 +48,7 @@ export function workingMs(
   toMs: number,
   windows: readonly Window[],
   timezone: string,
-  days: WorkingDays = EVERY_DAY,
+  days: WorkingDays,
   extraDay: number | null = null,
 ): number {
   const sinceEpochMs = (utcMs: number): number => {

@@ -1,8 +1,9 @@
 import type { GoneSpan, Span } from '../../agent/messages/comparison.ts';
 import { subtract, union, type Ranges } from '../../agent/messages/ranges.ts';
+import { groupBy } from '../lists.ts';
 import { forgetPassages } from './passages.ts';
 import type { ReceivedRecord } from './records.ts';
-import type { Reader, Transaction } from './sql.ts';
+import { allForKeys, type Reader, type Transaction } from './sql.ts';
 
 // The records that the database does not hold, and knows why. They count as held, so no unit is asked for them.
 
@@ -28,9 +29,6 @@ interface RangeRow {
   from_seq: number;
   to_seq: number;
 }
-
-// Always as many, so that the statement is prepared once.
-const STREAMS_A_QUERY = 50;
 
 const rangesIn = (rows: readonly RangeRow[]): Ranges =>
   union(
@@ -106,17 +104,12 @@ export async function withoutErased(
   reader: Reader,
   records: readonly ReceivedRecord[],
 ): Promise<readonly ReceivedRecord[]> {
-  const streams = [...new Set(records.map(({ record }) => record.stream))];
-  const slots = Array.from({ length: STREAMS_A_QUERY }, (_, slot) => slot);
-  const erased = new Map<string, RangeRow[]>();
-  for (let at = 0; at < streams.length; at += STREAMS_A_QUERY) {
-    const rows = await reader.all<RangeRow & { stream: string }>(
-      `SELECT stream, from_seq, to_seq FROM absences
-       WHERE reason = 'erased' AND stream IN (${slots.map((slot) => `$${slot + 1}`).join()})`,
-      slots.map((slot) => streams[at + slot] ?? null),
-    );
-    for (const row of rows) erased.set(row.stream, [...(erased.get(row.stream) ?? []), row]);
-  }
+  const rows = await allForKeys<RangeRow & { stream: string }>(
+    reader,
+    `SELECT stream, from_seq, to_seq FROM absences WHERE reason = 'erased' AND stream`,
+    records.map(({ record }) => record.stream),
+  );
+  const erased = groupBy(rows, ({ stream }) => stream);
   return records.filter(
     ({ record: { stream, seq } }) => !erased.get(stream)?.some((row) => row.from_seq <= seq && seq <= row.to_seq),
   );

@@ -2,11 +2,11 @@ import { chmodSync, chownSync, closeSync, existsSync, fsyncSync, openSync, realp
 import { renameSync, rmSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { fileError, InputError } from '../../config/input-error.ts';
+import { syncFolder } from '../../config/replace-file.ts';
 import { withoutSecrets } from '../../config/secrets.ts';
 import { messageOf } from '../../hal/errors.ts';
-import { isPostgres, openDatabase } from './database.ts';
+import { isPostgres, withDatabase } from './database.ts';
 import { dropRemnants, eraseAgain, readTrace, type Trace } from './erase.ts';
-import type { Database } from './sql.ts';
 import { damageIn, isDamage, isInUse, mayHaveForeignWal, openFile } from './sqlite-files.ts';
 
 export interface Restored {
@@ -17,12 +17,7 @@ export interface Restored {
   readonly erased: number | null;
 }
 
-async function using<Result>(opening: Promise<Database>, work: (database: Database) => Promise<Result>) {
-  const database = await opening;
-  return work(database).finally(() => database.close());
-}
-
-function sync(path: string): void {
+function syncFile(path: string): void {
   const file = openSync(path, 'r');
   try {
     fsyncSync(file);
@@ -49,7 +44,7 @@ function checkCopy(path: string): number {
  */
 async function withSoundCopy(source: string, target: string, install: (copy: string) => void): Promise<number> {
   const copy = `${target}.partial-${process.pid}`;
-  return using(openDatabase(source, 'read'), async (database) => {
+  return withDatabase(source, 'read', async (database) => {
     try {
       // The positions of vans are in it, so it is no more readable than its source.
       closeSync(openSync(copy, 'w', (statSync(source).mode & 0o666) | 0o600));
@@ -59,9 +54,9 @@ async function withSoundCopy(source: string, target: string, install: (copy: str
     try {
       await database.all('VACUUM INTO $1', [realpathSync(copy)]);
       const records = checkCopy(copy);
-      sync(copy);
+      syncFile(copy);
       install(copy);
-      sync(dirname(target));
+      syncFolder(dirname(target));
       return records;
     } catch (error) {
       if (error instanceof InputError) throw error;
@@ -114,7 +109,7 @@ function replace(path: string, copy: string, keptAs: string): void {
 }
 
 async function erasedIn(path: string): Promise<Trace> {
-  const reading = using(openDatabase(path, 'read'), readTrace);
+  const reading = withDatabase(path, 'read', readTrace);
   return reading.finally(() => {
     // Reading has made these two, unless the `-wal` is that of a crash.
     rmSync(`${path}-shm`, { force: true });
@@ -145,7 +140,7 @@ export async function restore(db: string, backup: string, nowMs: number): Promis
 
   const trace = await erasedIn(keptAs).catch(() => null);
   if (!trace || trace.spans.length + trace.erasures.length === 0) return { records, keptAs, erased: trace && 0 };
-  const erased = await using(openDatabase(path, 'write'), async (database) => {
+  const erased = await withDatabase(path, 'write', async (database) => {
     const count = await eraseAgain(database, trace, nowMs);
     await dropRemnants(database);
     return count;

@@ -84,6 +84,16 @@ export async function openDatabase(location: string, access: Access, migrations 
   }
 }
 
+/** Opens it for one piece of work, and closes it whatever comes of that. */
+export async function withDatabase<Result>(
+  location: string,
+  access: Access,
+  work: (database: Database) => Promise<Result>,
+): Promise<Result> {
+  const database = await openDatabase(location, access);
+  return work(database).finally(() => database.close());
+}
+
 /** Random, and the same in every copy of a database. */
 export async function databaseId(reader: Reader): Promise<string> {
   const [row] = await reader.all<{ database_id: string }>('SELECT database_id FROM cantonnier_schema');

@@ -84,7 +84,7 @@ export async function firstCallIn(reader: Reader, span: Span, operator: string):
   return row;
 }
 
-/** Those that have a record whose id is above this one. */
+/** The streams that have a record whose id is above this one. */
 export async function streamsAfter(reader: Reader, recordId: number): Promise<string[]> {
   // The `|| ''` keeps the search on the ids: SQLite would rather walk all of the index of streams, which is sorted.
   const sql = `SELECT DISTINCT stream || '' AS stream FROM records WHERE id > $1`;

@@ -109,14 +109,14 @@ export async function lastRecordId(reader: Reader): Promise<number> {
 }
 
 /**
- * The rows after `afterId` that were committed when the reading began, in that order. Each page is a query of its
+ * The rows that were committed when the reading began, in the order of their ids. Each page is a query of its
  * own, so a slow reader holds no transaction open against the backend.
  */
-export async function* recordRows(reader: Reader, afterId = 0, operator?: string): AsyncGenerator<RecordRow> {
+export async function* recordRows(reader: Reader, operator?: string): AsyncGenerator<RecordRow> {
   const lastId = await lastRecordId(reader);
   const filter = operator === undefined ? [] : [operatorKey(operator)];
   const sql = `SELECT id, body FROM records WHERE id > $1 AND id <= $2 ${filter.length ? 'AND operator = $3' : ''} ORDER BY id`;
-  for (let fromId = afterId; fromId < lastId; fromId += ROWS_PER_READ) {
+  for (let fromId = 0; fromId < lastId; fromId += ROWS_PER_READ) {
     yield* await reader.all<RecordRow>(sql, [fromId, Math.min(fromId + ROWS_PER_READ, lastId), ...filter]);
   }
 }

@@ -40,6 +40,21 @@ export interface Database extends Reader {
 
 export type Access = 'read' | 'write';
 
+// Always as many, with nulls for those left over, so that each statement is prepared once.
+const SLOTS = Array.from({ length: 50 }, (_, slot) => slot);
+const SLOT_LIST = SLOTS.map((slot) => `$${slot + 1}`).join();
+
+/** The rows for any number of keys. `sql` ends with the name of the column that holds the key. */
+export async function allForKeys<Row>(reader: Reader, sql: string, keys: readonly string[]): Promise<Row[]> {
+  const distinct = [...new Set(keys)];
+  const pages: Row[][] = [];
+  for (let at = 0; at < distinct.length; at += SLOTS.length) {
+    const params = SLOTS.map((slot) => distinct[at + slot] ?? null);
+    pages.push(await reader.all<Row>(`${sql} IN (${SLOT_LIST})`, params));
+  }
+  return pages.flat();
+}
+
 /** PostgreSQL refuses NUL in text and SQLite cuts the text there. JSON escapes it, so a stored record never has one. */
 export function storable<Value extends SqlValue>(value: Value): Value | string {
   return typeof value === 'string' && value.includes('\0') ? value.replaceAll('\0', '\ufffd') : value;

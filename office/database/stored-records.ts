@@ -1,7 +1,7 @@
 import { setImmediate as breathe } from 'node:timers/promises';
 import type { Span } from '../../agent/messages/comparison.ts';
 import type { Selection } from '../../agent/protocol/selection.ts';
-import { openDatabase } from './database.ts';
+import { openDatabase, withDatabase } from './database.ts';
 import { readTrace } from './erase.ts';
 import { asReceived } from './queryable.ts';
 import { recordRows } from './records.ts';
@@ -20,7 +20,7 @@ export async function* storedRecordLines(
   const database = await openDatabase(db, 'read');
   try {
     let count = 0;
-    const rows = 'timezone' in filter ? selectedRows(database, filter) : recordRows(database, 0, filter.operator);
+    const rows = 'timezone' in filter ? selectedRows(database, filter) : recordRows(database, filter.operator);
     for await (const row of rows) {
       yield await asReceived(database, row);
       // SQLite's library frees a query's native memory only when the event loop turns.
@@ -33,10 +33,5 @@ export async function* storedRecordLines(
 
 /** The records that were erased from a backend's database. */
 export async function storedErasures(db: string): Promise<Span[]> {
-  const database = await openDatabase(db, 'read');
-  try {
-    return (await readTrace(database)).spans.map(({ span }) => span);
-  } finally {
-    await database.close();
-  }
+  return (await withDatabase(db, 'read', readTrace)).spans.map(({ span }) => span);
 }

@@ -4,9 +4,9 @@ import { messageOf } from '../../hal/errors.ts';
 import { unknownUnit } from '../../office/backend/orders.ts';
 import { plural } from '../../office/backend/page/format.ts';
 import { retireUnit } from '../../office/backend/store/units.ts';
-import { openDatabase } from '../../office/database/database.ts';
+import { withDatabase } from '../../office/database/database.ts';
 import { dropRemnants, erase, eraseAgain, readTrace, tally, type Tally } from '../../office/database/erase.ts';
-import type { Access, Database } from '../../office/database/sql.ts';
+import type { Database } from '../../office/database/sql.ts';
 import { readTraceFile, traceText } from '../../office/database/trace-file.ts';
 import { print, warn } from '../output.ts';
 import { warnOfMisdated } from './misdated.ts';
@@ -17,13 +17,6 @@ export interface EraseFlags extends SelectionFlags {
   readonly dryRun?: boolean;
   readonly trace?: boolean;
   readonly again?: string;
-}
-
-async function using<Result>(db: string, access: Access, work: (database: Database) => Promise<Result>) {
-  // A writer would create a database where the name is mistyped.
-  if (access === 'write') await (await openDatabase(db, 'read')).close();
-  const database = await openDatabase(db, access);
-  return work(database).finally(() => database.close());
 }
 
 async function requireKnown(database: Database, { unit }: Selection): Promise<void> {
@@ -62,7 +55,7 @@ function effectOnReports({ byOperator }: Tally): string[] {
 }
 
 async function preview(db: string, selection: Selection): Promise<string[]> {
-  const found = await using(db, 'read', async (database) => {
+  const found = await withDatabase(db, 'read', async (database) => {
     await requireKnown(database, selection);
     return tally(database, selection);
   });
@@ -74,8 +67,9 @@ async function preview(db: string, selection: Selection): Promise<string[]> {
 }
 
 async function eraseSelection(db: string, selection: Selection): Promise<string[]> {
-  await using(db, 'read', (database) => requireKnown(database, selection));
-  const found = await using(db, 'write', async (database) => {
+  // As a reader first, because a writer would create a database where the name is mistyped.
+  await withDatabase(db, 'read', (database) => requireKnown(database, selection));
+  const found = await withDatabase(db, 'write', async (database) => {
     const { unit, from, to } = selection;
     const nowMs = Date.now();
     const erased = await erase(database, selection, nowMs);
@@ -95,7 +89,9 @@ async function eraseSelection(db: string, selection: Selection): Promise<string[
 
 async function repeat(db: string, path: string): Promise<string[]> {
   const trace = readTraceFile(path);
-  const records = await using(db, 'write', async (database) => {
+  // A writer would create a database where the name is mistyped.
+  await withDatabase(db, 'read', () => Promise.resolve());
+  const records = await withDatabase(db, 'write', async (database) => {
     const erased = await eraseAgain(database, trace, Date.now());
     await tidy(database);
     return erased;
@@ -107,7 +103,7 @@ async function repeat(db: string, path: string): Promise<string[]> {
 export async function eraseFromDatabase(flags: EraseFlags): Promise<void> {
   const { db, dryRun, trace, again } = flags;
   const say = (lines: readonly string[]): Promise<void> => print(`${lines.join('\n')}\n`);
-  if (trace) return print(traceText(await using(db, 'read', readTrace)));
+  if (trace) return print(traceText(await withDatabase(db, 'read', readTrace)));
   if (again !== undefined) return say(await repeat(db, again));
   const selection = readSelection(flags);
   if (!selection) throw new InputError('say what to erase, with --before DAY, with --from and --to, or with --unit.');

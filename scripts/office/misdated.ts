@@ -2,7 +2,7 @@ import { localDay } from '../../agent/protocol/hours.ts';
 import type { Selection } from '../../agent/protocol/selection.ts';
 import { plural } from '../../office/backend/page/format.ts';
 import { clockErrorMs } from '../../office/backend/signs.ts';
-import { openDatabase } from '../../office/database/database.ts';
+import { withDatabase } from '../../office/database/database.ts';
 import { rowsDatedOtherwise } from '../../office/database/selection.ts';
 import type { Reader } from '../../office/database/sql.ts';
 import { warn } from '../output.ts';
@@ -30,8 +30,8 @@ async function findMisdated(reader: Reader, selection: Selection): Promise<Misda
 /** Days select by a record's own time, so they miss what a unit with a wrong clock measured on them. */
 export async function warnOfMisdated(db: string, selection: Selection, command: 'erase' | 'export'): Promise<void> {
   if ((selection.from ?? selection.to) === null) return;
-  const database = await openDatabase(db, 'read');
-  for (const { unit, records, from, to } of await findMisdated(database, selection).finally(() => database.close())) {
+  const misdated = await withDatabase(db, 'read', (database) => findMisdated(database, selection));
+  for (const { unit, records, from, to } of misdated) {
     warn(
       `this leaves out ${plural(records, 'record')} of ${unit} that arrived on those days with a date far from them, ` +
         `as from a wrong clock. To ${command} all that it dated so, run this again with --unit ${unit} --from ${from} --to ${to}.`,

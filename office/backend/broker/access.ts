@@ -1,5 +1,5 @@
 import type { IClientOptions } from 'mqtt';
-import { BROKER_PORTS, CUT_PASSWORD, decodeUserInfo, hasCutPassword } from '../../../config/broker.ts';
+import { BROKER_PORTS, CUT_PASSWORD, decodeUserInfo, hasCutPassword, usesTls } from '../../../config/broker.ts';
 import { InputError } from '../../../config/input-error.ts';
 import { withoutSecrets } from '../../../config/secrets.ts';
 import { readTlsFiles } from '../../../config/tls.ts';
@@ -24,7 +24,7 @@ export function clientOptions(access: BrokerAccess): IClientOptions {
   const name = `--broker ${withoutSecrets(access.url)}`;
   if (!url?.hostname || !protocol)
     throw new InputError(`${name}: write it as mqtt://HOST:PORT or mqtts://USER@HOST:PORT.`);
-  if (!protocol.endsWith('ss') && protocol !== 'mqtts' && (access.ca ?? access.cert) !== undefined) {
+  if (!usesTls(url.href) && (access.ca ?? access.cert) !== undefined) {
     throw new InputError(`${name}: certificates are given but the URL has no TLS. Write mqtts:// or wss://.`);
   }
   const username = decodeUserInfo(url.username);

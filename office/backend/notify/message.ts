@@ -4,8 +4,9 @@ import { groupBy, sum } from '../../lists.ts';
 import type { CantonView, UnitView } from '../api.ts';
 import type { Language } from '../codes.ts';
 import { count, plural } from '../page/format.ts';
-import { alarmText, attentionText, faultText, frenchCount, frenchDate } from '../page/words/units.ts';
-import { inLanguage, operatorNote, reasonText, stateText } from '../page/words/units.ts';
+import { faultText } from '../page/words/faults.ts';
+import { alarmText, attentionText, operatorNote, reasonText, stateText } from '../page/words/units.ts';
+import { frenchCount, frenchDate, inLanguage } from '../page/words/wording.ts';
 import { iso } from '../time.ts';
 import type { News } from './decide.ts';
 

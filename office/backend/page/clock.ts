@@ -1,7 +1,7 @@
 import type { FleetView } from '../api.ts';
 import { ago } from './format.ts';
 import { say } from './language.ts';
-import { frenchDate } from './words/units.ts';
+import { frenchDate } from './words/wording.ts';
 
 /** The backend's time and the fleet's time zone, which may not be the reader's. */
 export type Clock = Pick<FleetView, 'time' | 'timezone'>;

@@ -1,6 +1,6 @@
 // The page's language. Its sentences stand in pairs where they are used, so that none can lack its translation.
 import type { Language } from '../codes.ts';
-import { inLanguage } from './words/units.ts';
+import { inLanguage } from './words/wording.ts';
 import { figureText } from './words/cantons.ts';
 
 const CHOICE_KEY = 'cantonnier-language';

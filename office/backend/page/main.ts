@@ -12,7 +12,7 @@ import { api, forgetToken, hasToken, keepToken, TokenNeeded, unitPath } from './
 import { unitDetail } from './unit-detail.ts';
 import { summary, unitList } from './unit-list.ts';
 import { commandName } from './words/names.ts';
-import { faultText } from './words/units.ts';
+import { faultText } from './words/faults.ts';
 
 const REFRESH_MS = 2_000;
 /** A large fleet takes longer to list, so it is asked for less often. */

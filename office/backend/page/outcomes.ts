@@ -5,7 +5,8 @@ import { plural } from './format.ts';
 import { language, say } from './language.ts';
 import { api } from './requests.ts';
 import { commandName } from './words/names.ts';
-import { failureText, frenchCount } from './words/units.ts';
+import { failureText } from './words/faults.ts';
+import { frenchCount } from './words/wording.ts';
 
 const TOAST_MS = 8_000;
 const READING_MS_A_LETTER = 80;

@@ -1,6 +1,6 @@
 import type { ErrorView } from '../api.ts';
 import { language, say } from './language.ts';
-import { errorText } from './words/units.ts';
+import { errorText } from './words/faults.ts';
 
 const TOKEN_KEY = 'cantonnier-token';
 const DEADLINE_MS = 15_000;

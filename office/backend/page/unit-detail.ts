@@ -14,7 +14,8 @@ import {
   serviceName,
   setAsideKind,
 } from './words/names.ts';
-import { alarmText, failureText, operatorNote } from './words/units.ts';
+import { failureText } from './words/faults.ts';
+import { alarmText, operatorNote } from './words/units.ts';
 
 /** In French, what a unit or a library said in English is given under our own words for it. */
 function worded(english: string, french: string): Child {

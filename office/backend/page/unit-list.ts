@@ -4,7 +4,8 @@ import { button, facts, h, writing, type Child } from './dom.ts';
 import { plural } from './format.ts';
 import { figure, language, say } from './language.ts';
 import { commandName } from './words/names.ts';
-import { alarmText, attentionText, frenchCount, operatorNote, reasonText, stateText } from './words/units.ts';
+import { alarmText, attentionText, operatorNote, reasonText, stateText } from './words/units.ts';
+import { frenchCount } from './words/wording.ts';
 
 const MAX_CARDS = 100;
 

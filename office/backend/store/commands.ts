@@ -2,7 +2,7 @@ import type { Command, Reply } from '../../../agent/messages/command.ts';
 import type { Presence } from '../../../agent/messages/delivery.ts';
 import type { CommandDetail, CommandState, CommandView } from '../api.ts';
 import type { Coded, FailureValues } from '../codes.ts';
-import { failureText } from '../page/words/units.ts';
+import { failureText } from '../page/words/faults.ts';
 import { failureOf } from '../recognise.ts';
 import { iso } from '../time.ts';
 import type { ListQuery } from './set-aside.ts';

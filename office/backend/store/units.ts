@@ -2,7 +2,7 @@ import type { Presence } from '../../../agent/messages/delivery.ts';
 import { statusSchema, type Status } from '../../../agent/messages/status.ts';
 import { NO_SIGNS, withSighting, type Sighting, type Signs } from '../signs.ts';
 import { later } from '../time.ts';
-import type { Reader, Table, Transaction } from '../../database/sql.ts';
+import { allForKeys, type Reader, type Table, type Transaction } from '../../database/sql.ts';
 
 /** What one message says about its unit. */
 export interface UnitNews {
@@ -39,9 +39,6 @@ interface UnitRow {
   signs: string | null;
   expected_ms: number | null;
 }
-
-// Always as many, so that the statement is prepared once.
-const SLOTS = Array.from({ length: 50 }, (_, slot) => slot);
 
 const keepLater = (column: string): string =>
   `${column} = CASE WHEN excluded.${column} > coalesce(units.${column}, 0) THEN excluded.${column} ELSE units.${column} END`;
@@ -88,16 +85,9 @@ async function columnOf(
   column: 'signs' | 'status',
   units: readonly string[],
 ): Promise<Map<string, string>> {
-  const distinct = [...new Set(units)];
-  const texts = new Map<string, string>();
-  for (let at = 0; at < distinct.length; at += SLOTS.length) {
-    const rows = await reader.all<{ unit: string; text: string | null }>(
-      `SELECT unit, ${column} AS text FROM units WHERE unit IN (${SLOTS.map((slot) => `$${slot + 1}`).join()})`,
-      SLOTS.map((slot) => distinct[at + slot] ?? null),
-    );
-    for (const { unit, text } of rows) if (text !== null) texts.set(unit, text);
-  }
-  return texts;
+  const sql = `SELECT unit, ${column} AS text FROM units WHERE ${column} IS NOT NULL AND unit`;
+  const rows = await allForKeys<{ unit: string; text: string }>(reader, sql, units);
+  return new Map(rows.map(({ unit, text }) => [unit, text]));
 }
 
 /** The last status of each, as it came. */

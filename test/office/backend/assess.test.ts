@@ -111,7 +111,8 @@ test('the reason says since when, in local time', () => {
 });
 
 test('working time leaves out lunch and the night, also when the clocks change', () => {
-  const hours = (from: number, to: number) => workingMs(from, to, LEGAL_WINDOWS, 'Europe/Paris') / 3_600_000;
+  const hours = (from: number, to: number) =>
+    workingMs(from, to, LEGAL_WINDOWS, 'Europe/Paris', parseWorkingDays('mon-sun')) / 3_600_000;
   expect(hours(at('11:00'), at('15:00'))).toBe(2);
   expect(hours(at('17:30'), at('17 08:30'))).toBe(9);
   expect(hours(at('10:00'), at('09:00'))).toBe(0);

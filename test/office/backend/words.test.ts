@@ -2,7 +2,8 @@ import { expect, test } from 'vitest';
 import { whatIsDue, MEASURING } from '../../../agent/cycle/due.ts';
 import { alarmSchema } from '../../../agent/messages/status.ts';
 import { LEGAL_WINDOWS } from '../../../agent/protocol/hours.ts';
-import { alarmText, failureText, reasonText, stateText } from '../../../office/backend/page/words/units.ts';
+import { failureText } from '../../../office/backend/page/words/faults.ts';
+import { alarmText, reasonText, stateText } from '../../../office/backend/page/words/units.ts';
 import { activityOf, failureOf } from '../../../office/backend/recognise.ts';
 import { TEN } from '../../support/unit-messages.ts';
 

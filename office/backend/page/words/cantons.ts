@@ -2,9 +2,7 @@
 // of Node. The French ones are the report's.
 import type { CantonView, CheckName, CheckView } from '../../api.ts';
 import type { Language } from '../../codes.ts';
-import { frenchDate, inLanguage } from './units.ts';
-
-type Pair = readonly [english: string, french: string];
+import { frenchDate, inLanguage, type Pair } from './wording.ts';
 
 export function figureText(language: Language, value: number, decimals = 0): string {
   const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
