@@ -12,14 +12,14 @@ export const realClock: Clock = {
   monotonicMs: () => performance.now(),
   systemMs: () => Date.now(),
   after(delayMs, action) {
-    // Node's timers count from a cached, rounded time and can fire a little early.
+    // Node's timers count whole milliseconds and can fire a little early. The spare one mostly saves a second wake-up.
     const dueMs = performance.now() + delayMs;
     const check = (): void => {
       const leftMs = dueMs - performance.now();
       if (leftMs > 0) timer = setTimeout(check, leftMs);
       else action();
     };
-    let timer = setTimeout(check, Math.max(0, delayMs));
+    let timer = setTimeout(check, delayMs > 0 ? Math.ceil(delayMs) + 1 : 0);
     return () => clearTimeout(timer);
   },
 };

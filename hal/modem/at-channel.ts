@@ -209,6 +209,6 @@ export class AtChannel {
       lost: isProdded && !isOwnResult && lines.length === 0,
     });
     // Lines already received came before the next command was written, so they cannot be its reply.
-    queueMicrotask(() => this.startNext());
+    if (this.queue.length > 0) queueMicrotask(() => this.startNext());
   }
 }

@@ -19,6 +19,7 @@ import { messageOf } from '../../hal/errors.ts';
 import { sysfsGpio } from '../../hal/gpio/sysfs.ts';
 import { gpsdLink } from '../../hal/gps/gpsd.ts';
 import { serialLink } from '../../hal/modem/serial.ts';
+import { withOneTimer } from '../../hal/one-timer.ts';
 import { stopSignal } from '../output.ts';
 import { VERSION } from '../../config/package.ts';
 import { readConfig, runningAgent } from '../../agent/config.ts';
@@ -71,7 +72,7 @@ export async function run(configPath: string): Promise<void> {
     onExit,
     version: VERSION,
     stream: randomBytes(8).toString('hex'),
-    clock: realClock,
+    clock: withOneTimer(realClock),
     calendar: cronCalendar(realClock),
     medium: new LevelMedium(config.dataDir),
     keyFile: keyFileIn(config.dataDir),
