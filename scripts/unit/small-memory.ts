@@ -7,4 +7,7 @@ export function keepMemorySmall(): void {
   setFlagsFromString('--optimize-for-size');
   // The first use of each compiler brings megabytes of its own code into memory.
   for (const compiler of ['opt', 'sparkplug', 'maglev']) setFlagsFromString(`--no-${compiler}`);
+  // Small buffers are otherwise cut from slabs of 8 KiB, and one that is kept holds its whole slab. The MQTT library
+  // keeps one for each length of packet that it has ever sent, up to 16,384 of them.
+  Buffer.poolSize = 0;
 }
