@@ -43,8 +43,11 @@ export function canonicalJson(value: unknown): string {
   // JSON reads 1e999 as infinity, and would write that as null.
   if (typeof value === 'number') return String(value);
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
-  const members = Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1));
-  return `{${members.map(([key, member]) => `${JSON.stringify(key)}:${canonicalJson(member)}`).join()}}`;
+  // A plain loop, since every record comes through here, on the unit and again at the backend.
+  let members = '';
+  for (const key of Object.keys(value).sort())
+    members += `,${JSON.stringify(key)}:${canonicalJson((value as Record<string, unknown>)[key])}`;
+  return `{${members.slice(1)}}`;
 }
 
 /** What is sealed of a record's line. A renamed unit sends its backlog under its new name, so that is left out. */
