@@ -24,16 +24,20 @@ export function eachSecond(clock: Clock, utcMs: () => number, report: (secondMs:
   return () => cancel();
 }
 
+/** One instant as gpsd reports it. */
+export function gpsdLine(utcMs: number, fix: ReturnType<Vehicle>): string {
+  const position = fix
+    ? `"mode":3,"lat":${digits(fix.lat, 7)},"lon":${digits(fix.lon, 7)},"speed":${digits(fix.speedKmh / 3.6, 3)}`
+    : '"mode":1';
+  return `{"class":"TPV","time":"${new Date(utcMs).toISOString()}",${position}}\r\n`;
+}
+
 /** Stands in for gpsd and its receiver, at the level of gpsd's JSON. */
 export function simulatedGpsd(clock: Clock, utcMs: () => number, vehicle: Vehicle): OpenLink {
   return (listener) => {
-    const stop = eachSecond(clock, utcMs, (secondMs) => {
-      const fix = vehicle(secondMs);
-      const position = fix
-        ? `"mode":3,"lat":${digits(fix.lat, 7)},"lon":${digits(fix.lon, 7)},"speed":${digits(fix.speedKmh / 3.6, 3)}`
-        : '"mode":1';
-      listener.data(Buffer.from(`{"class":"TPV","time":"${new Date(secondMs).toISOString()}",${position}}\r\n`));
-    });
+    const stop = eachSecond(clock, utcMs, (secondMs) =>
+      listener.data(Buffer.from(gpsdLine(secondMs, vehicle(secondMs)))),
+    );
     return Promise.resolve({ write: () => undefined, close: () => Promise.resolve().then(stop) });
   };
 }

@@ -37,6 +37,11 @@ export class VirtualClock implements Clock {
     return this.utcMs() + this.systemErrorMs;
   }
 
+  /** When its next timer is due, if it has one. */
+  get nextDueMs(): number | null {
+    return this.timers.at(-1)?.dueMs ?? null;
+  }
+
   after(delayMs: number, action: () => void): Cancel {
     const timer: Timer = { dueMs: this.nowMs + Math.max(0, delayMs), action };
     const { timers } = this;

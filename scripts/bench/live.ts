@@ -152,8 +152,8 @@ export function liveBench(): Promise<Row[]> {
           what: `Resident memory, ${label}`,
           measured: memory,
           baseline: `${bareMib.toFixed(1)} MiB, bare Node`,
-          target: '2x at most (aim: 1.5x)',
-          met: peakMib <= 2 * bareMib,
+          target: '1.5x at most',
+          met: mib <= 1.5 * bareMib,
         },
         {
           what: `Processor, ${label}`,

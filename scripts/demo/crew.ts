@@ -1,7 +1,5 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
-import { LevelMedium } from '../../agent/store/level-medium.ts';
-import type { Change } from '../../agent/store/medium.ts';
 import { Unit, type UnitParts } from '../../agent/unit.ts';
 import { mqttTransport } from '../../agent/uplink/mqtt-transport.ts';
 import { DEFAULT_SETTINGS, type Settings } from '../../config/settings.ts';
@@ -12,6 +10,7 @@ import { ACCESS_MIN_DBM } from '../../hal/sim/radio-field.ts';
 import type { VirtualClock } from '../../hal/sim/virtual-clock.ts';
 import { vehicleOn, type World } from '../../hal/sim/world.ts';
 import { cellularLink } from './data-link.ts';
+import { ThrowawayMedium } from './throwaway-medium.ts';
 import { ORANGE, simulatedParts, vanConfig } from './van.ts';
 
 const HOUR_MS = 3_600_000;
@@ -26,13 +25,6 @@ export function shiftsOf(days: number): Shift[] {
 /** Eight calls of a minute, with their setup and the pauses between them. */
 export const STOP_MS = 600_000;
 
-/** The demo's store is deleted at its end, so it need not wait thousands of times for the disk. */
-class ThrowawayMedium extends LevelMedium {
-  override write(changes: readonly Change[]): Promise<void> {
-    return super.write(changes, false);
-  }
-}
-
 export interface Crew {
   readonly id: string;
   readonly imei: string;
@@ -41,17 +33,25 @@ export interface Crew {
   readonly settings: Partial<Settings>;
 }
 
+export function modemOn({ imei, family, drive }: Crew, world: World, clock: VirtualClock): SimulatedModem {
+  const air = world.air(() => drive.at(clock.utcMs()), { plmn: '20801', answerNumber: ORANGE.answerNumber ?? '' });
+  return new SimulatedModem(clock, air, FAMILIES[family], imei);
+}
+
+export function hasDataCoverage(world: World, here: ReturnType<Drive['at']>): boolean {
+  return here.speedKmh === 0 || world.field.bestDbm(here) >= ACCESS_MIN_DBM;
+}
+
 /** A van whose agent, LevelDB and MQTT client are the real ones. Each call of the result is one start of its agent. */
 export function equipVan(
-  { id, imei, family, drive, settings }: Crew,
+  crew: Crew,
   { world, clock, brokerUrl, folder }: { world: World; clock: VirtualClock; brokerUrl: string; folder: string },
 ): (more?: Partial<UnitParts>) => Unit {
-  const here = (): ReturnType<Drive['at']> => drive.at(clock.utcMs());
-  const air = world.air(here, { plmn: '20801', answerNumber: ORANGE.answerNumber ?? '' });
-  const modem = new SimulatedModem(clock, air, FAMILIES[family], imei);
+  const { id, drive, settings } = crew;
+  const modem = modemOn(crew, world, clock);
   const uplink = { broker: { url: brokerUrl }, confirm: 'backend', keepaliveS: 60 } as const;
   const config = vanConfig(id, { dataDir: join(folder, id), uplink, settings: { ...DEFAULT_SETTINGS, ...settings } });
-  const hasCoverage = (): boolean => here().speedKmh === 0 || world.field.bestDbm(here()) >= ACCESS_MIN_DBM;
+  const hasCoverage = (): boolean => hasDataCoverage(world, drive.at(clock.utcMs()));
   return (more = {}) =>
     new Unit(
       simulatedParts(clock, [modem], vehicleOn(drive), {
