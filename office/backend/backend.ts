@@ -121,7 +121,6 @@ function serverParts(
     log,
     now,
     health,
-    survey: cantons?.survey ?? null,
     cantons,
     history: new History(database, about.timezone),
     onOrder: () => dispatcher.wake(),

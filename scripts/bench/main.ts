@@ -13,14 +13,15 @@ import { wireBench } from './wire.ts';
 // npm run bench, or npm run bench -- live report for some of them.
 const BENCHES = new Map([
   ['live', liveBench],
-  ['growth', growthBench],
   ['backlog', backlogBench],
-  ['wire', wireBench],
   ['ingest', ingestBench],
   ['season', seasonBench],
   ['report', reportBench],
   ['maps', mapsBench],
   ['plan', planBench],
+  // These run on a virtual clock and time nothing, so the machine may do other work meanwhile.
+  ['wire', wireBench],
+  ['growth', growthBench],
   ['route', routeBench],
   ['faults', faultsBench],
 ]);

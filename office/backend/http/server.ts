@@ -15,7 +15,7 @@ import { cantonRoutes, type CantonParts } from './canton-routes.ts';
 import { dayRoutes } from './day-routes.ts';
 import { browserPolicy, localNamesOnly, ownPageOnly, tokenRequired } from './guards.ts';
 
-export interface ServerParts extends ApiParts {
+export interface ServerParts extends Omit<ApiParts, 'survey'> {
   readonly history: History;
   /** Null where no survey is followed. */
   readonly cantons: CantonParts | null;
@@ -62,7 +62,7 @@ function application({ token, readToken, tiles }: PageSettings, parts: ServerPar
     const { text, contentType } = await parts.metrics();
     return context.body(text, 200, { 'Content-Type': contentType });
   });
-  app.route('/api/v1', apiRoutes(parts));
+  app.route('/api/v1', apiRoutes({ ...parts, survey: parts.cantons?.survey ?? null }));
   app.route('/api/v1', dayRoutes(parts.history));
   if (parts.cantons) app.route('/api/v1', cantonRoutes(parts.cantons));
 
