@@ -24,7 +24,8 @@ export interface GateParts {
 }
 
 export const LEAST_LEAD_MS = 300;
-export const POLL_MS = { parked: 250, waiting: 250, 'off-hours': 1_000, paused: 1_000, measuring: 1_000, stopped: 250 };
+// While it is measuring the next dial is known, and only the state that the unit shows is kept fresh by this.
+export const POLL_MS = { parked: 250, waiting: 250, 'off-hours': 1_000, paused: 1_000, measuring: 3_000, stopped: 250 };
 
 /** Reads the time, the fix and the settings, and says whether one modem may take its next turn. */
 export class Gate {

@@ -1,5 +1,5 @@
 import { sleep } from '../../hal/clock.ts';
-import type { Modem } from '../../hal/modem/modem.ts';
+import type { Modem, Reading } from '../../hal/modem/modem.ts';
 import type { Network } from '../../hal/modem/registration.ts';
 import { strongestLevel, type Level } from '../protocol/level.ts';
 import { standingOf } from '../protocol/network.ts';
@@ -13,8 +13,19 @@ export interface LevelRead {
 }
 
 const IDLE_POLL_MS = 300;
-// For a modem that does not say when it is idle again.
 const PRESUMED_IDLE_MS = 2_000;
+
+/** A modem that does not say when it is idle is left alone until it surely is. */
+async function firstReading(modem: Modem, network: Network, releaseMs: number): Promise<Reading> {
+  const { clock } = modem.session;
+  const leftMs = (): number => (network.registered ? releaseMs + PRESUMED_IDLE_MS - clock.monotonicMs() : 0);
+  if (modem.saysWhenIdle) {
+    const reading = await modem.cells(network);
+    if (reading.radio !== 'unknown' || leftMs() <= 0) return reading;
+  }
+  if (leftMs() > 0) await sleep(clock, leftMs());
+  return modem.cells(network);
+}
 
 /** Reads the level once the modem is idle after the release, or as it is when that takes too long. */
 export async function readLevel(
@@ -25,12 +36,7 @@ export async function readLevel(
 ): Promise<LevelRead> {
   const { clock } = modem.session;
   const deadlineMs = releaseMs + IDLE_WAIT_MS;
-  let reading = await modem.cells(network);
-  const presumedIdleMs = releaseMs + PRESUMED_IDLE_MS - clock.monotonicMs();
-  if (reading.radio === 'unknown' && network.registered && presumedIdleMs > 0) {
-    await sleep(clock, presumedIdleMs);
-    reading = await modem.cells(network);
-  }
+  let reading = await firstReading(modem, network, releaseMs);
   while (reading.radio === 'dedicated' && clock.monotonicMs() < deadlineMs) {
     await sleep(clock, Math.min(IDLE_POLL_MS, deadlineMs - clock.monotonicMs()));
     reading = await modem.cells(network);

@@ -1,3 +1,5 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { AtCommand } from './at-channel.ts';
 import { VoiceCall, type CallListener } from './call.ts';
 import { parseReleaseCause, type ReleaseCause } from './causes/release-cause.ts';
 import { cellIdOf, emptyReport, type CellReport, type Rat } from './cells.ts';
@@ -31,12 +33,24 @@ export interface Reading extends CellReport {
   readonly scope: 'neighbours' | 'serving';
 }
 
+interface Answer {
+  readonly command: AtCommand;
+  readonly lines: readonly string[];
+}
+
+const reportOf = (dialect: Dialect, answers: readonly Answer[]): CellReport =>
+  dialect.parseCells(answers.flatMap(({ lines }) => lines));
+
 // Modems overrun their manuals here. After the manual's time the modem is probed, and only after this is it silent.
 const LONGEST_SELECTION_MS = 300_000;
+// To repeat a read of the cells that took longer than this could make the next call late.
+const QUICK_READ_MS = 750;
 
 /** A modem that is set up. Every method rejects with a ModemFault, and with nothing else. */
 export class Modem {
   readonly line: VoiceLine;
+  /** False while its last reading of a cell did not say whether it was idle. */
+  saysWhenIdle = true;
 
   constructor(
     readonly session: Session,
@@ -107,6 +121,7 @@ export class Modem {
     if (isStale || isCarrierPower) return nothing;
 
     const { serving } = report;
+    if (serving) this.saysWhenIdle = report.radio !== 'unknown';
     // Where a reply can name the network and does not, the cell is undecoded and stays nobody's.
     if (serving?.plmn === null && staleWithoutService) {
       // Since the registration was read, the modem may have moved onto a rival's cell for emergency calls.
@@ -142,10 +157,33 @@ export class Modem {
     return combineNetwork({ '+CREG': circuit, '+CEREG': lte, '+C5GREG': nr }, selection);
   }
 
+  /**
+   * The modem may measure again, or change cell, between two replies. Its old serving cell beside the new one's neighbours
+   * could then hide the strongest. So the first question is repeated, and all are if its answer has changed.
+   */
   private async readCells(dialect: Dialect): Promise<CellReport> {
-    const lines: string[] = [];
-    // A lost reply is not asked for again: the level is worth less than the next call.
-    for (const command of dialect.cellCommands) lines.push(...((await this.session.tryAsk(command))?.lines ?? []));
-    return dialect.parseCells(lines);
+    const { clock } = this.session;
+    const askedMs = clock.monotonicMs();
+    const answers = await this.askEach(dialect.cellCommands);
+    const isSlow = clock.monotonicMs() - askedMs > QUICK_READ_MS;
+    const report = reportOf(dialect, answers);
+    const [first, second] = answers;
+    const hasNeighbours = report.serving !== null && dialect.capabilities.neighbours.includes(report.serving.rat);
+    // A reading from before the modem is idle is seldom kept, and has no neighbours on most.
+    if (!first || !second || !hasNeighbours || report.radio === 'dedicated' || isSlow) return report;
+    const again = await this.askEach([first.command]);
+    const hasChanged =
+      again.length > 0 && !isDeepStrictEqual(reportOf(dialect, again).serving, reportOf(dialect, [first]).serving);
+    return hasChanged ? reportOf(dialect, await this.askEach(dialect.cellCommands)) : report;
+  }
+
+  /** Leaves out those that are refused. A lost reply is not asked for again: the level is worth less than the next call. */
+  private async askEach(commands: readonly AtCommand[]): Promise<Answer[]> {
+    const answers: Answer[] = [];
+    for (const command of commands) {
+      const reply = await this.session.tryAsk(command);
+      if (reply && (reply.ok || reply.lines.length > 0)) answers.push({ command, lines: reply.lines });
+    }
+    return answers;
   }
 }

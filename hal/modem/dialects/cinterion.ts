@@ -1,6 +1,6 @@
 import type { CallNotice } from '../call-lines.ts';
 import { addRow, cellIdOf, channelOf, DBM, emptyReport, marginOf, row, RXLEV } from '../cells.ts';
-import type { Cell, CellReport, Row } from '../cells.ts';
+import type { CellReport, Row } from '../cells.ts';
 import { ALL_RATS, STANDARD, type Dialect } from '../dialect.ts';
 import { bodies, plmnOf, splitFields, within } from '../fields.ts';
 
@@ -49,14 +49,6 @@ function monitorRow(line: string): Row {
   return row(dbm, DBM, { rat: 'gsm', ...identity, accessMinDbm: thresholdOf(threshold) });
 }
 
-/** The modem may measure again between two questions. An old serving level beside new neighbours could hide the strongest. */
-function refreshed(serving: Cell, heard: Row): Cell {
-  if (typeof heard === 'string') return serving;
-  // The two scales differ by up to one step for the same measurement.
-  const isNew = Math.abs(heard.levelDbm - serving.levelDbm) > 1;
-  return isNew ? { ...serving, levelDbm: heard.levelDbm, marginDb: heard.marginDb ?? null } : serving;
-}
-
 /** ^SMONC: groups of mcc,mnc,lac,cell,bsic,arfcn,rxlev,C1,C2 on one line, the serving cell first. */
 function addCellList(report: CellReport, fields: string[]): void {
   if (fields.length === 0 || fields.length % SMONC_FIELDS) return addRow(report, 'neighbour', 'malformed');
@@ -65,10 +57,10 @@ function addCellList(report: CellReport, fields: string[]): void {
     const [mcc, mnc, lac, cell, , arfcn, level, c1] = fields.slice(at);
     const identity = { plmn: plmnOf(mcc, mnc), channel: channelOf(arfcn), id: cellIdOf(lac, cell) };
     if (identity.plmn === null && Number(level) === 0) continue;
+    // ^SMONI has told more of that one.
+    if (identity.channel === serving?.channel && identity.id === serving.id) continue;
     const heard = row(level, RXLEV, { rat: 'gsm', ...identity, marginDb: marginOf(c1) });
-    // The modem may have moved to a stronger cell since ^SMONI, so the one that is known is not always the first.
-    if (identity.channel === serving?.channel && identity.id === serving.id) report.serving = refreshed(serving, heard);
-    else addRow(report, at === 0 && !serving ? 'serving' : 'neighbour', heard);
+    addRow(report, at === 0 && !serving ? 'serving' : 'neighbour', heard);
   }
 }
 
