@@ -10,18 +10,23 @@ export interface Cost {
   readonly peakMb: number;
 }
 
+function costOfOneRun(folder: string, command: readonly string[]): Cost {
+  const options = { cwd: folder, timeout: DEADLINE_MS, encoding: 'utf8', maxBuffer: 2 ** 26 } as const;
+  const { status, stderr, error } = spawnSync('/usr/bin/time', ['-f', '%e %U %S %M', ...command], options);
+  if (status !== 0) throw new Error(`${command.join(' ')} failed: ${error?.message ?? stderr}`);
+  const figures = (stderr.trim().split('\n').at(-1) ?? '').split(' ').map(Number);
+  const [seconds = NaN, userS = NaN, systemS = NaN, peakKib = NaN] = figures;
+  return { seconds, processorS: userS + systemS, peakMb: peakKib * 0.001024 };
+}
+
+export function medianCost(costs: readonly Cost[]): Cost {
+  const of = (measure: keyof Cost): number => median(costs.map((cost) => cost[measure]));
+  return { seconds: of('seconds'), processorS: of('processorS'), peakMb: of('peakMb') };
+}
+
 /** The median of a few runs of a whole program. */
 export function costOf(folder: string, command: readonly string[], runs = 3): Cost {
-  const rounds = Array.from({ length: runs }, () => {
-    const options = { cwd: folder, timeout: DEADLINE_MS, encoding: 'utf8' } as const;
-    const { status, stderr, error } = spawnSync('/usr/bin/time', ['-f', '%e %U %S %M', ...command], options);
-    if (status !== 0) throw new Error(`${command.join(' ')} failed: ${error?.message ?? stderr}`);
-    return (stderr.trim().split('\n').at(-1) ?? '').split(' ').map(Number);
-  });
-  const [seconds = NaN, userS = NaN, systemS = NaN, peakKib = NaN] = [0, 1, 2, 3].map((column) =>
-    median(rounds.map((round) => round[column] ?? NaN)),
-  );
-  return { seconds, processorS: userS + systemS, peakMb: peakKib * 0.001024 };
+  return medianCost(Array.from({ length: runs }, () => costOfOneRun(folder, command)));
 }
 
 export const costText = ({ seconds, processorS, peakMb }: Cost): string =>

@@ -12,7 +12,8 @@ export interface Row {
   readonly measured: string;
   readonly baseline: string;
   readonly target: string;
-  readonly met: boolean;
+  /** Null for a figure that has no target. */
+  readonly met: boolean | null;
 }
 
 export const CLI = join(PACKAGE_ROOT, 'dist/scripts/cantonnier.js');
@@ -53,11 +54,16 @@ export function listening(port: number): Promise<boolean> {
 
 export const median = (values: readonly number[]): number =>
   values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
-export const mean = (values: readonly number[]): number =>
-  values.reduce((sum, value) => sum + value, 0) / values.length;
 
-export function residentMib({ pid }: ChildProcess, field: 'VmRSS' | 'VmHWM' = 'VmRSS'): number {
+export function residentMib({ pid }: ChildProcess, field: 'VmRSS' | 'VmHWM' | 'RssAnon' = 'VmRSS'): number {
   return Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid ?? ''}/status`, 'utf8'))?.[1]) / 1024;
+}
+
+/** Of all its threads. proc(5) counts it in hundredths of a second, after a name that may hold spaces. */
+export function processorSeconds({ pid }: ChildProcess): number {
+  const stat = readFileSync(`/proc/${pid ?? ''}/stat`, 'utf8');
+  const fields = stat.slice(stat.lastIndexOf(') ') + 2).split(' ');
+  return (Number(fields[11]) + Number(fields[12])) / 100;
 }
 
 /** The folder, the servers and the processes of one benchmark, all gone when it ends. */
@@ -65,7 +71,7 @@ export class Stage {
   readonly folder = mkdtempSync(join(tmpdir(), 'cantonnier-bench-'));
   private readonly undo: (() => unknown)[] = [];
 
-  static async run<T>(work: (stage: Stage) => Promise<T>): Promise<T> {
+  static async run<T>(work: (stage: Stage) => T | Promise<T>): Promise<T> {
     const stage = new Stage();
     try {
       return await work(stage);

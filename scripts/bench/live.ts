@@ -1,5 +1,4 @@
-import { execFileSync, type ChildProcess } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
 import { createServer, type AddressInfo } from 'node:net';
 import { once } from 'node:events';
 import { join } from 'node:path';
@@ -15,14 +14,14 @@ import { SimulatedModem } from '../../hal/sim/modem.ts';
 import { Random } from '../../hal/sim/random.ts';
 import { eachSecond, nmea } from '../../hal/sim/receiver.ts';
 import { storedRecordLines } from '../../office/database/stored-records.ts';
-import { freePort, listening, mean, residentMib, Stage, type Row } from './harness.ts';
+import { mean } from '../../office/lists.ts';
+import { freePort, listening, processorSeconds, residentMib, Stage, type Row } from './harness.ts';
 import { plugIntoPty } from './pty.ts';
 
 // Two built agents in real time, with one modem and with four, on pseudo-terminals, gpsd, Mosquitto over TLS and the backend.
 
 const WARM_UP_MS = 30_000;
 const MEASURING_MS = 300_000;
-const TICKS_A_SECOND = 100;
 const CELL: AirCell = {
   rat: 'gsm',
   plmn: '20801',
@@ -82,13 +81,6 @@ async function plugModems(stage: Stage, count: number): Promise<{ path: string; 
   );
 }
 
-function processorSeconds({ pid }: ChildProcess): number {
-  const [userTicks, systemTicks] = readFileSync(`/proc/${pid ?? ''}/stat`, 'utf8')
-    .split(' ')
-    .slice(13, 15);
-  return (Number(userTicks) + Number(systemTicks)) / TICKS_A_SECOND;
-}
-
 function paceRow(label: string, modems: readonly { dials: readonly Dial[] }[]): Row {
   const pairs = modems.flatMap(({ dials }) => dials.slice(1).map((dial, at) => [dials[at] ?? dial, dial] as const));
   const lateMs = pairs.map(([before, dial]) => dial.atMs - earliestDialMs(before.atMs, before.releasedMs ?? Infinity));
@@ -143,9 +135,9 @@ export function liveBench(): Promise<Row[]> {
 
     const bareMib = residentMib(bare.child);
     const rows = units.flatMap(({ label, modems, agent: { child } }, at): Row[] => {
-      const [mib, peakMib] = [residentMib(child), residentMib(child, 'VmHWM')];
+      const [mib, peakMib, ownMib] = [residentMib(child), residentMib(child, 'VmHWM'), residentMib(child, 'RssAnon')];
       const percent = ((processorSeconds(child) - (startSeconds[at] ?? 0)) / MEASURING_MS) * 100_000;
-      const memory = `${mib.toFixed(1)} MiB (${(mib / bareMib).toFixed(2)}x); peak ${peakMib.toFixed(1)} MiB`;
+      const memory = `${mib.toFixed(1)} MiB (${(mib / bareMib).toFixed(2)}x), of which ${ownMib.toFixed(1)} is no file's; peak ${peakMib.toFixed(1)} MiB`;
       return [
         paceRow(label, modems),
         {

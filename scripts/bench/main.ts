@@ -40,7 +40,7 @@ console.log('| What | Measured | Baseline | Target | Met |\n| --- | --- | --- | 
 for (const name of names) {
   console.error(`Running the ${name} benchmark…`);
   for (const { what, measured, baseline, target, met } of (await BENCHES.get(name)?.()) ?? []) {
-    console.log(`| ${[what, measured, baseline, target, met ? 'yes' : '**no**'].join(' | ')} |`);
-    if (!met) process.exitCode = 1;
+    console.log(`| ${[what, measured, baseline, target, met === null ? '' : met ? 'yes' : '**no**'].join(' | ')} |`);
+    if (met === false) process.exitCode = 1;
   }
 }

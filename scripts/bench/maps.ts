@@ -62,10 +62,8 @@ function departement(folder: string): Row {
 }
 
 export const mapsBench = (): Promise<Row[]> =>
-  Stage.run(({ folder }) =>
-    Promise.resolve([
-      largeGeoJson(join(folder, 'small'), 'in small features', writeSmallFeatures),
-      largeGeoJson(join(folder, 'one'), 'in one MultiPolygon', writeOneMultiPolygon),
-      departement(folder),
-    ]),
-  );
+  Stage.run(({ folder }) => [
+    largeGeoJson(join(folder, 'small'), 'in small features', writeSmallFeatures),
+    largeGeoJson(join(folder, 'one'), 'in one MultiPolygon', writeOneMultiPolygon),
+    departement(folder),
+  ]);

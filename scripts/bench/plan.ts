@@ -39,20 +39,18 @@ export function planBench(): Promise<Row[]> {
     return Promise.resolve([]);
   }
   return Stage.run((stage) =>
-    Promise.resolve(
-      (['andorra', 'somme'] as const).map((name): Row => {
-        const folder = join(stage.folder, name);
-        const files = writeNetworkSurvey(name, DATA, folder);
-        const ours = costOf(folder, [process.execPath, CLI, 'plan', '--survey', files.survey, '--out', 'out']);
-        return {
-          what: `Planning a canton: ${files.name}`,
-          measured: costText(ours),
-          baseline: name === 'andorra' ? routino(folder, files.roads) : 'none: Routino reads no GeoJSON',
-          target: 'under 10 s and 500 MB',
-          met: ours.seconds < 10 && ours.peakMb < 500,
-        };
-      }),
-    ),
+    (['andorra', 'somme'] as const).map((name): Row => {
+      const folder = join(stage.folder, name);
+      const files = writeNetworkSurvey(name, DATA, folder);
+      const ours = costOf(folder, [process.execPath, CLI, 'plan', '--survey', files.survey, '--out', 'out']);
+      return {
+        what: `Planning a canton: ${files.name}`,
+        measured: costText(ours),
+        baseline: name === 'andorra' ? routino(folder, files.roads) : 'none: Routino reads no GeoJSON',
+        target: 'under 10 s and 500 MB',
+        met: ours.seconds < 10 && ours.peakMb < 500,
+      };
+    }),
   );
 }
 

@@ -1,19 +1,17 @@
 // The backend with a season in its database: 2 million records, of which the survey's cantons hold a small part.
 import type { ChildProcess } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { SurveyView } from '../../office/backend/api.ts';
 import type { DayView } from '../../office/backend/history/api.ts';
 import { openDatabase } from '../../office/database/database.ts';
 import type { Database } from '../../office/database/sql.ts';
-import { CLI, freePort, residentMib, Stage, until, type Row } from './harness.ts';
+import { CLI, freePort, processorSeconds, residentMib, Stage, until, type Row } from './harness.ts';
 import { CALLS_A_DAY, dayElsewhere, OPERATORS, store, writeSeasonSurvey, type Season } from './season-inputs.ts';
 
 const RECORDS = 2_000_000;
 const VANS = 4;
 const REFRESHES = 5;
 const PATIENCE_MS = 600_000;
-const TICKS_A_SECOND = 100;
 
 interface Running {
   readonly child: ChildProcess;
@@ -23,15 +21,6 @@ interface Running {
   readonly api: string;
   get<Body>(path: string): Promise<Body>;
   stop(): Promise<unknown>;
-}
-
-/** Of all its threads. */
-function processorSeconds({ pid }: ChildProcess): number {
-  const fields =
-    readFileSync(`/proc/${pid ?? ''}/stat`, 'utf8')
-      .split(') ')[1]
-      ?.split(' ') ?? [];
-  return (Number(fields[11]) + Number(fields[12])) / TICKS_A_SECOND;
 }
 
 const samplesIn = ({ cantons }: SurveyView): number =>
@@ -157,8 +146,8 @@ export function seasonBench(): Promise<Row[]> {
         what: 'The first start, which indexes them',
         measured: timeText(first.seconds, first.processorSeconds),
         baseline: '',
-        target: 'none',
-        met: true,
+        target: '',
+        met: null,
       },
       { what: 'A refresh', measured: timeText(...refresh, 2), baseline: '', target: '1 s', met: refresh[0] < 1 },
       { what: "A van's day", measured: timeText(...day, 2), baseline: '', target: '1 s', met: day[0] < 1 },
