@@ -1,7 +1,7 @@
 import type { ModemConfig, UnitConfig } from '../config/unit.ts';
 import type { Board } from '../hal/board.ts';
 import type { Calendar } from '../hal/calendar.ts';
-import { every, sleep, type Cancel, type Clock } from '../hal/clock.ts';
+import { every, type Cancel, type Clock } from '../hal/clock.ts';
 import type { Gpio } from '../hal/gpio/gpio.ts';
 import { Gps } from '../hal/gps/gpsd.ts';
 import type { Fix } from '../hal/gps/tracker.ts';
@@ -13,6 +13,7 @@ import type { Activity } from './cycle/due.ts';
 import { DayKeeper } from './day.ts';
 import { Discretion } from './discretion.ts';
 import { Alarms } from './health/alarms.ts';
+import { checkDelivery } from './health/delivery-alarms.ts';
 import { Housekeeper } from './health/housekeeper.ts';
 import { InstallationWatch } from './health/installation.ts';
 import { Pins, type Mood } from './health/pins.ts';
@@ -21,8 +22,9 @@ import { describeGps, unitActivity } from './health/status.ts';
 import { Journal } from './journal.ts';
 import type { Log } from './log.ts';
 import type { Status } from './messages/status.ts';
-import { DAY_MS, localMs } from './protocol/hours.ts';
+import { closingMinute, isAfterHours } from './protocol/hours.ts';
 import { advanceMotion, UNKNOWN_MOTION } from './protocol/stop.ts';
+import { RoughTime } from './rough-time.ts';
 import type { KeyFile } from './seals/key-file.ts';
 import { Sealer } from './seals/sealer.ts';
 import { settingsInForce, type SettingsInForce } from './settings.ts';
@@ -59,7 +61,6 @@ export interface UnitParts {
 const HEALTH_MS = 5_000;
 // Longer than a cycle's longest step: a calibration call, then a hang-up or a network selection at their worst.
 const STALLED_MS = 600_000;
-const FIRST_FIX_MS = 180_000;
 const CHORES_AFTER_HOURS_MINUTES = 5;
 
 /** The agent: it wires the parts together, starts them and stops them. */
@@ -103,7 +104,8 @@ export class Unit {
     const store = (this.store = new Store(medium, (damage) => this.housekeeper.noteDamage(damage)));
     const catalogue = new Catalogue(store, config.timezone);
     const journal = (this.journal = new Journal(stream, store, clock, utcMs));
-    const alarms = (this.alarms = new Alarms(journal, log, () => this.bestUtcMs()));
+    const roughTime = new RoughTime({ clock, gps: this.gps, journal, isStopped: () => this.stoppedBecause !== null });
+    const alarms = (this.alarms = new Alarms(journal, log, roughTime.nowUtcMs));
     const days = (this.days = new DayKeeper(journal, () => discretion.odometerM));
     this.sealer = new Sealer({ clock, log, store, journal, keyFile: parts.keyFile });
     this.sensors = new Sensors(clock, alarms, this.gps, parts.board);
@@ -139,7 +141,7 @@ export class Unit {
       alarms,
       days,
       utcMs,
-      isDayOver: () => localMs(utcMs() ?? 0, config.timezone) % DAY_MS >= this.closingMinute() * 60_000,
+      isDayOver: () => isAfterHours(utcMs() ?? 0, settings().hours, config.timezone),
       onOpened: () => this.commands.resume(),
       onAbsenceNamed: () => this.sealer.hurry(),
     });
@@ -160,13 +162,7 @@ export class Unit {
       flush: () => outbox.flush(),
       restartAgent: () => parts.onExit('a restart-agent command'),
     });
-    this.commands = new Commands(
-      journal,
-      log,
-      actions,
-      { nowUtcMs: () => this.bestUtcMs(), awaitGps: () => this.awaitFirstFix() },
-      (reply) => this.uplink?.reply(reply),
-    );
+    this.commands = new Commands(journal, log, actions, roughTime, (reply) => this.uplink?.reply(reply));
     this.uplink =
       transport &&
       new Uplink({
@@ -203,7 +199,7 @@ export class Unit {
     for (const part of [...this.cycles, this.uplink]) part?.start().catch((error: unknown) => onExit(error as Error));
     this.timers.push(
       every(this.clock, HEALTH_MS, () => this.checkHealth()),
-      calendar(this.closingMinute() + CHORES_AFTER_HOURS_MINUTES, config.timezone, () =>
+      calendar(closingMinute(this.settings().hours) + CHORES_AFTER_HOURS_MINUTES, config.timezone, () =>
         this.housekeeper.askForChores(),
       ),
     );
@@ -286,30 +282,7 @@ export class Unit {
     this.installation.check(this.gps.utcMs());
     this.sealer.check();
     if (this.housekeeper.hold !== null) this.housekeeper.wake();
-    const isSilent = this.outbox.delivery.backendIsSilent;
-    this.alarms.set(
-      'backend-silent',
-      isSilent ? 'the broker takes the records, but no backend acknowledges them' : null,
-    );
-    this.alarms.set('broker-refuses', this.uplink?.lastingRefusal ?? null);
-    for (const [code, message] of this.uplink?.told.alarms() ?? []) this.alarms.set(code, message);
-  }
-
-  private closingMinute(): number {
-    return Math.max(...this.settings().hours.map(({ toMinute }) => toMinute));
-  }
-
-  /** For an alarm's date and a command's expiry, which cannot wait for a fix. Never for a call. */
-  private bestUtcMs(): number {
-    const dialsMs = Object.values(this.journal.memory.turns).map((turn) => turn?.dialUtcMs ?? 0);
-    return this.gps.utcMs() ?? Math.max(this.clock.systemMs(), ...dialsMs);
-  }
-
-  /** Only while one is to be expected: soon after the start, from a receiver that gpsd has. */
-  private async awaitFirstFix(): Promise<void> {
-    const isExpected = (): boolean =>
-      this.clock.monotonicMs() - this.startMs < FIRST_FIX_MS && this.gps.read(0).state !== 'no-gpsd';
-    while (this.gps.utcMs() === null && this.stoppedBecause === null && isExpected()) await sleep(this.clock, 500);
+    if (this.uplink) checkDelivery(this.alarms, this.outbox, this.uplink);
   }
 
   private maySend(): boolean {

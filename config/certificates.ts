@@ -1,4 +1,4 @@
-import { X509Certificate } from 'node:crypto';
+import { createPrivateKey, X509Certificate, type KeyObject } from 'node:crypto';
 
 const DAY_MS = 86_400_000;
 /** A van may be away for a season, and its card is written at the depot. */
@@ -23,6 +23,15 @@ export function certificatesIn(pem: string): X509Certificate[] {
       return [];
     }
   });
+}
+
+/** Null if the text is absent, or holds no key that can be read. */
+export function privateKeyIn(pem: string | undefined): KeyObject | null {
+  try {
+    return createPrivateKey(pem ?? '');
+  } catch {
+    return null;
+  }
 }
 
 export const commonNameOf = ({ subject }: X509Certificate): string => /^CN=(.*)$/m.exec(subject)?.[1] ?? '';

@@ -6,7 +6,7 @@ import { Journal } from '../agent/journal.ts';
 import { recordSchema } from '../agent/protocol/record.ts';
 import { backlogOf } from '../agent/store/ledger.ts';
 import { LevelMedium } from '../agent/store/level-medium.ts';
-import { exportLines } from '../agent/store/retention.ts';
+import { exportLines } from '../agent/store/export.ts';
 import { Store } from '../agent/store/store.ts';
 import { realClock } from '../hal/clock.ts';
 import { startBackend } from '../office/backend/backend.ts';

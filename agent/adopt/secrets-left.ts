@@ -1,8 +1,8 @@
 // A laptop leaves copies of a key under other names, in archives and in its bin. So they are found by what they hold.
-import { createPrivateKey, type KeyObject } from 'node:crypto';
+import type { KeyObject } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { certificatesIn } from '../../config/certificates.ts';
+import { certificatesIn, privateKeyIn } from '../../config/certificates.ts';
 import { decodeText } from '../../config/text.ts';
 import type { TlsParts } from '../../config/tls.ts';
 
@@ -18,21 +18,13 @@ const ONLY_A_KEY = /^\s*-----BEGIN [A-Z ]*PRIVATE KEY-----[^-]+-----END [A-Z ]*P
 const BACKEND_PASSWORD_NAME = 'broker.password';
 const AUTHORITY_KEY_NAME = 'ca.key';
 
-function keyIn(pem: string | undefined): KeyObject | null {
-  try {
-    return createPrivateKey(pem ?? '');
-  } catch {
-    return null;
-  }
-}
-
 function secretIn(path: string): Secret | null {
   if (statSync(path).size > MAX_BYTES) return null;
   const bytes = readFileSync(path);
   // A zip keeps the names of its files in the clear.
   if (bytes.toString('latin1', 0, 2) === 'PK') return bytes.includes('.key') ? { path, key: null } : null;
   const text = bytes.includes('-----') || bytes.includes('-\0-\0-\0') ? decodeText(bytes) : '';
-  if (ONLY_A_KEY.test(text)) return { path, key: keyIn(text) };
+  if (ONLY_A_KEY.test(text)) return { path, key: privateKeyIn(text) };
   return basename(path).toLowerCase() === BACKEND_PASSWORD_NAME ? { path, key: null } : null;
 }
 
@@ -55,5 +47,5 @@ export function isAuthorityKey({ path, key }: Secret, tls?: Partial<TlsParts>): 
 }
 
 export function isUnitKey({ key }: Secret, tls?: Partial<TlsParts>): boolean {
-  return key !== null && (keyIn(tls?.key)?.equals(key) ?? false);
+  return key !== null && (privateKeyIn(tls?.key)?.equals(key) ?? false);
 }

@@ -1,4 +1,4 @@
-import type { Cancel, Clock } from '../../hal/clock.ts';
+import { backoffMs, type Cancel, type Clock } from '../../hal/clock.ts';
 import { messageOf } from '../../hal/errors.ts';
 
 const FIRST_RETRY_MS = 500;
@@ -21,14 +21,15 @@ export class KeptPin<Pin> {
   ) {}
 
   /** Resolves after the first try, whatever came of it. */
-  async start(retryMs = FIRST_RETRY_MS): Promise<void> {
+  async start(failures = 0): Promise<void> {
     try {
       this.pin = await this.open();
       this.report(null);
     } catch (error) {
       if (this.stopped) return;
       this.report(messageOf(error));
-      this.cancelRetry = this.clock.after(retryMs, () => void this.start(Math.min(2 * retryMs, LAST_RETRY_MS)));
+      const retryMs = backoffMs(failures, FIRST_RETRY_MS, LAST_RETRY_MS);
+      this.cancelRetry = this.clock.after(retryMs, () => void this.start(failures + 1));
     }
   }
 

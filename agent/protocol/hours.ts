@@ -52,3 +52,10 @@ export function withinHours(
       startMs >= fromMinute * MINUTE_MS && startMs + Math.max(durationMs, 1) <= toMinute * MINUTE_MS,
   );
 }
+
+/** The minute of the day at which the last window closes. */
+export const closingMinute = (windows: readonly Window[]): number =>
+  Math.max(...windows.map(({ toMinute }) => toMinute));
+
+export const isAfterHours = (utcMs: number, windows: readonly Window[], timezone: string): boolean =>
+  localMs(utcMs, timezone) % DAY_MS >= closingMinute(windows) * MINUTE_MS;

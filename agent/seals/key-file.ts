@@ -1,6 +1,7 @@
-import { createPrivateKey, generateKeyPairSync, type KeyObject } from 'node:crypto';
+import { generateKeyPairSync, type KeyObject } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { privateKeyIn } from '../../config/certificates.ts';
 import { unlessMissing, writeAtomically } from '../store/files.ts';
 
 /** Where a unit keeps its private key, in PEM. */
@@ -28,10 +29,6 @@ export const pemOf = (key: KeyObject): string => key.export({ format: 'pem', typ
 
 /** Null if the file is absent or damaged. */
 export function keyFrom(pem: string | undefined): KeyObject | null {
-  try {
-    const key = createPrivateKey(pem ?? '');
-    return key.asymmetricKeyType === 'ed25519' ? key : null;
-  } catch {
-    return null;
-  }
+  const key = privateKeyIn(pem);
+  return key?.asymmetricKeyType === 'ed25519' ? key : null;
 }

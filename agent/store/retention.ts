@@ -2,7 +2,7 @@ import type { Catalogue } from './catalogue.ts';
 import { dueAgain, kept, prunable } from './ledger.ts';
 import type { Space } from './medium.ts';
 import { intersect, pieces, type Range } from '../messages/ranges.ts';
-import { datingOf, withUnit } from './stamp.ts';
+import { datingOf } from './stamp.ts';
 import type { Store } from './store.ts';
 
 // Small enough that a call's write never waits long for its turn.
@@ -88,11 +88,4 @@ export async function markForResending(store: Store, isDue: (utcMs: number) => b
   }
   await store.note(dueAgain(store.ledger, [[from, Infinity]]), true);
   return from;
-}
-
-/** All that is kept, as JSON lines, a piece at a time. */
-export async function* exportLines(store: Store, unit: string): AsyncGenerator<string> {
-  for (const piece of pieces(kept(store.ledger), PIECE)) {
-    yield (await store.read(piece)).map(({ json }) => `${withUnit(unit, json)}\n`).join('');
-  }
 }

@@ -1,8 +1,6 @@
 import { askAgent } from '../../agent/control/socket.ts';
 import type { Memory } from '../../agent/memory.ts';
-import type { Ledger } from '../../agent/store/ledger.ts';
-import { count } from '../../agent/messages/ranges.ts';
-import { exportLines } from '../../agent/store/retention.ts';
+import { exportLines, lossNote } from '../../agent/store/export.ts';
 import { withSnapshot } from '../../agent/store/snapshot.ts';
 import type { Store } from '../../agent/store/store.ts';
 import { isSelected, timeMsIn, type Selection } from '../../agent/protocol/selection.ts';
@@ -10,16 +8,6 @@ import { InputError } from '../../config/input-error.ts';
 import { readSelection, selectionText, type SelectionFlags } from '../commands/selection.ts';
 import { print, warn } from '../output.ts';
 import { readLocation, runningAgent } from '../../agent/config.ts';
-
-/** What an export does not hold, if anything. */
-export function lossNote({ lost, pruned }: Ledger): string {
-  return [
-    lost.length > 0 && `${count(lost)} records of this store are unreadable, and are not in the export.`,
-    pruned.length > 0 && `${count(pruned)} older records were delivered and then pruned: look for them at the backend.`,
-  ]
-    .filter(Boolean)
-    .join(' ');
-}
 
 type Write = (lines: string) => Promise<void>;
 

@@ -6,8 +6,8 @@ import { isRoot } from '../../agent/service/account.ts';
 import { actAsAgent } from '../../agent/service/owner.ts';
 import { serviceOf } from '../../agent/service/service.ts';
 import { keyFileIn } from '../../agent/seals/key-file.ts';
+import { exportLines, lossNote } from '../../agent/store/export.ts';
 import { LevelMedium } from '../../agent/store/level-medium.ts';
-import { exportLines } from '../../agent/store/retention.ts';
 import { Unit } from '../../agent/unit.ts';
 import { mqttTransport } from '../../agent/uplink/mqtt-transport.ts';
 import { InputError } from '../../config/input-error.ts';
@@ -24,7 +24,6 @@ import { stopSignal } from '../output.ts';
 import { VERSION } from '../../config/package.ts';
 import { readConfig, runningAgent } from '../../agent/config.ts';
 import { checkDataDir } from './data-dir.ts';
-import { lossNote } from './export.ts';
 import { fetchStatus } from './status.ts';
 
 const STOP_TIMEOUT_MS = 20_000;

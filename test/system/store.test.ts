@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { LevelMedium } from '../../agent/store/level-medium.ts';
-import { exportLines } from '../../agent/store/retention.ts';
+import { exportLines } from '../../agent/store/export.ts';
 import { withSnapshot } from '../../agent/store/snapshot.ts';
 import { Unit } from '../../agent/unit.ts';
 import { Random } from '../../hal/sim/random.ts';

@@ -1,13 +1,5 @@
 // Checks each seal once its records have all come, in whatever order they do.
-import {
-  digestOf,
-  isSigned,
-  keyEventSchema,
-  keyFingerprint,
-  sealedText,
-  sealSchema,
-  type Seal,
-} from '../../../agent/protocol/seal.ts';
+import { isSigned, keyEventSchema, keyFingerprint, sealSchema, type Seal } from '../../../agent/protocol/seal.ts';
 import type { ReceivedRecord } from '../../database/records.ts';
 import type { Transaction } from '../../database/sql.ts';
 import { groupBy } from '../../lists.ts';
@@ -69,19 +61,8 @@ async function takeSeal(
   return noteKey(transaction, received, keyFingerprint(seal.key));
 }
 
-function matchesDigest(seal: Seal, lines: readonly string[]): boolean {
-  try {
-    return digestOf(lines.map(sealedText)) === seal.digest;
-  } catch {
-    // Nested deeper than the stack allows, which no unit writes.
-    return false;
-  }
-}
-
-/** Null where the records, given in order, are as they were sealed. */
+/** Null where the records are as they were sealed. */
 function faultOf(seal: Seal, lines: readonly string[]): string | null {
-  // Nearly every seal holds, and the search for the altered record takes longer than the digest.
-  if (matchesDigest(seal, lines)) return null;
   const { altered, alteredWithin } = checkStream(lines, [seal]);
   if (altered[0]) return `record ${altered[0][0]} of stream ${seal.of} is not as it was sealed`;
   return alteredWithin[0] ? `records ${seal.from} to ${seal.to} of stream ${seal.of} do not match their seal` : null;
@@ -103,7 +84,7 @@ async function checkWaiting(transaction: Transaction, of: string, from: number, 
     const seal = sealSchema.safeParse(JSON.parse(body)).data;
     if (!seal || seal.to - seal.from >= MOST_RECORDS_CHECKED) continue;
     const rows = await transaction.all<{ body: string }>(
-      'SELECT coalesce(as_received, body) AS body FROM records WHERE stream = $1 AND seq BETWEEN $2 AND $3 ORDER BY seq',
+      'SELECT coalesce(as_received, body) AS body FROM records WHERE stream = $1 AND seq BETWEEN $2 AND $3',
       [seal.of, seal.from, seal.to],
     );
     const fault = faultOf(

@@ -6,7 +6,8 @@ import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vites
 import { backlogOf } from '../../../agent/store/ledger.ts';
 import { LevelMedium } from '../../../agent/store/level-medium.ts';
 import { count } from '../../../agent/messages/ranges.ts';
-import { exportLines, markForResending, pruneBefore } from '../../../agent/store/retention.ts';
+import { exportLines } from '../../../agent/store/export.ts';
+import { markForResending, pruneBefore } from '../../../agent/store/retention.ts';
 import { withSnapshot } from '../../../agent/store/snapshot.ts';
 import { storedJson } from '../../../agent/store/stamp.ts';
 import { Store, type Damage } from '../../../agent/store/store.ts';
