@@ -30,13 +30,15 @@ function scan(rings: readonly Path[], { minY, maxY }: Box): Map<number, [south: 
     const last = vertexCount(ring) - 1;
     let toLine = lineAbove(yAt(ring, last));
     for (let to = 0, from = last; to <= last; from = to++) {
+      const y2 = yAt(ring, to);
+      // Most edges of a detailed map stay between two lines.
+      if (y2 > heightOf(toLine - 1) && y2 <= heightOf(toLine)) continue;
       const fromLine = toLine;
-      toLine = lineAbove(yAt(ring, to));
+      toLine = lineAbove(y2);
       for (let line = Math.min(fromLine, toLine); line < Math.max(fromLine, toLine); line++) {
         let crossings = lines.get(line);
         if (!crossings) lines.set(line, (crossings = [[], []]));
         const y1 = yAt(ring, from);
-        const y2 = yAt(ring, to);
         const share = (heightOf(line) - y1) / (y2 - y1);
         crossings[y2 < y1 ? 0 : 1].push(xAt(ring, from) + share * (xAt(ring, to) - xAt(ring, from)));
       }
@@ -66,6 +68,12 @@ function faultIn(rings: readonly Path[], box: Box, isSound: (winding: number) =>
   return null;
 }
 
+/** The part of a box that lies neither north nor south of these rings. */
+function levelWith(rings: readonly Path[], box: Box): Box {
+  const { minY, maxY } = boxOf(rings);
+  return { ...box, minY: Math.max(box.minY, minY), maxY: Math.min(box.maxY, maxY) };
+}
+
 /**
  * A polygon in metres, made to cover each place in the box once or not at all. A ring that crosses itself encloses what
  * it does after GDAL's MakeValid: the places that lie inside an odd number of its turns.
@@ -80,7 +88,8 @@ export function mended(shape: Shape, senses: readonly Sense[], box: Box): Shape 
     return unionOf([ring], FillRule.EvenOdd).map((part) => (sense === 1 ? part : reverse(part)));
   });
   // A hole that strays out of its outline would cancel a neighbour too.
-  const stray = senses.includes(-1) ? faultIn(paths, box, (winding) => winding >= 0) : null;
+  const holes = shape.paths.filter((_, index) => senses[index] === -1);
+  const stray = holes.length > 0 ? faultIn(paths, levelWith(holes, box), (winding) => winding >= 0) : null;
   if (stray) paths = unionOf(paths, FillRule.NonZero);
   const mendedAt = faults[0] ?? stray;
   return mendedAt ? { ...shape, paths, mendedAt } : shape;

@@ -1,9 +1,9 @@
-import { appendFileSync } from 'node:fs';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { LAMBERT_II_PRJ } from './crs.ts';
 import { writeDbf } from './dbf.ts';
 import { SHP_HEADER_BYTES, SHP_MAGIC } from './shapefile.ts';
 import { boxOf, ringOf, vertexCount, xAt, yAt, type Box, type Path, type Shape } from './shapes.ts';
-import { zipOf, ZipWriter } from './zip.ts';
+import { ZipWriter } from './zip.ts';
 
 const POLYGON = 5;
 
@@ -42,8 +42,8 @@ function writePolygon(view: DataView, start: number, rings: readonly Path[], box
   });
 }
 
-/** The files of an ESRI shapefile in Lambert II étendu: a record for each polygon, with its attributes as text. */
-function filesOf(name: string, polygons: readonly Shape[]): Parameters<ZipWriter['add']>[] {
+/** An ESRI shapefile in Lambert II étendu, with a record for each polygon and its attributes as text. It replaces `path`. */
+export function writeZippedShapefile(path: string, name: string, polygons: readonly Shape[]): void {
   const shpBytes = polygons.reduce((total, { paths }) => total + 8 + contentBytes(paths), SHP_HEADER_BYTES);
   const shp = new DataView(new ArrayBuffer(shpBytes));
   const shx = new DataView(new ArrayBuffer(SHP_HEADER_BYTES + 8 * polygons.length));
@@ -61,21 +61,13 @@ function filesOf(name: string, polygons: readonly Shape[]): Parameters<ZipWriter
     return ringOf(box);
   });
   for (const view of [shp, shx]) writeHeader(view, frames.length > 0 ? boxOf(frames) : null);
-  return [
-    // Coordinates hardly shrink, and deflating those of a detailed map would take longer than all the rest.
-    [`${name}.shp`, new Uint8Array(shp.buffer), 0],
-    [`${name}.shx`, new Uint8Array(shx.buffer)],
-    [`${name}.dbf`, writeDbf(polygons.map(({ attributes }) => attributes))],
-    [`${name}.prj`, LAMBERT_II_PRJ],
-    [`${name}.cpg`, 'UTF-8'],
-  ];
-}
-
-export const zippedShapefile = (name: string, polygons: readonly Shape[]): Uint8Array => zipOf(filesOf(name, polygons));
-
-/** The same zip, with one copy fewer of a large map in memory. The file must not exist yet. */
-export function writeZippedShapefile(path: string, name: string, polygons: readonly Shape[]): void {
+  writeFileSync(path, '');
   const zip = new ZipWriter((piece) => appendFileSync(path, piece));
-  for (const file of filesOf(name, polygons)) zip.add(...file);
+  // Coordinates hardly shrink, and deflating those of a detailed map would take longer than all the rest.
+  zip.add(`${name}.shp`, new Uint8Array(shp.buffer), 0);
+  zip.add(`${name}.shx`, new Uint8Array(shx.buffer));
+  zip.add(`${name}.dbf`, writeDbf(polygons.map(({ attributes }) => attributes)));
+  zip.add(`${name}.prj`, LAMBERT_II_PRJ);
+  zip.add(`${name}.cpg`, 'UTF-8');
   zip.end();
 }

@@ -93,9 +93,11 @@ export class Zone {
   private eachEntry(visit: (band: number, ring: number, vertex: number) => void): void {
     this.rings.forEach((ring, index) => {
       const count = vertexCount(ring);
+      let toBand = this.bandOf(yAt(ring, count - 1));
       for (let to = 0, from = count - 1; to < count; from = to++) {
-        const last = this.bandOf(Math.max(yAt(ring, from), yAt(ring, to)));
-        for (let band = this.bandOf(Math.min(yAt(ring, from), yAt(ring, to))); band <= last; band++) {
+        const fromBand = toBand;
+        toBand = this.bandOf(yAt(ring, to));
+        for (let band = Math.min(fromBand, toBand); band <= Math.max(fromBand, toBand); band++) {
           visit(band, index, from);
         }
       }

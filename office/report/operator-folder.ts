@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { clipAll } from '../geo/clip.ts';
 import type { Layers } from '../geo/layer.ts';
-import { zippedShapefile } from '../geo/write-shapefile.ts';
+import { writeZippedShapefile } from '../geo/write-shapefile.ts';
 import type { Figures } from '../results/assess.ts';
 import type { Attempt } from '../results/attempt.ts';
 import { correctionDeadline } from '../results/calendar.ts';
@@ -36,7 +36,7 @@ export interface Run {
   readonly layers: Layers;
   readonly fingerprints: Fingerprints;
   /** The operator's folder. */
-  readonly output: Pick<Output, 'write'>;
+  readonly output: Pick<Output, 'write' | 'stage'>;
   /** Null where there is one operator. */
   readonly comparison: Comparison | null;
   readonly annex: Annex | undefined;
@@ -124,7 +124,7 @@ async function writeCanton(
   writeSheet(output, measurementsSheet(assessment.samples), inFolder('mesures'));
   output.write(inFolder('carte.svg'), map);
   output.write(inFolder('etalonnage.svg'), chart);
-  output.write(inFolder('couverture.zip'), zippedShapefile('couverture', coverage));
+  writeZippedShapefile(output.stage(inFolder('couverture.zip')), 'couverture', coverage);
   output.write(
     inFolder('rapport.html'),
     reportPage({ results, canton, samples: assessment.samples, warnings, map, chart }),

@@ -87,7 +87,10 @@ export async function writeReport({ openAnnex, ...options }: ReportOptions): Pro
       const shared = { evidence, layers, fingerprints: new Fingerprints(), warnings, comparison, annex };
       const written: CantonResults[] = [];
       for (const { sites, ...own } of audits) {
-        const output: Run['output'] = { write: (name, content) => whole.write(join(own.survey.folder, name), content) };
+        const output: Run['output'] = {
+          write: (name, content) => whole.write(join(own.survey.folder, name), content),
+          stage: (name) => whole.stage(join(own.survey.folder, name)),
+        };
         written.push(...(await writeOperator({ ...shared, ...own, output }, sites)));
       }
       const compared = comparison?.write(whole) ?? null;

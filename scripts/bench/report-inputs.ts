@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import type { Point } from '../../office/point.ts';
 import { toLonLat } from '../../office/geo/crs.ts';
 import { reverse, vertices, type Path, type Shape } from '../../office/geo/shapes.ts';
-import { zippedShapefile } from '../../office/geo/write-shapefile.ts';
+import { writeZippedShapefile } from '../../office/geo/write-shapefile.ts';
 
 /** Between the centres of two cantons. Each is about 450 km². */
 export const CANTON_PITCH_M = 28_000;
@@ -96,7 +96,7 @@ export function writeGeoJson(
 
 /** Writes map.gpkg, in Lambert-93. */
 export function writeCoverage(folder: string, polygons: readonly Shape[]): void {
-  writeFileSync(join(folder, 'parts.shp.zip'), zippedShapefile('parts', polygons));
+  writeZippedShapefile(join(folder, 'parts.shp.zip'), 'parts', polygons);
   const merge = 'SELECT ST_Collect(geometry) AS geom, dept, niveau FROM parts GROUP BY dept, niveau';
   const options = ['-t_srs', 'EPSG:2154', '-nln', 'map', '-nlt', 'MULTIPOLYGON', '-dialect', 'sqlite', '-sql', merge];
   execFileSync('ogr2ogr', [...options, 'map.gpkg', 'parts.shp.zip'], { cwd: folder, stdio: 'pipe' });

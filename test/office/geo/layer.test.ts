@@ -10,7 +10,7 @@ import { toLambert } from '../../../office/geo/crs.ts';
 import { writeDbf } from '../../../office/geo/dbf.ts';
 import { Layers, type LayerSpec } from '../../../office/geo/layer.ts';
 import { areaOf, grow, signedArea } from '../../../office/geo/shapes.ts';
-import { zippedShapefile } from '../../../office/geo/write-shapefile.ts';
+import { writeZippedShapefile } from '../../../office/geo/write-shapefile.ts';
 import { Zone } from '../../../office/geo/zone.ts';
 import { scratch } from '../../support/process.ts';
 import { feature, geoJson, ORIGIN, put, square } from '../../support/survey-files.ts';
@@ -210,11 +210,8 @@ describe.skipIf(lacks('ogr2ogr', 'gdal-bin'))('files that GDAL writes', () => {
 
   test('our shapefile is valid for GDAL, in EPSG:27572, with its holes and accents', async () => {
     const folder = scratch();
-    const file = put(
-      folder,
-      'out.zip',
-      zippedShapefile('couverture', await polygons({ file: put(folder, 'map.geojson', MAP) })),
-    );
+    const file = `${folder}/out.zip`;
+    writeZippedShapefile(file, 'couverture', await polygons({ file: put(folder, 'map.geojson', MAP) }));
     const sql = 'SELECT nom, ST_IsValid(geometry) AS valid, ST_Area(geometry) AS area FROM couverture';
     const csv = ogr2ogr(
       folder,

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { clipAll } from '../../../office/geo/clip.ts';
 import { Layers } from '../../../office/geo/layer.ts';
 import { areaOf, ringOf } from '../../../office/geo/shapes.ts';
-import { zippedShapefile } from '../../../office/geo/write-shapefile.ts';
+import { writeZippedShapefile } from '../../../office/geo/write-shapefile.ts';
 import { Zone } from '../../../office/geo/zone.ts';
 import { scratch } from '../../support/process.ts';
 import { feature, geoJson, ORIGIN, put, square } from '../../support/survey-files.ts';
@@ -95,7 +95,8 @@ describe.skipIf(lacks('ogr2ogr', 'gdal-bin'))('against GEOS', () => {
       square(300, 300, 1700, 1700),
     ]) {
       const clipped = clipAll(shapes, [Float64Array.from(outline.slice(0, -1).flat())]);
-      const zip = `/vsizip/${put(folder, 'out.zip', zippedShapefile('couverture', clipped))}`;
+      writeZippedShapefile(`${folder}/out.zip`, 'couverture', clipped);
+      const zip = `/vsizip/${folder}/out.zip`;
       expect(
         query(folder, zip, 'SELECT ST_IsValidReason(geometry) FROM couverture WHERE ST_IsValid(geometry) <> 1'),
       ).toEqual([]);
