@@ -10,9 +10,10 @@ import { loadSurveys } from '../office/survey/survey.ts';
 import { backendRoutes, commandFlags, packageExports, resultsKeys } from './support/interface.ts';
 
 // A program written against a release must keep working. These fixtures were taken from the release, and are never
-// edited: a new release adds its own.
+// edited: a new release adds its own, with what is new in it.
 
-const fixture = (name: string) => join(import.meta.dirname, 'fixtures/interface-0.1.0', name);
+const RELEASES = ['0.1.0', '0.2.0'];
+const fixture = (release: string, name: string) => join(import.meta.dirname, `fixtures/interface-${release}`, name);
 const dialects = DIALECTS.map(({ name }) => name);
 
 it.each([
@@ -21,14 +22,19 @@ it.each([
   ['routes', backendRoutes],
   ['results', resultsKeys],
 ])('none of the released %s is missing', async (name, offered) => {
-  const released = readFileSync(fixture(`${name}.txt`), 'utf8').trimEnd();
+  const released = RELEASES.flatMap((release) =>
+    readFileSync(fixture(release, `${name}.txt`), 'utf8')
+      .trimEnd()
+      .split('\n'),
+  );
   const today = new Set(await offered());
-  expect(released.split('\n').filter((line) => !today.has(line))).toEqual([]);
+  expect(released.filter((line) => !today.has(line))).toEqual([]);
 });
 
 it("the unit's config takes every released key", () => {
   const schema = unitFileSchema({ dialects: dialects, lastPin: 27, powerKeyPresets: Object.keys(POWER_KEY_PRESETS) });
-  expect(loadToml(fixture('unit.toml'), schema).store).toEqual({ keep_days: 90 });
+  expect(loadToml(fixture('0.1.0', 'unit.toml'), schema).store).toEqual({ keep_days: 90 });
+  expect(loadToml(fixture('0.2.0', 'unit.toml'), schema).schedule.track_outside_hours).toBe(true);
 });
 
 it('the released dialects and power keys keep their names', () => {
@@ -44,6 +50,8 @@ it('the released dialects and power keys keep their names', () => {
       'm95',
       'ec25',
       '3gpp',
+      'sim82xx',
+      'rm5xx',
     ]),
   );
   expect(Object.keys(POWER_KEY_PRESETS)).toEqual(
@@ -52,7 +60,8 @@ it('the released dialects and power keys keep their names', () => {
 });
 
 it('the survey file takes every released key', () => {
-  expect(loadSurveys(fixture('survey.toml'))[0].threshold).toBe(98);
+  expect(loadSurveys(fixture('0.1.0', 'survey.toml'))[0].threshold).toBe(98);
+  expect(loadSurveys(fixture('0.2.0', 'survey.toml')).map(({ operator }) => operator)).toEqual(['orange', 'sfr']);
 });
 
 it('a program written against the released functions still compiles, and gets its verdicts', async () => {

@@ -69,7 +69,11 @@ export async function backendRoutes() {
 
   const names: string[] = [];
   const ask = async (method: string, route: string, { id = '', body = {} } = {}) => {
-    const path = route.replace(':unit', 'van-07').replace(':id', id);
+    const path = route
+      .replace(':unit', 'van-07')
+      .replace(':id', id)
+      .replace(':day', '2027-06-15')
+      .replace(':code', '4807');
     const request = { method, headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) };
     const response = await fetch(new URL(path, backend.pageUrl), method === 'POST' ? request : {});
     const text = await response.text();
@@ -83,9 +87,13 @@ export async function backendRoutes() {
   await ask('GET', '/api/v1/set-aside/:id', { id: setAside[0].id });
   for (const route of ['units', 'units/:unit', 'points', 'cantons', 'outlines', 'commands'])
     await ask('GET', `/api/v1/${route}`);
+  await until('the day', async () => (await backend.get('days/2027-06-15')).units.length > 0);
+  for (const route of ['days/:day', 'days/:day/:unit', 'cantons/:code/scenery', 'cantons/:code/route'])
+    await ask('GET', `/api/v1/${route}`);
+  await ask('POST', '/api/v1/commands/:id/cancel', { id: commands[0].id });
   for (const route of ['/', '/healthz']) await ask('GET', route);
   const metrics = await ask('GET', '/metrics');
-  for (const action of ['dismiss', 'retire']) await ask('POST', `/api/v1/units/:unit/${action}`);
+  for (const action of ['dismiss', 'retire', 'expect']) await ask('POST', `/api/v1/units/:unit/${action}`);
 
   const series = [...metrics.matchAll(/^(cantonnier_\w+)(?:\{(\w+)=)?/gm)];
   return [...names, ...new Set(series.map(([, name, label]) => `metric ${name}${label ? ` by ${label}` : ''}`))];
