@@ -4,7 +4,7 @@ import type { CallRecord } from './protocol/record.ts';
 
 type Today = NonNullable<Memory['today']>;
 
-export function newDay(day: string): Today {
+function newDay(day: string): Today {
   return { day, success: 0, failure: 0, void: 0, calibration: 0, distanceM: 0, summarised: false };
 }
 

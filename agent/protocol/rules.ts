@@ -3,7 +3,7 @@
 /** 2.1.1 */
 export const RING_DEADLINE_MS = 20_000;
 /** 2.1.2 */
-export const RELEASE_TO_DIAL_MS = 5_000;
+const RELEASE_TO_DIAL_MS = 5_000;
 /** 2.1.2 */
 export const DIAL_TO_DIAL_MS = 15_000;
 /** 3.1.1 b */

@@ -22,7 +22,7 @@ export function listProcesses(proc = '/proc'): Holder[] {
 }
 
 /** The other processes that have the port open, as far as this user may see. */
-export function portHolders(path: string, proc = '/proc'): Holder[] {
+function portHolders(path: string, proc = '/proc'): Holder[] {
   const device = orElse(() => realpathSync(path), path);
   return listProcesses(proc).filter(({ pid }) => {
     const folder = join(proc, String(pid), 'fd');

@@ -41,13 +41,13 @@ export async function readSimState(session: Session): Promise<string> {
 }
 
 /** `+SPIC: 3,10,3,10`, `+QPINC: "SC",3,10`, `+CPINR: SIM PIN,3,3`: the first number is that of PIN 1. */
-export function parseAttemptsLeft(lines: readonly string[]): number | null {
+function parseAttemptsLeft(lines: readonly string[]): number | null {
   const count = /[:,] ?(\d+)/.exec(lines[0] ?? '')?.[1];
   return count === undefined ? null : Number(count);
 }
 
 /** Why the PIN must not be sent, or null if it may be. */
-export function pinObjection(attemptsLeft: number | null, iccid: string | null, last: PinTry | null): string | null {
+function pinObjection(attemptsLeft: number | null, iccid: string | null, last: PinTry | null): string | null {
   if (attemptsLeft === null) {
     return 'this modem does not say how many PIN attempts are left. Turn the PIN off in a phone';
   }

@@ -28,7 +28,7 @@ function modemLine({ state, reason, model, dialect, service, rat, plmn, levelDbm
     .join('; ');
 }
 
-export function describeStatus(status: Status): string {
+function describeStatus(status: Status): string {
   const { position, gps, today } = status;
   const place = position && `${position.lat}, ${position.lon} at ${position.speedKmh} km/h`;
   const counts =
