@@ -1,12 +1,11 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, utimesSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { unzipSync } from 'fflate';
 import { expect, onTestFinished, test } from 'vitest';
 import { openDatabase } from '../../../../office/database/database.ts';
-import { writePlan } from '../../../../office/plan/plan.ts';
 import { writeReport } from '../../../../office/report/report.ts';
 import { storedLines, testBackend } from '../../../support/backend.ts';
-import { scratch, until } from '../../../support/process.ts';
+import { cli, scratch, until } from '../../../support/process.ts';
 import { connectUnit } from '../../../support/scripted-unit.ts';
 import * as files from '../../../support/survey-files.ts';
 import { batch } from '../../../support/unit-messages.ts';
@@ -75,9 +74,14 @@ test('the plan of what remains is that of `plan`, and the newest one beside the 
   expect(await get('cantons/4807/route')).toEqual({ folder: null, legs: [] });
 
   const out = join(dirname(survey), 'route-2');
-  const [[book], zip] = await Promise.all([writePlan({ survey, db, out }), unzipped('4807/plan.zip')]);
+  // Planning in this process would block the backend past its keep-alive, and the next request would be reset.
+  expect(await cli(['plan', '--survey', survey, '--db', db, '--out', out])).toMatchObject({ code: 0 });
+  const written = readFileSync(join(out, '4807/plan.json'), 'utf8');
+  const [book, zip] = [JSON.parse(written), await unzipped('4807/plan.zip')];
   expect(book.isRemainder).toBe(true);
-  expect(Buffer.from(zip['4807/plan.json']).toString()).toBe(readFileSync(join(out, '4807/plan.json'), 'utf8'));
+  expect(Buffer.from(zip['4807/plan.json']).toString()).toBe(written);
+  for (const older of ['route-1', 'route-3'])
+    utimesSync(files.put(dirname(survey), `${older}/4807/plan.json`, '{}'), 0, 0);
   const { folder, legs } = await get('cantons/4807/route');
   expect(folder).toBe('route-2/4807');
   expect(legs.map(([first]) => first)).toEqual(book.legs.map(({ from }) => [from.lon, from.lat]));
