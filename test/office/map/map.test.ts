@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { overlaps, placeLabels } from '../../../office/drawing/labels.ts';
+import { placeLabels } from '../../../office/drawing/labels.ts';
 import { toLambert } from '../../../office/geo/crs.ts';
 import { Layers } from '../../../office/geo/layer.ts';
 import { areaOf } from '../../../office/geo/shapes.ts';
@@ -27,6 +27,11 @@ async function mapOf(options: Partial<MapOptions>, folder = scratch()) {
 }
 
 const textOf = (pdf: string, ...options: string[]) => execFileSync('pdftotext', [...options, pdf, '-']).toString();
+
+/** Not the test that `placeLabels` uses, since a fault in that one would hide itself. */
+const overlaps = (a, b) =>
+  Math.max(a.x, b.x) < Math.min(a.x + a.width, b.x + b.width) &&
+  Math.max(a.y, b.y) < Math.min(a.y + a.height, b.y + b.height);
 
 describe.skipIf(lacks('pdftoppm', 'poppler-utils'))('the rendered sheets', () => {
   /** The height of the tallest run of the covered colour on the first sheet, in millimetres. */
