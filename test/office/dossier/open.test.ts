@@ -81,7 +81,7 @@ describe('the archive', () => {
     }
     const nested = { ...files, 'records.jsonl': gzipSync(files['records.jsonl']!) };
     expect(await refusal(zipped(nested))).toContain('records.jsonl: it is packed a second time');
-  }, 60_000);
+  });
 
   test('what is no dossier says so', async () => {
     expect(await refusal(sent(Buffer.alloc(0)))).toContain('not a zip archive');
@@ -108,7 +108,7 @@ describe('the archive', () => {
       for (const name of filesIn(out)) expect(readFileSync(join(out, name), 'utf8')).toBe(files[name]);
     });
     fc.assert(damage, { seed: 18, numRuns: 150 });
-  }, 60_000);
+  });
 });
 
 describe('a dossier that was unzipped and zipped again still verifies', () => {

@@ -39,7 +39,7 @@ async function office(service: Parameters<typeof ignStandIn>[0] = {}) {
       records: [put(folder, 'records.jsonl', jsonLines(records))],
       out: join(folder, 'results'),
     });
-  return { folder, ign, lines, file, map, out, prepare, refusal, text, names, report };
+  return { folder, ign, lines, file, out, prepare, refusal, text, names, report };
 }
 
 const LANGOGNE = { code: '4807', communes: 3, townHalls: 3, roadKm: expect.closeTo(198, 0) };
@@ -266,7 +266,7 @@ test.skipIf(lacksData('roads/eure-pacy-route500'))(
   },
 );
 
-describe.skipIf(lacks('ogr2ogr', 'gdal-bin'))("IGN's downloads, as GDAL writes them", { timeout: 60_000 }, () => {
+describe.skipIf(lacks('ogr2ogr', 'gdal-bin'))("IGN's downloads, as GDAL writes them", () => {
   const convert = (...args: string[]) => execFileSync('ogr2ogr', ['-t_srs', 'EPSG:2154', ...args], { stdio: 'pipe' });
 
   test('the built command reads edition 4 and BD TOPO from GeoPackages, and calls no service', async () => {

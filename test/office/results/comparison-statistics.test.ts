@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { scoreComparisons } from '../../../scripts/bench/comparison-world.ts';
 
-describe('in simulated cantons', { timeout: 60_000 }, () => {
+describe('in simulated cantons', () => {
   test.each(['shared', 'own'] as const)('equal operators on %s masts are seldom called different', (masts) => {
     expect(scoreComparisons(25, { operators: 2, masts, km: 170, coverage: 85 }).wrong).toBeLessThanOrEqual(5);
   });
