@@ -8,6 +8,7 @@ import { missingFrom } from '../../../office/database/absences.ts';
 import { backUp, restore } from '../../../office/database/backup.ts';
 import { openDatabase } from '../../../office/database/database.ts';
 import { erase, eraseAgain, readTrace } from '../../../office/database/erase.ts';
+import { eraseFromDatabase } from '../../../scripts/office/erase.ts';
 import { storedLines } from '../../support/backend.ts';
 import { lacksPostgres, usePostgres } from '../../support/postgres.ts';
 import { cli, scratch } from '../../support/process.ts';
@@ -227,7 +228,6 @@ describe('on SQLite', () => {
 
   test('a mistaken order erases nothing', async () => {
     const { db } = await filled(await newFile());
-    const { eraseFromDatabase } = await import('../../../scripts/office/erase.ts');
     for (const [flags, words] of [
       [{}, 'say what to erase'],
       [{ unit: 'van-7' }, 'no unit "van-7"'],

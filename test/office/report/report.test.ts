@@ -11,6 +11,7 @@ import { openSurveyProgress } from '../../../office/report/progress.ts';
 import { writeReport, type ReportOptions } from '../../../office/report/report.ts';
 import { CANTON_FILES } from '../../../office/report/results.ts';
 import { scratch } from '../../support/process.ts';
+import { area } from '../../support/report-inputs.ts';
 import * as files from '../../support/survey-files.ts';
 import {
   csvRows,
@@ -364,8 +365,6 @@ describe.skipIf(lacksData('cantons'))('real cantons', () => {
 test("warns of a boundary that says it is another canton's, and of a commune with no town hall", async () => {
   const folder = scratch();
   const inputs = squareSurvey(folder, { survey: `${SQUARE_SURVEY}communes = "communes.geojson"\n` });
-  const area = (fromX: number, toX: number, properties: object) =>
-    feature('Polygon', [square(fromX, 0, toX, 10_000)], properties);
   put(folder, 'communes.geojson', geoJson([area(0, 2000, { nom: 'Fontanes' }), area(2000, 10_000, { nom: 'Auroux' })]));
   const warningsWith = async (code: string) => {
     put(folder, 'canton.geojson', geoJson([area(0, 10_000, { code })]));
