@@ -152,7 +152,10 @@ export class Caller {
       if (ending === 'interrupted') return after;
       after.cause = await modem.releaseCause();
       after.network = await modem.network();
-      after.levelRead = await readLevel(modem, after.network, config.plmns, after.releaseMs);
+      after.levelRead = await readLevel(modem, after.network, config.plmns, {
+        dialMs: call.writtenMs,
+        releaseMs: releasedMs,
+      });
       // Whose cell a denied modem is on decides the outcome, so it is worth a second question.
       if (after.network.denied && after.levelRead.campedPlmn === null) {
         after.levelRead = await readLevel(modem, after.network, config.plmns);

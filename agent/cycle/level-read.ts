@@ -1,9 +1,10 @@
 import { sleep } from '../../hal/clock.ts';
-import type { Modem, Reading } from '../../hal/modem/modem.ts';
+import type { Reading } from '../../hal/modem/cell-reading.ts';
+import type { Modem } from '../../hal/modem/modem.ts';
 import type { Network } from '../../hal/modem/registration.ts';
 import { strongestLevel, type Level } from '../protocol/level.ts';
 import { standingOf } from '../protocol/network.ts';
-import { IDLE_WAIT_MS } from '../protocol/rules.ts';
+import { earliestDialMs, IDLE_WAIT_MS } from '../protocol/rules.ts';
 
 export interface LevelRead {
   readonly level: Level & { levelIdle?: boolean | null; levelScope?: string; droppedRows?: number };
@@ -12,35 +13,44 @@ export interface LevelRead {
   readonly lacksService: boolean;
 }
 
+/** The call that a read follows. */
+interface LastCall {
+  readonly dialMs: number;
+  readonly releaseMs: number;
+}
+
+const NO_CALL: LastCall = { dialMs: -Infinity, releaseMs: -Infinity };
 const IDLE_POLL_MS = 300;
 const PRESUMED_IDLE_MS = 2_000;
 
-/** A modem that does not say when it is idle is left alone until it surely is. */
-async function firstReading(modem: Modem, network: Network, releaseMs: number): Promise<Reading> {
+/** Once the modem is idle, or as it is when that takes too long. One that does not say is left alone until it surely is. */
+async function idleReading(modem: Modem, network: Network, { dialMs, releaseMs }: LastCall): Promise<Reading> {
   const { clock } = modem.session;
-  const leftMs = (): number => (network.registered ? releaseMs + PRESUMED_IDLE_MS - clock.monotonicMs() : 0);
-  if (modem.saysWhenIdle) {
-    const reading = await modem.cells(network);
-    if (reading.radio !== 'unknown' || leftMs() <= 0) return reading;
+  const until = (sinceReleaseMs: number): number => releaseMs + sinceReleaseMs - clock.monotonicMs();
+  // A read that follows no call may take as long as the least pause between two.
+  const nextDialMs = earliestDialMs(dialMs, releaseMs > -Infinity ? releaseMs : clock.monotonicMs());
+  const read = (): Promise<Reading> => modem.cells(network, nextDialMs);
+
+  let reading = modem.saysWhenIdle ? await read() : null;
+  if (network.registered && (reading?.radio ?? 'unknown') === 'unknown' && until(PRESUMED_IDLE_MS) > 0) {
+    await sleep(clock, until(PRESUMED_IDLE_MS));
+    reading = null;
   }
-  if (leftMs() > 0) await sleep(clock, leftMs());
-  return modem.cells(network);
+  reading ??= await read();
+  while (reading.radio === 'dedicated' && until(IDLE_WAIT_MS) > 0) {
+    await sleep(clock, Math.min(IDLE_POLL_MS, until(IDLE_WAIT_MS)));
+    reading = await read();
+  }
+  return reading;
 }
 
-/** Reads the level once the modem is idle after the release, or as it is when that takes too long. */
 export async function readLevel(
   modem: Modem,
   network: Network,
   plmns: readonly string[],
-  releaseMs = -Infinity,
+  lastCall = NO_CALL,
 ): Promise<LevelRead> {
-  const { clock } = modem.session;
-  const deadlineMs = releaseMs + IDLE_WAIT_MS;
-  let reading = await firstReading(modem, network, releaseMs);
-  while (reading.radio === 'dedicated' && clock.monotonicMs() < deadlineMs) {
-    await sleep(clock, Math.min(IDLE_POLL_MS, deadlineMs - clock.monotonicMs()));
-    reading = await modem.cells(network);
-  }
+  const reading = await idleReading(modem, network, lastCall);
   const { radio, scope, droppedRows, service } = reading;
   const level = strongestLevel(reading, plmns, standingOf(network, plmns) === 'registered' && service !== 'limited');
   const manner = { levelIdle: radio === 'unknown' ? null : radio === 'idle', levelScope: scope };

@@ -8,14 +8,17 @@ import type { VolteQuestion } from './volte.ts';
 /** What a family can measure. The driver, `doctor` and the tests all go by this. */
 export interface Capabilities {
   readonly rats: readonly Rat[];
-  /** Where neighbours can be told to be the operator's. Elsewhere the level is the serving cell's. */
-  readonly neighbours: readonly Rat[];
   /** Where the access threshold is reported or can be derived. */
   readonly threshold: readonly Rat[];
   /** ATD may give no result until the call rings or is answered. */
   readonly dialBlocks: boolean;
   /** With no service, it goes on reporting the last good cell. */
   readonly staleWithoutService: boolean;
+}
+
+export interface CellCommand extends AtCommand {
+  /** Where its reply lists neighbours that can be told to be the operator's. Elsewhere the level is the serving cell's. */
+  readonly neighbours?: readonly Rat[];
 }
 
 /** A setting that the modem keeps in its flash memory. */
@@ -72,7 +75,7 @@ export interface Dialect {
   readonly hangUp: readonly string[];
   readonly restart: string;
   /** Those that a model refuses are passed over. */
-  readonly cellCommands: readonly AtCommand[];
+  readonly cellCommands: readonly CellCommand[];
   /** Pure. Takes the reply lines of all the cell commands, in order. */
   parseCells(lines: readonly string[]): CellReport;
   /** Pure. The family's own notices of a call's progress. */

@@ -1,8 +1,7 @@
-import { isDeepStrictEqual } from 'node:util';
-import type { AtCommand } from './at-channel.ts';
 import { VoiceCall, type CallListener } from './call.ts';
 import { parseReleaseCause, type ReleaseCause } from './causes/release-cause.ts';
-import { cellIdOf, emptyReport, type CellReport, type Rat } from './cells.ts';
+import { readCells, type Reading } from './cell-reading.ts';
+import { cellIdOf, emptyReport, type Rat } from './cells.ts';
 import type { Dialect } from './dialect.ts';
 import { standard } from './dialects/standard.ts';
 import { ModemFault } from './fault.ts';
@@ -28,23 +27,8 @@ export interface Identity {
   readonly imsi: string | null;
 }
 
-export interface Reading extends CellReport {
-  /** Whether neighbours could be read too. */
-  readonly scope: 'neighbours' | 'serving';
-}
-
-interface Answer {
-  readonly command: AtCommand;
-  readonly lines: readonly string[];
-}
-
-const reportOf = (dialect: Dialect, answers: readonly Answer[]): CellReport =>
-  dialect.parseCells(answers.flatMap(({ lines }) => lines));
-
 // Modems overrun their manuals here. After the manual's time the modem is probed, and only after this is it silent.
 const LONGEST_SELECTION_MS = 300_000;
-// To repeat a read of the cells that took longer than this could make the next call late.
-const QUICK_READ_MS = 750;
 
 /** A modem that is set up. Every method rejects with a ModemFault, and with nothing else. */
 export class Modem {
@@ -107,14 +91,14 @@ export class Modem {
   }
 
   /** `network` is the registration just read: many replies say neither whose cell it is nor whether it still serves. */
-  async cells(network: Network): Promise<Reading> {
+  async cells(network: Network, nextDialMs: number): Promise<Reading> {
     let dialect = this.dialect;
-    let report = await this.readCells(dialect);
+    let report = await readCells(this.session, dialect, nextDialMs);
     if (!report.serving && report.service !== 'none' && network.registered && dialect !== standard) {
-      const plain = await this.readCells((dialect = standard));
+      const plain = await readCells(this.session, (dialect = standard), nextDialMs);
       report = { ...plain, radio: report.radio, droppedRows: report.droppedRows + plain.droppedRows };
     }
-    const { staleWithoutService, neighbours } = dialect.capabilities;
+    const { staleWithoutService } = dialect.capabilities;
     const isStale = staleWithoutService && (!network.registered || report.service === 'none');
     const isCarrierPower = dialect === standard && report.serving?.rat === 'gsm' && network.rat !== 'gsm';
     const nothing: Reading = { ...emptyReport(), droppedRows: report.droppedRows, scope: 'serving' };
@@ -132,7 +116,7 @@ export class Modem {
         id: serving.id ?? cellIdOf(network.area ?? '', network.cell ?? ''),
       };
     }
-    return { ...report, scope: serving && neighbours.includes(serving.rat) ? 'neighbours' : 'serving' };
+    return report;
   }
 
   private async readNetwork(): Promise<Network> {
@@ -155,35 +139,5 @@ export class Modem {
     const nr = hasLte && !circuit?.registered && !lte?.registered ? await read('+C5GREG') : null;
     const selection = parseSelection((await session.ask('AT+COPS?')).lines);
     return combineNetwork({ '+CREG': circuit, '+CEREG': lte, '+C5GREG': nr }, selection);
-  }
-
-  /**
-   * The modem may measure again, or change cell, between two replies. Its old serving cell beside the new one's neighbours
-   * could then hide the strongest. So the first question is repeated, and all are if its answer has changed.
-   */
-  private async readCells(dialect: Dialect): Promise<CellReport> {
-    const { clock } = this.session;
-    const askedMs = clock.monotonicMs();
-    const answers = await this.askEach(dialect.cellCommands);
-    const isSlow = clock.monotonicMs() - askedMs > QUICK_READ_MS;
-    const report = reportOf(dialect, answers);
-    const [first, second] = answers;
-    const hasNeighbours = report.serving !== null && dialect.capabilities.neighbours.includes(report.serving.rat);
-    // A reading from before the modem is idle is seldom kept, and has no neighbours on most.
-    if (!first || !second || !hasNeighbours || report.radio === 'dedicated' || isSlow) return report;
-    const again = await this.askEach([first.command]);
-    const hasChanged =
-      again.length > 0 && !isDeepStrictEqual(reportOf(dialect, again).serving, reportOf(dialect, [first]).serving);
-    return hasChanged ? reportOf(dialect, await this.askEach(dialect.cellCommands)) : report;
-  }
-
-  /** Leaves out those that are refused. A lost reply is not asked for again: the level is worth less than the next call. */
-  private async askEach(commands: readonly AtCommand[]): Promise<Answer[]> {
-    const answers: Answer[] = [];
-    for (const command of commands) {
-      const reply = await this.session.tryAsk(command);
-      if (reply && (reply.ok || reply.lines.length > 0)) answers.push({ command, lines: reply.lines });
-    }
-    return answers;
   }
 }

@@ -81,7 +81,6 @@ export const cinterion: Dialect = {
   models: /cinterion|siemens|gemalto|thales|(?<![A-Z])(PLS\d|PHS8|ELS\d\d|EHS\d|BGS\d|[MT]C[3-7]5)/i,
   capabilities: {
     rats: ALL_RATS,
-    neighbours: ['gsm'],
     threshold: ALL_RATS,
     dialBlocks: true,
     staleWithoutService: false,
@@ -98,7 +97,7 @@ export const cinterion: Dialect = {
   },
   pinAttempts: ['AT^SPIC'],
   iccid: 'AT^SCID',
-  cellCommands: [{ text: 'AT^SMONI' }, { text: 'AT^MONI', bare: true }, { text: 'AT^SMONC' }],
+  cellCommands: [{ text: 'AT^SMONI' }, { text: 'AT^MONI', bare: true }, { text: 'AT^SMONC', neighbours: ['gsm'] }],
   parseCells,
   parseCallNotice(line): CallNotice | null {
     const [body] = bodies([line], '^SLCC');

@@ -102,7 +102,6 @@ export const ec25: Dialect = {
   models: /(?<![A-Z])(EC2[0-5]|EG2[15]|EG9[15]|E[GMP]0[56]|E[GM]1[28])/i,
   capabilities: {
     rats: ALL_RATS,
-    neighbours: ALL_RATS,
     threshold: ['gsm', 'lte'],
     dialBlocks: false,
     staleWithoutService: false,
@@ -119,7 +118,7 @@ export const ec25: Dialect = {
   receiver: { query: 'AT+QGPS?', start: ['AT+QGPSCFG="outport","usbnmea"', 'AT+QGPS=1'] },
   replyTimes: { ...STANDARD.replyTimes, hangUpMs: 90_000 },
   volte: { command: 'AT+QCFG="ims"', parse: parseIms, switchOn: 'AT+QCFG="ims",1' },
-  cellCommands: [{ text: 'AT+QENG="servingcell"' }, { text: 'AT+QENG="neighbourcell"' }],
+  cellCommands: [{ text: 'AT+QENG="servingcell"' }, { text: 'AT+QENG="neighbourcell"', neighbours: ALL_RATS }],
   parseCells,
   parseCallNotice,
 };
@@ -134,7 +133,7 @@ export const rm5xx: Dialect = {
   ...ec25,
   name: 'rm5xx',
   models: /(?<![A-Z])R[MG][25]\d\d/i,
-  capabilities: { ...ec25.capabilities, rats: NO_GSM, neighbours: NO_GSM, threshold: ['lte'] },
+  capabilities: { ...ec25.capabilities, rats: NO_GSM, threshold: ['lte'] },
   ratLock: { ...preference('mode_pref'), values: { auto: 'AUTO', umts: 'WCDMA', lte: 'LTE' } },
   offStandalone: { ...preference('nr5g_disable_mode'), value: '1' },
 };

@@ -42,7 +42,6 @@ export const m95: Dialect = {
   models: /(?<![A-Z])(M95|M66|MC60|M26|M35|M10)(?!\d)/i,
   capabilities: {
     rats: ['gsm'],
-    neighbours: ['gsm'],
     threshold: ['gsm'],
     dialBlocks: false,
     staleWithoutService: false,
@@ -54,6 +53,6 @@ export const m95: Dialect = {
   replyTimes: { ...STANDARD.replyTimes, hangUpMs: 90_000 },
   // `location,cause`. The other locations have numbers of Quectel's own.
   causes: { ...STANDARD.causes, numbered: [[/^1, ?(\d+)$/, 'call']] },
-  cellCommands: [{ text: 'AT+QENG?' }],
+  cellCommands: [{ text: 'AT+QENG?', neighbours: ['gsm'] }],
   parseCells,
 };

@@ -80,7 +80,6 @@ export const sim7600: Dialect = {
   models: /SIM(7[01569]|53)\d\d/i,
   capabilities: {
     rats: ALL_RATS,
-    neighbours: ALL_RATS,
     threshold: ['gsm', 'umts'],
     dialBlocks: false,
     staleWithoutService: false,
@@ -103,7 +102,11 @@ export const sim7600: Dialect = {
   receiver: { query: 'AT+CGPS?', start: ['AT+CGPS=1,1'] },
   restart: 'AT+CRESET',
   // The last two are in no manual, and some firmware refuses them.
-  cellCommands: [{ text: 'AT+CPSI?' }, { text: 'AT+CCINFO' }, { text: 'AT+CMGRMI=4' }],
+  cellCommands: [
+    { text: 'AT+CPSI?' },
+    { text: 'AT+CCINFO', neighbours: ['gsm', 'umts'] },
+    { text: 'AT+CMGRMI=4', neighbours: ['lte'] },
+  ],
   parseCells: (lines) => parseCells(lines, SIM7600_RSRP),
 };
 
@@ -111,7 +114,6 @@ export const a76xx: Dialect = {
   ...sim7600,
   name: 'a76xx',
   models: /(?<![A-Z])A76\d\d/i,
-  capabilities: { ...sim7600.capabilities, neighbours: [] },
   setup: ['AT+CLCC=1'],
   // Those that have one use other commands.
   receiver: undefined,
@@ -129,7 +131,7 @@ export const sim82xx: Dialect = {
   ...sim7600,
   name: 'sim82xx',
   models: /SIM8[23]\d\d/i,
-  capabilities: { ...sim7600.capabilities, rats: NO_GSM, neighbours: [], threshold: ['umts'] },
+  capabilities: { ...sim7600.capabilities, rats: NO_GSM, threshold: ['umts'] },
   setup: ['AT+CLCC=1'],
   ratLock: { query: 'AT+CNMP?', set: 'AT+CNMP=', values: { auto: '54', umts: '14', lte: '38' } },
   cellCommands: [{ text: 'AT+CPSI?' }],

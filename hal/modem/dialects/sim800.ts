@@ -77,7 +77,6 @@ export const sim800: Dialect = {
   models: /SIM8[06]\d/i,
   capabilities: {
     rats: ['gsm'],
-    neighbours: ['gsm'],
     threshold: ['gsm'],
     dialBlocks: false,
     staleWithoutService: false,
@@ -87,7 +86,7 @@ export const sim800: Dialect = {
   hangUp: ['ATH', 'AT+CHUP'],
   replyTimes: { ...STANDARD.replyTimes, selectMs: 120_000 },
   causes: { ...STANDARD.causes, numbered: [[/^Cause: ?(\d+)$/, 'call']] },
-  cellCommands: [{ text: 'AT+CENG?' }],
+  cellCommands: [{ text: 'AT+CENG?', neighbours: ['gsm'] }],
   parseCells: (lines) => parseCells(lines, SIM800_SCALE),
 };
 

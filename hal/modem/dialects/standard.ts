@@ -32,7 +32,7 @@ export const standard: Dialect = {
   ...STANDARD,
   name: '3gpp',
   models: /^/,
-  capabilities: { rats: ALL_RATS, neighbours: [], threshold: [], dialBlocks: true, staleWithoutService: true },
+  capabilities: { rats: ALL_RATS, threshold: [], dialBlocks: true, staleWithoutService: true },
   setup: [],
   ratLock: { query: 'AT+WS46?', set: 'AT+WS46=', values: { gsm: '12', umts: '22', lte: '28' } },
   pinAttempts: ['AT+CPINR="SIM PIN"'],

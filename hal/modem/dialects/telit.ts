@@ -73,7 +73,6 @@ export const telit: Dialect = {
   models: /telit|(?<![A-Z])([GHLU]E9\d\d|G[ELM]86\d|UL865)/i,
   capabilities: {
     rats: ALL_RATS,
-    neighbours: ['umts'],
     threshold: ['gsm'],
     dialBlocks: true,
     staleWithoutService: true,
@@ -84,7 +83,7 @@ export const telit: Dialect = {
   pinAttempts: ['AT#PCT'],
   iccid: 'AT#CCID',
   restart: 'AT#REBOOT',
-  cellCommands: [{ text: 'AT#MONI', okAfterError: true }, { text: 'AT#RFSTS' }],
+  cellCommands: [{ text: 'AT#MONI', okAfterError: true, neighbours: ['umts'] }, { text: 'AT#RFSTS' }],
   parseCells,
   parseCallNotice: (line) => DIAL_WORDS.get(line) ?? null,
 };

@@ -64,7 +64,6 @@ export const ublox: Dialect = {
   models: /u-?blox|(SARA|LARA|LISA|TOBY|LEON)-/i,
   capabilities: {
     rats: ALL_RATS,
-    neighbours: ['gsm'],
     threshold: ['gsm'],
     dialBlocks: false,
     staleWithoutService: false,
@@ -85,7 +84,7 @@ export const ublox: Dialect = {
   restart: 'AT+CFUN=16',
   cellCommands: [
     { text: 'AT+UCGED?', bare: true },
-    { text: 'AT+CGED=5', bare: true },
+    { text: 'AT+CGED=5', bare: true, neighbours: ['gsm'] },
   ],
   parseCells,
   parseCallNotice,

@@ -18,6 +18,9 @@ it('has a simulated modem for every dialect', () => {
   expect(Object.keys(FAMILIES).sort()).toEqual(DIALECTS.map(({ name }) => name).sort());
 });
 
+/** From the table of docs/modems.md. The other families give their neighbours on every technology. */
+const NEIGHBOURS_ONLY_ON = { a76xx: [], sim82xx: [], '3gpp': [], ublox: ['gsm'], cinterion: ['gsm'], telit: ['umts'] };
+
 const cases = DIALECTS.flatMap(({ name, capabilities }) =>
   capabilities.rats.map((rat) => ({ name, rat, capabilities })),
 );
@@ -56,7 +59,7 @@ describe.each(cases)('$name on $rat', ({ name, rat, capabilities }) => {
     const unit = await proven();
     unit.air.heard = [cell({ rat }), cell({ rat, levelDbm: -77, id: 2 })];
     const [record] = await unit.next();
-    const sees = capabilities.neighbours.includes(rat);
+    const sees = (NEIGHBOURS_ONLY_ON[name] ?? [rat]).includes(rat);
     expect(record).toMatchObject({ levelDbm: sees ? -77 : -83, levelScope: sees ? 'neighbours' : 'serving' });
   });
 
