@@ -3,9 +3,9 @@ import { explainFilter, matches, unmatchedValues, valueOf, type Filter, type Unm
 import { cropLines, cropRings } from './crop.ts';
 import { CRS_NAMES, isInDegrees, nameOfCrs, type Crs } from './crs.ts';
 import { openSource } from './formats.ts';
-import { mended, senseOf, type Sense } from './mend.ts';
+import { mended, sensesOf, type Sense } from './mend.ts';
 import { boxIn, reproject } from './reproject.ts';
-import { boxOf, encloses, EVERYWHERE, grow, type Attributes, type Box, type Path, type Shape } from './shapes.ts';
+import { boxOf, encloses, EVERYWHERE, grow, type Attributes, type Box, type Shape } from './shapes.ts';
 import { conversionCommand, FormatError, type Source } from './source.ts';
 
 /** A file of shapes as the user names it. */
@@ -67,12 +67,13 @@ export class Layer {
     const [cropped, senses]: [Shape[], Sense[][]] = [[], []];
     for (const shape of this.read(window, this.spec.filter)) {
       if (shape.kind !== kind) continue;
-      const crop = (whole: Path): { path: Path; sense: Sense }[] =>
+      const wholeSenses = kind === 'area' ? sensesOf(shape.paths) : [];
+      const parts = shape.paths.flatMap((whole, index) =>
         (kind === 'area' ? cropRings : cropLines)([whole], window).map((path) => ({
           path,
-          sense: kind === 'area' ? senseOf(whole) : 1,
-        }));
-      const parts = shape.paths.flatMap(crop);
+          sense: wholeSenses[index] ?? 1,
+        })),
+      );
       if (parts.length === 0) continue;
       cropped.push({ ...shape, paths: parts.map(({ path }) => path) });
       senses.push(parts.map(({ sense }) => sense));
@@ -91,7 +92,7 @@ export class Layer {
     }
     return this.inLambert(
       shapes,
-      shapes.map(({ paths }) => paths.map(senseOf)),
+      shapes.map(({ paths }) => sensesOf(paths)),
       FRANCE,
     );
   }

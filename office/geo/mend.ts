@@ -3,7 +3,19 @@
 import { FillRule } from 'clipper2-ts';
 import type { Point } from '../point.ts';
 import { unionOf } from './dissolve.ts';
-import { boxOf, reverse, signedArea, vertexCount, xAt, yAt, type Box, type Path, type Shape } from './shapes.ts';
+import {
+  boxOf,
+  reverse,
+  signedArea,
+  vertexCount,
+  vertices,
+  xAt,
+  yAt,
+  type Box,
+  type Path,
+  type Shape,
+} from './shapes.ts';
+import { windingAt } from './zone.ts';
 
 /** Rings are read along east-west lines this far apart. A loop that slips between two is too small to bear on a rate. */
 const SCAN_M = 20;
@@ -13,8 +25,19 @@ const LEAST_WIDTH_M = 0.05;
 /** 1 for an outline, and -1 for a hole. */
 export type Sense = 1 | -1;
 
-/** Of a whole ring: a cropped one may have kept only the loop that runs backwards. Loops that cancel out make an outline. */
-export const senseOf = (ring: Path): Sense => (signedArea(ring) < 0 && !cancelsOut(ring) ? -1 : 1);
+/**
+ * Of a polygon's whole rings: a cropped one may have kept only the loop that runs backwards. A ring whose loops cancel out
+ * runs neither way, and is a hole if it lies within the others.
+ */
+export function sensesOf(rings: readonly Path[]): Sense[] {
+  const undirected = new Set(rings.filter(cancelsOut));
+  const directed = rings.filter((ring) => !undirected.has(ring));
+  return rings.map((ring) => {
+    if (!undirected.has(ring)) return signedArea(ring) < 0 ? -1 : 1;
+    const { minX, minY, maxX, maxY } = boxOf([ring]);
+    return windingAt(directed, (minX + maxX) / 2, (minY + maxY) / 2) > 0 ? -1 : 1;
+  });
+}
 
 function cancelsOut(ring: Path): boolean {
   const { minX, minY, maxX, maxY } = boxOf([ring]);
@@ -74,6 +97,12 @@ function levelWith(rings: readonly Path[], box: Box): Box {
   return { ...box, minY: Math.max(box.minY, minY), maxY: Math.min(box.maxY, maxY) };
 }
 
+/** A hole that is given twice is still one hole, wherever each copy begins. */
+function onceEach(rings: readonly Path[]): Path[] {
+  const keyOf = (ring: Path): string => `${Math.sign(signedArea(ring))} ${vertices(ring).map(String).sort().join(' ')}`;
+  return [...new Map(rings.map((ring) => [keyOf(ring), ring])).values()];
+}
+
 /**
  * A polygon in metres, made to cover each place in the box once or not at all. A ring that crosses itself encloses what
  * it does after GDAL's MakeValid: the places that lie inside an odd number of its turns.
@@ -90,7 +119,7 @@ export function mended(shape: Shape, senses: readonly Sense[], box: Box): Shape 
   // A hole that strays out of its outline would cancel a neighbour too.
   const holes = shape.paths.filter((_, index) => senses[index] === -1);
   const stray = holes.length > 0 ? faultIn(paths, levelWith(holes, box), (winding) => winding >= 0) : null;
-  if (stray) paths = unionOf(paths, FillRule.NonZero);
+  if (stray) paths = unionOf(onceEach(paths), FillRule.NonZero);
   const mendedAt = faults[0] ?? stray;
   return mendedAt ? { ...shape, paths, mendedAt } : shape;
 }

@@ -36,6 +36,9 @@ describe.skipIf(lacks('ogr2ogr', 'gdal-bin'))('against GEOS', () => {
       ring([0, 0], [2500, 2000], [4000, 3000], [4000, 1000], [2500, 2000], [0, 4000]),
     ],
     'a five-pointed star': [ring([2000, 4000], [3200, 0], [0, 2500], [4000, 2500], [800, 0])],
+    'an even bow tie of a hole': [square(0, 0, 4000, 4000), ring([500, 500], [3500, 3500], [3500, 500], [500, 3500])],
+    'the same hole twice': [square(0, 0, 4000, 4000), square(500, 500, 3500, 3500), square(500, 500, 3500, 3500)],
+    'two holes that overlap': [square(0, 0, 4000, 4000), square(500, 500, 2500, 2500), square(1500, 1500, 3500, 3500)],
     'a hole that strays out': [square(0, 0, 3000, 4000), square(2000, 1000, 4000, 3000)],
   };
 
