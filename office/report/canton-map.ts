@@ -197,6 +197,11 @@ export function drawCanton(picture: CantonPicture): string {
     ),
     draw.group('non-mesure', [draw.path(view.trace(unmeasured, 'lines'), UNMEASURED)]),
     draw.group(
+      'mairies',
+      halls.map(({ x, y, isMissed }) => signs.townHallSign(x, y, TOWN_HALL, isMissed ? MISSED : undefined)),
+    ),
+    // After the town halls, since every route passes them, and a square must hide no failure.
+    draw.group(
       'echecs',
       points.flatMap(({ x, y, rang }) => (rang ? [] : failure(x, y, radius))),
     ),
@@ -208,10 +213,6 @@ export function drawCanton(picture: CantonPicture): string {
       ]),
     ),
     draw.group('noms', drawLabels(names, nameStyle)),
-    draw.group(
-      'mairies',
-      halls.map(({ x, y, isMissed }) => signs.townHallSign(x, y, TOWN_HALL, isMissed ? MISSED : undefined)),
-    ),
     draw.group('echelle', signs.scaleBar(MARGIN + 22, bottom - 32, 260, view.unitsAMetre, 12)),
     ...signs.northArrow(north.x, north.y, SIZE),
     draw.text(WIDTH - MARGIN - 10, bottom - 12, 'Projection Lambert II étendu', {

@@ -42,7 +42,7 @@ function stepText(step: Step): string {
         `Mend the cause, then measure ${step.km} km more, starting with those stretches.`
       );
     case 'new-roads':
-      return `The interval is too wide for a verdict. Drive about ${step.km} km of roads not yet driven, with about ${step.calls} more calibration calls.`;
+      return `The interval is too wide for a verdict. Drive about ${step.km} km of roads not yet driven, with about ${step.calls} more calibration calls. If the canton has fewer left, it may stay inconclusive.`;
     case 'no-town-halls':
       return 'Add town_halls to the survey file, so that the route can be checked against them.';
     case 'no-curve':

@@ -78,7 +78,7 @@ export function stepText(step: Step): string {
         `(${length(1000 * step.unmeasuredKm)} ; cause principale : ${causeInFrench(step.cause)}).`
       );
     case 'new-roads':
-      return `Resserrer l’intervalle : parcourir environ ${count(step.km, 'km')} de routes non encore mesurées, avec environ ${count(step.calls, 'appel(s)')} d’étalonnage de plus.`;
+      return `Resserrer l’intervalle : parcourir environ ${count(step.km, 'km')} de routes non encore mesurées, avec environ ${count(step.calls, 'appel(s)')} d’étalonnage de plus. S’il en reste moins dans le canton, l’enquête peut demeurer sans conclusion.`;
     case 'no-town-halls':
       return 'Fournir la position des mairies, sans laquelle le trajet ne peut être contrôlé.';
     case 'no-curve':

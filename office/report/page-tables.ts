@@ -76,7 +76,7 @@ const CHECK_WORDS: Readonly<Record<CheckName, CheckWords>> = {
     found: (value, limit) => `${value} sur ${limit}`,
   },
   spread: {
-    what: `Zone couverte à moins de ${REACH_M / 1000} km d’une mesure (2.1.4)`,
+    what: `Zone couverte (ses routes, si elles sont connues) à moins de ${REACH_M / 1000} km d’une mesure (2.1.4)`,
     limit: (limit) => `${fr.exact(limit)} % au moins`,
     found: (value) => `${fr.cut(value, 1)} %`,
   },

@@ -137,6 +137,8 @@ describe('the files', () => {
     const group = (name: string) => new RegExp(`<g class="${name}">([^]*?)</g>`).exec(map)![1]!;
     expect(group('succes').match(/<circle/g)).toHaveLength(2);
     expect(group('echecs').match(/<path/g)).toHaveLength(1);
+    // What is drawn later lies on top.
+    expect(map).toMatch(/<g class="mairies">[^]*<g class="echecs">/);
     expect(group('noms')).toMatch(/Auroux[^]*Cheylard/);
     expect(group('echelle')).toContain(' km<');
   });
