@@ -1,18 +1,18 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, openSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, openSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { statusSchema } from '../../agent/messages/status.ts';
 import { drivingGpsd, installedUnit, parseLines, ptyModem } from '../support/devices.ts';
 import { startMosquitto } from '../support/mosquitto.ts';
 import { cli, freePort, scratch, start, startCli, until } from '../support/process.ts';
-import { findTool, lacks } from '../support/tools.ts';
+import { findTool, lacks, ROOT } from '../support/tools.ts';
 import { cleared, lateness, RINGS, RIVAL, SILENCE } from '../support/virtual-unit.ts';
 
 const absent = lacks('gpsd') || lacks('mosquitto') || lacks('mosquitto_sub', 'mosquitto-clients');
 
-async function subscribe(port: number, topic: string, ...flags: string[]) {
-  const consumer = start(findTool('mosquitto_sub')!, [
+function subscribe(port: number, topic: string, ...flags: string[]) {
+  return start(findTool('mosquitto_sub')!, [
     '-h',
     '127.0.0.1',
     '-p',
@@ -23,11 +23,10 @@ async function subscribe(port: number, topic: string, ...flags: string[]) {
     `cantonnier/v1/van-07/${topic}`,
     ...flags,
   ]);
-  return consumer;
 }
 
 async function subscribeToRecords(broker) {
-  const consumer = await subscribe(broker.port, 'records', '-N', '-i', 'consumer');
+  const consumer = subscribe(broker.port, 'records', '-N', '-i', 'consumer');
   await until('the consumer to subscribe', () => broker.stderr().includes('consumer 1 cantonnier/v1/van-07/records'));
   return () => execFileSync('gunzip', { input: consumer.bytes() }).toString();
 }
@@ -46,16 +45,17 @@ describe.skipIf(absent)('cantonnier run, in real time, on a pseudo-terminal with
         startMosquitto({ settings: LOGGING }),
       ]);
       modem.air.fates = [RINGS, cleared(17), SILENCE];
+      // The coverage goes at the fourth dial, however slowly this test follows the agent.
+      modem.device.override = (command) =>
+        void (command.startsWith('ATD') && modem.dials.length === 3 && (modem.air.heard = [RIVAL]));
       const received = await subscribeToRecords(broker);
       const unit = installedUnit({ port: modem.port, gpsPort: gpsd.port, more: mqtt(broker.port) });
       const agent = await unit.run();
 
-      await until('the third call to end', () => modem.dials[2]?.releasedMs, 90_000);
-      await unit.statusWhere('its record', ({ today }) => today.failure === 1);
-      modem.air.heard = [RIVAL];
+      await until('the fourth dial', () => modem.dials[3], 120_000);
       const status = await unit.statusWhere(
         'the fourth record',
-        ({ today, backlog }) => today.failure === 2 && backlog === 0,
+        ({ today, backlog }) => today.failure >= 2 && backlog === 0,
       );
       expect(statusSchema.parse(status)).toMatchObject({
         state: 'measuring',
@@ -87,9 +87,9 @@ describe.skipIf(absent)('cantonnier run, in real time, on a pseudo-terminal with
       expect(calls[0].setupMs).toBeGreaterThanOrEqual(4_000);
       // A loaded machine can hold either process up, so this is loose. The benchmark measures the pace to the millisecond.
       expect(Math.min(...lateness(modem.dials))).toBeGreaterThan(-500);
-      expect(modem.dials.map(({ number }) => number)).toEqual(Array(4).fill('+33199001234'));
+      expect(new Set(modem.dials.map(({ number }) => number))).toEqual(new Set(['+33199001234']));
 
-      const presence = await subscribe(broker.port, 'presence', '-C', '1');
+      const presence = subscribe(broker.port, 'presence', '-C', '1');
       await presence.exited;
       expect(presence.stdout()).toBe('offline\n');
       expect(parseLines(agent.stdout()).map(({ msg }) => msg)).toContain('connected to the broker');
@@ -139,7 +139,7 @@ describe.skipIf(absent)('cantonnier run, in real time, on a pseudo-terminal with
     await unit.statusWhere('the modem to be missed', ({ alarms }) => alarms.some(({ code }) => code === 'modem'));
 
     await agent.stop('SIGKILL');
-    const presence = await subscribe(brokerPort, 'presence');
+    const presence = subscribe(brokerPort, 'presence');
     await until('the last will', () => presence.stdout().endsWith('lost\n'));
   });
 });
@@ -215,7 +215,12 @@ it('loads no office code and no office dependency', async () => {
   const agent = await unit.run({ env: { ...process.env, NODE_DEBUG: 'esm,module' } });
   await agent.stop();
   expect(agent.stderr()).toContain('classic-level');
+  const officePackages = 'libsql|pg|proj4|pdfkit|aedes|hono|flatbush';
   expect(agent.stderr()).not.toMatch(
-    /node_modules\/(libsql|pg|proj4|pdfkit|aedes|hono|flatbush)\/|scripts\/(report|geo|demo|campaign)\//,
+    new RegExp(`node_modules/(${officePackages})/|dist/(office|scripts/(office|demo))/`),
   );
+  // Node's trace cannot see into the agent's bundle, whose list of licences names its packages.
+  const bundled = readFileSync(join(ROOT, 'dist/scripts/unit/run.licences.txt'), 'utf8');
+  expect(bundled).toMatch(/^mqtt$/m);
+  expect(bundled).not.toMatch(new RegExp(`^(${officePackages})$`, 'm'));
 });

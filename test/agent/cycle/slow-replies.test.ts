@@ -16,11 +16,12 @@ import {
 
 // A reply that is slow or lost says nothing of the network, and must neither make a failure nor hide one.
 
-const gapsMs = (unit) =>
-  unit
-    .calls()
-    .slice(1)
-    .map(({ time }, at) => Date.parse(time) - Date.parse(unit.calls()[at].time));
+/** It waits for one more call, so that a unit that has stopped calling does not pass for one with no gap. */
+async function longestGapMs(unit) {
+  await unit.next();
+  const times = unit.calls().map(({ time }) => Date.parse(time));
+  return Math.max(...times.slice(1).map((time, at) => time - times[at]));
+}
 
 function once(matches: (command: string) => boolean) {
   let isDone = false;
@@ -96,7 +97,7 @@ describe('in a white zone', () => {
     unit.modem.losesReply = once((command) => command === lost);
     await unit.run(2 * MINUTE);
     expect(new Set(unit.reasons().slice(1))).toEqual(new Set(['no-service']));
-    expect(Math.max(...gapsMs(unit))).toBeLessThan(25 * SECOND);
+    expect(await longestGapMs(unit)).toBeLessThan(25 * SECOND);
   });
 
   it('a modem that is silent for 12 s gets none either', async () => {
@@ -109,7 +110,7 @@ describe('in a white zone', () => {
     await unit.run(12 * SECOND);
     unit.modem.hung = false;
     await unit.run(2 * MINUTE);
-    expect(Math.max(...gapsMs(unit))).toBeLessThan(30 * SECOND);
+    expect(await longestGapMs(unit)).toBeLessThan(30 * SECOND);
   });
 
   it('nor does one whose SIM is busy for a moment', async () => {
@@ -119,7 +120,7 @@ describe('in a white zone', () => {
     const isFirst = once((command) => command === 'AT+CPIN?');
     unit.device.override = (command) => (isFirst(command) ? ['+CME ERROR: 14'] : undefined);
     await unit.run(2 * MINUTE);
-    expect(Math.max(...gapsMs(unit))).toBeLessThan(17 * SECOND);
+    expect(await longestGapMs(unit)).toBeLessThan(17 * SECOND);
   });
 
   it('the turns count while a lock that there may be is lifted in vain', async () => {
@@ -138,7 +139,7 @@ describe('in a white zone', () => {
     unit.air.heard = [];
     unit.modem.restart();
     await unit.run(3 * MINUTE);
-    expect(Math.max(...gapsMs(unit))).toSatisfy((ms) => ms > 60 * SECOND && ms < 85 * SECOND);
+    expect(await longestGapMs(unit)).toSatisfy((ms) => ms > 60 * SECOND && ms < 85 * SECOND);
   });
 });
 

@@ -216,16 +216,6 @@ describe("the day's chores", () => {
     ]);
   });
 
-  it('do not take a record with no trusted date for an old one', async () => {
-    const unit = virtualUnit();
-    unit.van.hasFix = false;
-    await unit.start();
-    await unit.run(MINUTE);
-    unit.van.hasFix = true;
-    await unit.next();
-    expect(unit.rig.unit!.store.ledger).toMatchObject({ delivered: [[1, expect.any(Number)]], pruned: [] });
-  });
-
   it('catch up when the unit was off', async () => {
     const unit = await started();
     await unit.next(4);

@@ -162,6 +162,15 @@ describe('retention', () => {
     expect(backlogOf(again.store.ledger)).toBe(501);
   });
 
+  it('prunes a record with no trusted date only with a later one that is old', async () => {
+    const { store } = await opened(scratch());
+    for (const [at, timeSource] of ['system', 'gps', 'system'].entries())
+      await store.commit(storedJson('a1', at + 1, { ...bodyOf(at + 1), timeSource }), {});
+    await store.note({ delivered: [[1, 3]] });
+    await pruneBefore(store, 10 * DAY_MS);
+    expect((await readAll(store)).map(({ seq }) => seq)).toEqual([3]);
+  });
+
   it('makes what was delivered since a moment due again', async () => {
     const { store } = await opened(copy().dataDir);
     await store.note({ delivered: [[1, RECORDS]], sentThrough: RECORDS });

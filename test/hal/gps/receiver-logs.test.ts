@@ -4,7 +4,6 @@ import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { distanceM } from '../../../hal/gps/geodesy.ts';
-import { DATE_FLOOR_MS } from '../../../hal/gps/gps-time.ts';
 import { parseReport } from '../../../hal/gps/reports.ts';
 import { Tracker } from '../../../hal/gps/tracker.ts';
 import { nmea } from '../../../hal/sim/receiver.ts';
@@ -47,7 +46,7 @@ function usableFixes(reports) {
     nowMs += stepMs >= 0 && stepMs < DAY_MS ? stepMs : 1_000;
     lastMs = Date.parse(report.time);
     tracker.add(report, nowMs);
-    expect(tracker.utcMs(nowMs) ?? Infinity).toBeGreaterThanOrEqual(DATE_FLOOR_MS);
+    expect(tracker.utcMs(nowMs) ?? Infinity).toBeGreaterThanOrEqual(Date.UTC(2026, 0));
     if (reports[0].time < '2026') expect(tracker.utcMs(nowMs) ?? 0).toBeLessThan(Date.UTC(2036, 0));
     const fix = tracker.current(nowMs);
     if (typeof fix === 'object' && nowMs - fix.atMs <= 3_000)

@@ -58,6 +58,13 @@ describe.each(DIALECTS)('the $name parser', (dialect) => {
       expect(found.filter((level) => level !== -87 && level !== -93)).toEqual([]);
     });
 
+  // A u-blox's level on UMTS comes from +CESQ, and not from its own commands.
+  const parsedRats = dialect.capabilities.rats.filter((rat) => dialect.name !== 'ublox' || rat !== 'umts');
+
+  it.each(parsedRats)('reads the level of a sound reply on %s', (rat) => {
+    expect(levels(printed(rat))[0]).toBe(-87);
+  });
+
   it('makes no level of a row with a byte of junk in it', () => {
     fc.assert(
       damaged((line, at) => [...line].with(at % line.length, '\ufffd').join('')),
