@@ -45,18 +45,17 @@ export async function startGpsd(port = 0) {
 export async function drivingGpsd(port = 0) {
   const gpsd = await startGpsd(port);
   const offsetMs = Date.parse('2027-06-15T07:00:00Z') - performance.now();
-  const van = { speedKmh: 52, eastM: 0 };
+  const speedKmh = 52;
+  let eastM = 0;
   const stop = eachSecond(
     realClock,
     () => performance.now() + offsetMs,
     (secondMs) => {
-      gpsd.feed(
-        nmea(secondMs, { ...positionOf({ x: (van.eastM += van.speedKmh / 3.6), y: 0 }), speedKmh: van.speedKmh }),
-      );
+      gpsd.feed(nmea(secondMs, { ...positionOf({ x: (eastM += speedKmh / 3.6), y: 0 }), speedKmh }));
     },
   );
   onTestFinished(stop);
-  return { ...gpsd, van, offsetMs };
+  return gpsd;
 }
 
 /** A unit's config in a scratch folder, and the built command on it. */

@@ -20,6 +20,7 @@ export const RINGS: Fate = { ringMs: 4_000 };
 export const ANSWERS: Fate = { ringMs: 4_000, answerMs: 6_000 };
 export const SILENCE: Fate = {};
 export const cleared = (cause: number): Fate => ({ clear: { atMs: 3_000, cause } });
+export const NO_CAUSE: Fate = { clear: { atMs: 3_000, cause: null } };
 export const dropsAt = (atMs: number): Fate => ({ ...ANSWERS, clear: { atMs, cause: 41 } });
 
 export function cell(changes: Partial<AirCell> = {}): AirCell {

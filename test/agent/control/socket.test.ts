@@ -1,21 +1,16 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { askAgent, connectToAgent, serveSocket } from '../../../agent/control/socket.ts';
+import { scratch } from '../../support/process.ts';
 
 // JSON leaves U+2028 and U+2029 as they are, and a regular expression may take them for the end of a line.
 it.each(['\u2028.', '\u2029!'])('an export is whole although a record holds %j', async (text) => {
-  const dataDir = mkdtempSync(join(tmpdir(), 'cantonnier-socket-'));
+  const dataDir = scratch();
   const lines = [{ seq: 1, name: `pause${text}` }, { seq: 2 }].map((record) => `${JSON.stringify(record)}\n`);
   const close = await serveSocket(dataDir, async function* () {
     yield* lines;
     return 'the closing note';
   });
-  onTestFinished(() => {
-    close();
-    rmSync(dataDir, { recursive: true });
-  });
+  onTestFinished(() => void close());
 
   let exported = '';
   const note = await askAgent((await connectToAgent(dataDir))!, 'export', (whole) => void (exported += whole));

@@ -5,6 +5,7 @@ import {
   FOREIGN,
   dropsAt,
   MINUTE,
+  NO_CAUSE,
   RINGS,
   RIVAL,
   SECOND,
@@ -15,7 +16,6 @@ import {
 
 // Whose fault it was, by what the modem says of a call. The replies are those of the vendors' manuals.
 
-const NO_CAUSE = { clear: { atMs: 3_000, cause: null } };
 const ceer = (report: string) => [`+CEER: ${report}`, 'OK'];
 const runsOf = (reasons: string[]) => reasons.filter((reason, at) => reason !== reasons[at - 1]);
 

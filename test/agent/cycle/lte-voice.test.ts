@@ -1,9 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { cell, cleared, RINGS, SECOND, virtualUnit } from '../../support/virtual-unit.ts';
+import { cell, cleared, NO_CAUSE, RINGS, SECOND, virtualUnit } from '../../support/virtual-unit.ts';
 
 // From LTE and 5G, a failure counts only by a way that has been seen to work with this modem and SIM.
-
-const NO_CAUSE = { clear: { atMs: 3_000, cause: null } };
 
 describe('voice from LTE', () => {
   const LTE = cell({ rat: 'lte' });
@@ -118,7 +116,7 @@ describe('voice from LTE', () => {
     ['after', ['+CREG: 2,1,"1F40","5101",7', 'OK', '+CREG: 3']],
   ])('a notice is heeded that comes just %s the OK of the reading', async (_, lines) => {
     const unit = await onLte('sim7600', false);
-    unit.air.fates = [{ clear: { atMs: 3_000, cause: null } }];
+    unit.air.fates = [NO_CAUSE];
     unit.device.override = (command) => (command === 'AT+CREG?' ? lines : undefined);
     expect(await unit.next()).toMatchObject([{ reason: 'voice-unproven' }]);
   });

@@ -1,11 +1,11 @@
-import { mkdtempSync, rmSync, statSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { checkSealKey } from '../../../agent/doctor/seal-key.ts';
 import { keyFileIn } from '../../../agent/seals/key-file.ts';
 import { nextSealable } from '../../../agent/seals/next-seal.ts';
 import { recordKey } from '../../../agent/store/entry.ts';
+import { scratch } from '../../support/process.ts';
 import { evidenceOf, holds, isSeal } from '../../support/sealed-records.ts';
 import { HOUR, lateness, MINUTE, SECOND, started, virtualUnit } from '../../support/virtual-unit.ts';
 
@@ -175,8 +175,7 @@ describe('its key', () => {
   });
 
   it('is made by doctor, for its owner alone, and is the one that the agent then uses', async () => {
-    const dataDir = mkdtempSync(join(tmpdir(), 'cantonnier-key-'));
-    onTestFinished(() => rmSync(dataDir, { recursive: true }));
+    const dataDir = scratch();
     const { value: finding } = await checkSealKey(dataDir).next();
     expect(statSync(join(dataDir, 'seal.key')).mode & 0o777).toBe(0o600);
     const pem = await keyFileIn(dataDir).read();
