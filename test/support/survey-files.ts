@@ -141,11 +141,7 @@ export const REAL_CANTONS = {
 };
 
 /** A simulated survey of a real canton, against a map that declares covered what reaches `mapFromDbm`. */
-export async function realSurvey(
-  folder: string,
-  code: keyof typeof REAL_CANTONS,
-  { mapFromDbm = -90, firstDay = '2027-06-15' } = {},
-) {
+export async function realSurvey(folder: string, code: keyof typeof REAL_CANTONS, { mapFromDbm = -90 } = {}) {
   const data = (name: string) => publicData('cantons', REAL_CANTONS[code].folder, `${name}.geojson`);
   const layers = new Layers();
   const zone = new Zone((await layers.open({ file: data('canton') })).whole('area').flatMap(({ paths }) => paths));
@@ -172,6 +168,6 @@ boundary = '${data('canton')}'
 communes = '${data('communes')}'
 town_halls = '${data('mairies')}'
 `;
-  const records = [put(folder, 'records.jsonl', jsonLines(recordsOf(drive({ seed: 1, road, firstDay }))))];
+  const records = [put(folder, 'records.jsonl', jsonLines(recordsOf(drive({ seed: 1, road }))))];
   return { survey: put(folder, 'survey.toml', survey), records, out: join(folder, 'out'), map, data };
 }

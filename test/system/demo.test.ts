@@ -48,8 +48,9 @@ it("the demo does not replace a user's survey", async () => {
 it('demo --serve shows three vans, one of which restarts when told to', async () => {
   const demo = startCli(['demo', '--serve', '--listen', '127.0.0.1:0']);
   const [url] = await until('the page', () => /http:\S+/.exec(demo.stdout()), 90_000);
-  const fleet = async () => JSON.stringify(await (await fetch(`${url}api/v1/units`)).json());
-  expect(await fleet()).toMatch(/van-01[^]*van-0[23]|van-0[23][^]*van-01/);
+  const vans = async () => (await (await fetch(`${url}api/v1/units`)).json()).units.map(({ unit }) => unit);
+  await until('three vans', async () => (await vans()).length === 3);
+  expect((await vans()).sort()).toEqual(['van-01', 'van-02', 'van-03']);
   const sent = await cli(['fleet', '--backend', url!, 'send', 'van-03', 'restart-agent', '--wait', '1min']);
   expect(sent).toMatchObject({ code: 0, stdout: expect.stringContaining('successful') });
   expect(await demo.stop('SIGINT')).toBe(0);

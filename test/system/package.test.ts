@@ -35,6 +35,11 @@ it.each([
   'fleet',
   'backup',
   'restore',
+  'erase',
+  'plan',
+  'verify',
+  'enrol',
+  'adopt',
   'demo',
 ])('%s has help with an example, and exits 2 on a wrong flag', async (command) => {
   expect(await cli([command, '--help'])).toMatchObject({ code: 0, stdout: expect.stringContaining('Example') });
