@@ -2,7 +2,7 @@ import { execFileSync, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { PIPES } from './growth-line.ts';
-import { median, Stage, type Row } from './harness.ts';
+import { agentEnvironment, median, Stage, type Row } from './harness.ts';
 import { SWITCH_ON_UTC_MS } from './simulated-drive.ts';
 
 export interface DayMemory {
@@ -26,7 +26,9 @@ export function growthBench(): Promise<Row[]> {
     await stage.backend(brokerPort);
     execFileSync('mkfifo', PIPES, { cwd: stage.folder });
     const start = (name: string, ...more: number[]): ReturnType<typeof fork> => {
-      const child = fork(join(import.meta.dirname, name), [stage.folder, DAYS, ...more].map(String));
+      const child = fork(join(import.meta.dirname, name), [stage.folder, DAYS, ...more].map(String), {
+        env: agentEnvironment(),
+      });
       stage.atEnd(() => child.kill());
       return child;
     };

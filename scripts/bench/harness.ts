@@ -18,6 +18,15 @@ export interface Row {
 
 export const CLI = join(PACKAGE_ROOT, 'dist/scripts/cantonnier.js');
 
+/** What the shipped service sets for the agent, so that it is measured as it runs in a van. */
+export function agentEnvironment(): NodeJS.ProcessEnv {
+  const service = readFileSync(join(PACKAGE_ROOT, 'systemd/cantonnier.service'), 'utf8');
+  const settings = [...service.matchAll(/^Environment=(\w+)=(.*)$/gm)].map(
+    ([, name = '', value]) => [name, value] as const,
+  );
+  return { ...process.env, ...Object.fromEntries(settings) };
+}
+
 export async function freePort(): Promise<number> {
   const server = createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');
@@ -90,9 +99,10 @@ export class Stage {
     command: string,
     args: readonly string[],
     readyText = '',
+    env = process.env,
   ): { child: ChildProcess; ready: Promise<void>; stop(): Promise<unknown> } {
-    const PATH = [process.env['PATH'], '/usr/sbin'].join(delimiter);
-    const child = spawn(command, args, { env: { ...process.env, PATH }, stdio: ['ignore', 'pipe', 'ignore'] });
+    const PATH = [env['PATH'], '/usr/sbin'].join(delimiter);
+    const child = spawn(command, args, { env: { ...env, PATH }, stdio: ['ignore', 'pipe', 'ignore'] });
     const closed = once(child, 'close');
     const printed = new Promise<void>((resolve) =>
       child.stdout.on('data', (text: Buffer) => text.includes(readyText) && resolve()),
@@ -151,6 +161,6 @@ export class Stage {
   }
 
   agent(config: string): ReturnType<Stage['start']> {
-    return this.start(process.execPath, [CLI, 'run', '--config', config], '"ready"');
+    return this.start(process.execPath, [CLI, 'run', '--config', config], '"ready"', agentEnvironment());
   }
 }

@@ -15,7 +15,7 @@ import { Random } from '../../hal/sim/random.ts';
 import { eachSecond, nmea } from '../../hal/sim/receiver.ts';
 import { storedRecordLines } from '../../office/database/stored-records.ts';
 import { mean } from '../../office/lists.ts';
-import { freePort, listening, processorSeconds, residentMib, Stage, type Row } from './harness.ts';
+import { agentEnvironment, freePort, listening, processorSeconds, residentMib, Stage, type Row } from './harness.ts';
 import { plugIntoPty } from './pty.ts';
 
 // Two built agents in real time, with one modem and with four, on pseudo-terminals, gpsd, Mosquitto over TLS and the backend.
@@ -116,7 +116,7 @@ async function setupRow(db: string, modems: readonly { imei: string; dials: read
 export function liveBench(): Promise<Row[]> {
   return Stage.run(async (stage) => {
     const [gpsPort, { mqtt, db }] = [await drivingGpsd(stage), await tlsBroker(stage)];
-    const bare = stage.start(process.execPath, ['-e', 'setInterval(() => {}, 1000)']);
+    const bare = stage.start(process.execPath, ['-e', 'setInterval(() => {}, 1000)'], '', agentEnvironment());
     const units = [];
     for (const [count, label] of [
       [1, '1 modem'],
