@@ -53,6 +53,9 @@ it("finds the service of a config, with its drop-ins in systemd's order", () => 
   write('etc/systemd/system/cantonnier.service.d/c.conf.off', '[Service]\nUser=third');
   write('more', 'PIN=2222\n');
   const service = serviceOf(CONFIG, root)!;
-  expect([service.user, environmentOf(service)]).toEqual(['second', { PIN: '2222', WORDS: 'a b=c' }]);
+  expect([service.user, environmentOf(service)]).toEqual([
+    'second',
+    { MALLOC_ARENA_MAX: '1', PIN: '2222', WORDS: 'a b=c' },
+  ]);
   expect(serviceOf('/etc/cantonnier/draft.toml', root)).toBeNull();
 });
